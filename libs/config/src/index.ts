@@ -1,0 +1,3 @@
+export * from './access.js';
+export * from './environment.js';
+export * from './review.js';

@@ -1,0 +1,48 @@
+import type {
+  CompareOptions,
+  Comparison,
+  Compilation,
+  Draft,
+  ImportStatement,
+  Memory,
+  Observation,
+  Outline,
+  Rendering,
+  Schema,
+  SchemaType,
+} from './types.js';
+
+export type Decoded = { ok: true; text: string } | { ok: false; errors: Observation[] };
+
+/** Every format behind one door. Heavy work leaves the caller's event loop free. */
+export interface SchemaEngine {
+  importsOf(schemaType: SchemaType, text: string): ImportStatement[];
+  /** Whether every contract can import `name` with no upload. */
+  isBuiltIn(schemaType: SchemaType, name: string): boolean;
+  /**
+   * One result a draft, in order; the drafts may be of several types.
+   * @throws EngineBusyError when the queue is full.
+   */
+  compile(drafts: readonly Draft[]): Promise<Compilation[]>;
+  /** A change of schema type is itself a break, of every class but `safety`. */
+  compare(before: Schema, after: Schema, options: CompareOptions): Promise<Comparison>;
+  remember(memory: Memory | undefined, schemas: readonly Schema[]): Promise<Memory | undefined>;
+  outline(schema: Schema): Promise<Outline>;
+  render(schema: Schema, rendering: Rendering): Promise<string>;
+  /** A binary FileDescriptorSet of a Protobuf schema and all that it imports, imports first. */
+  descriptorSet(schema: Schema): Promise<Uint8Array>;
+  /** A unified diff, in bounded time whatever the texts. */
+  diff(before: NamedText, after: NamedText): Promise<string>;
+  close(): Promise<void>;
+}
+
+export interface NamedText {
+  name: string;
+  text: string;
+}
+
+export class EngineBusyError extends Error {
+  constructor(readonly retryAfterSeconds: number) {
+    super('Too many schemas are waiting to be compiled.');
+  }
+}

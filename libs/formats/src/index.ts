@@ -1,0 +1,3 @@
+export * from './digest.js';
+export * from './engine.js';
+export * from './types.js';

@@ -1,0 +1,157 @@
+export const SCHEMA_TYPES = ['PROTOBUF', 'AVRO', 'JSON'] as const;
+export type SchemaType = (typeof SCHEMA_TYPES)[number];
+
+export const BREAK_CLASSES = ['wire', 'json', 'source', 'confluent', 'safety'] as const;
+export type BreakClass = (typeof BREAK_CLASSES)[number];
+
+/** The part of a semver label that a change raises. */
+export type ChangeKind = 'model' | 'revision' | 'addition';
+
+/** Who must read whose data for the `confluent` class: backward means new reads old. */
+export type Direction = 'backward' | 'forward' | 'full';
+
+/** Something a format noticed. Whether it blocks is the policy's decision, not the format's. */
+export interface Observation {
+  rule: string;
+  breaks: BreakClass[];
+  message: string;
+  fix?: string;
+  /** The file, as others import it. */
+  path?: string;
+  /** From 1. */
+  line?: number;
+  column?: number;
+}
+
+export interface Finding extends Observation {
+  severity: 'error' | 'warning';
+  /** The contract it is about, where an answer covers several. */
+  subject?: string;
+}
+
+export interface Break extends Observation {
+  /**
+   * Names the cause without its position or the earlier version, such as
+   * `users.GetUser#2:string>int32`. Equal causes are reported once, and a waiver is for one cause.
+   */
+  cause: string;
+}
+
+export interface Import<Target> {
+  /** The import path, Avro full name or `$ref` value. It may differ from the target's own path. */
+  name: string;
+  target: Target;
+}
+
+/** A text to compile. Its imports are compiled schemas, or drafts earlier in the same batch. */
+export interface Draft {
+  schemaType: SchemaType;
+  path: string;
+  text: string;
+  imports: Import<Schema | Draft>[];
+}
+
+/** A compiled schema. It is plain data, so that it can be stored and passed between threads. */
+export interface Schema extends Draft {
+  imports: Import<Schema>[];
+  /** Hash of type, path, text and the imports' names and digests: the key of every cache. */
+  digest: string;
+  /** What spares compiling again. Protobuf: the FileDescriptorProto with source info. */
+  artifact: Uint8Array;
+  /** The text in Confluent's canonical form. Equal texts, with equal references, share an id. */
+  canonical: string;
+  /**
+   * Hash of the meaning, imports included by their own fingerprints and built-in ones by name.
+   * It is stored, so its definition never changes.
+   */
+  fingerprint: string;
+}
+
+export type Compilation =
+  | {
+      ok: true;
+      schema: Schema;
+      /** Style remarks. They break no class. */
+      lint: Observation[];
+      /** Names to search by: messages, enums, services, records and their fields. */
+      symbols: string[];
+      /** Each top-level message, record or object, for rules about fields that all must have. */
+      roots: Root[];
+    }
+  /** No errors means that a draft which it imports failed. */
+  | { ok: false; errors: Observation[] };
+
+export interface Root {
+  name: string;
+  fields: string[];
+  line?: number;
+  column?: number;
+}
+
+export interface ImportStatement {
+  name: string;
+  line?: number;
+  column?: number;
+}
+
+/** What earlier versions meant by each number, for the `safety` class. Opaque, and never stored. */
+export type Memory = string;
+
+export interface CompareOptions {
+  direction: Direction;
+  /** Covers the versions up to `before`. */
+  memory?: Memory;
+  /** Confluent's `compatibilityPolicy=LENIENT`, for JSON Schema. */
+  lenient?: boolean;
+}
+
+export interface Comparison {
+  /** Positions are in `after`. */
+  breaks: Break[];
+  /** One phrase each, such as `field users.GetUser.isAdmin = 3 (bool)`. */
+  additions: string[];
+  change: ChangeKind;
+}
+
+/** The documentation of a schema, from its comments, in one shape for every format. */
+export interface Outline {
+  namespace: string | null;
+  comment: string | null;
+  definitions: Definition[];
+}
+
+export interface Definition {
+  kind: 'message' | 'enum' | 'service';
+  /** Relative to the namespace, such as `Order.Line`. */
+  name: string;
+  comment: string | null;
+  deprecated: boolean;
+  line: number | null;
+  members: Member[];
+}
+
+/** A field, an enum value or a method. */
+export interface Member {
+  name: string;
+  number: number | null;
+  /** As a person would write it: `repeated string`, `map<string, Money>`, `Get → stream User`. */
+  type: string | null;
+  comment: string | null;
+  deprecated: boolean;
+  line: number | null;
+}
+
+/** Confluent's `format` flag, and its normal form. A format without one gives `canonical`. */
+export type Rendering = 'normalized' | 'serialized' | 'resolved' | 'ignore_extensions';
+
+export interface Format {
+  /** The imports that need a contract. Never throws: compiling reports what is wrong with a text. */
+  importsOf(text: string): ImportStatement[];
+  /** One result a draft, in order. */
+  compile(drafts: readonly Draft[]): Promise<Compilation[]>;
+  compare(before: Schema, after: Schema, options: CompareOptions): Comparison;
+  /** Adds `schemas`, oldest first, to the memory. Formats without a `safety` class leave it out. */
+  remember?(memory: Memory | undefined, schemas: readonly Schema[]): Memory;
+  outline(schema: Schema): Outline;
+  render(schema: Schema, rendering: Rendering): string;
+}

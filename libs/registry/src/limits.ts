@@ -1,0 +1,8 @@
+const MEBIBYTE = 1024 * 1024;
+
+export const LIMITS = {
+  fileBytes: 4 * MEBIBYTE,
+  proposalBytes: 32 * MEBIBYTE,
+  proposalFiles: 1000,
+  importDepth: 1000,
+} as const;

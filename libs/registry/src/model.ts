@@ -1,0 +1,144 @@
+import type { Finding, SchemaType } from '#libs/formats';
+
+export const VERSION_STATES = [
+  'pending',
+  'published',
+  'rejected',
+  'withdrawn',
+  'failed',
+  'deleted',
+] as const;
+export type VersionState = (typeof VERSION_STATES)[number];
+
+export const PROPOSAL_STATES = ['open', 'merged', 'failed', 'rejected', 'withdrawn'] as const;
+export type ProposalState = (typeof PROPOSAL_STATES)[number];
+
+export type Action = 'add' | 'delete';
+
+export interface VersionKey {
+  /** Qualified (`:.payments:orders`), except in the default context. */
+  subject: string;
+  version: number;
+}
+
+export interface Reference extends VersionKey {
+  name: string;
+}
+
+/** Confluent's metadata. It is part of a schema's identity. */
+export interface Metadata {
+  tags?: Record<string, string[]>;
+  properties?: Record<string, string>;
+  sensitive?: string[];
+}
+
+/** Confluent's rule set: part of a schema's identity, stored and returned but never run. */
+export type RuleSet = Record<string, unknown>;
+
+export interface Deprecation {
+  reason: string;
+  successor: string | null;
+  since: string;
+}
+
+/** A version without its text. */
+export interface VersionSummary extends VersionKey {
+  state: VersionState;
+  semver: string;
+  /** Given at publication, and kept after deletion. */
+  id: number | null;
+  schemaType: SchemaType;
+  path: string;
+  references: Reference[];
+  findings: Finding[];
+  /** The proposal that last asked to add it; null where there was no review. */
+  proposalId: number | null;
+  deprecation: Deprecation | null;
+  disabled: boolean;
+  createdAt: Date;
+  publishedAt: Date | null;
+}
+
+export interface Version extends VersionSummary {
+  text: string;
+  canonical: string;
+  fingerprint: string;
+  /** Hash of all that Confluent calls a schema's identity. Equal ones share an id in a context. */
+  identity: string;
+  guid: string;
+  metadata: Metadata | null;
+  ruleSet: RuleSet | null;
+}
+
+export interface Change extends VersionKey {
+  action: Action;
+  schemaType: SchemaType;
+  findings: Finding[];
+  /** Set on a deliberate break. */
+  breakingReason: string | null;
+  /** The breaks that `breakingReason` covers: those found at submission, and no others. */
+  waivers: string[];
+}
+
+/** Who did something. `id` is null where nobody signed in. */
+export interface Actor {
+  id: string | null;
+  name: string;
+}
+
+export interface PullRequest {
+  number: number;
+  url: string | null;
+  branch: string;
+}
+
+export interface Proposal {
+  id: number;
+  /** Tells this proposal from one with the same id in another registry, or before a restore. */
+  uuid: string;
+  state: ProposalState;
+  title: string;
+  description: string | null;
+  proposer: Actor;
+  /** Of the request that made it, for logs. */
+  requestId: string | null;
+  changes: Change[];
+  pull: PullRequest | null;
+  approvers: string[];
+  /** Who merged, rejected or withdrew it. */
+  decidedBy: string | null;
+  /** The commit that landed. */
+  commit: string | null;
+  /** Why it failed. */
+  findings: Finding[];
+  /** Why the review host last refused it, until an attempt succeeds. */
+  lastError: string | null;
+  createdAt: Date;
+  decidedAt: Date | null;
+}
+
+export type EventType = 'contract-created' | 'contract-deleted' | 'contract-reviewed';
+
+/** One for each changed version. A change without review gives `contract-reviewed` alone. */
+export interface ContractEvent extends VersionKey {
+  eventId: string;
+  type: EventType;
+  occurredAt: string;
+  proposalId: number | null;
+  schemaType: SchemaType;
+  schema?: string;
+  /** These three are on `contract-reviewed`. */
+  action?: Action;
+  state?: VersionState;
+  id?: number | null;
+}
+
+export interface AuditEntry {
+  actor: Actor;
+  /** Such as `proposal.open`, `policy.set` or `key.revoke`. */
+  action: string;
+  subject?: string;
+  proposalId?: number;
+  before?: object | null;
+  after?: object | null;
+}
