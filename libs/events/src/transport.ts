@@ -1,0 +1,24 @@
+import type { ContractEvent } from '#libs/registry';
+
+/** Must be quick. If it throws, the event comes again. */
+export type EventHandler = (event: ContractEvent) => Promise<void>;
+
+export interface SourceHealth {
+  /** False once the consumer has stopped for good, so that only a restart helps. */
+  alive: boolean;
+  connected: boolean;
+}
+
+/** The events of all three topics, each at least once. */
+export interface EventSource {
+  consume(handler: EventHandler): void;
+  health(): SourceHealth;
+  /** How many records could not be read, and were passed over. */
+  readonly setAside: number;
+}
+
+export interface EventTransport extends EventSource {
+  /** Resolves once every event is safe with its receiver, in the order given. */
+  send(events: ContractEvent[]): Promise<void>;
+  close(): Promise<void>;
+}
