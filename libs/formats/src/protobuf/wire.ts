@@ -1,0 +1,54 @@
+import protobuf from 'protobufjs/light.js';
+
+export const WIRE = { varint: 0, fixed64: 1, delimited: 2, group: 3, fixed32: 5 } as const;
+
+/** One encoded field of a message. */
+export interface WireField {
+  number: number;
+  wireType: number;
+  /** Without the tag, the length or a group's end. */
+  value: Buffer;
+  /** As it was encoded. */
+  whole: Buffer;
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Splits a message into its fields, with no copy. @throws when the bytes are no message. */
+export function wireFields(bytes: Uint8Array): WireField[] {
+  const buffer = asBuffer(bytes);
+  const reader = protobuf.Reader.create(buffer);
+  const fields: WireField[] = [];
+  while (reader.pos < reader.len) {
+    const start = reader.pos;
+    const tag = reader.uint32();
+    const [number, wireType] = [tag >>> 3, tag & 7];
+    const length = wireType === WIRE.delimited ? reader.uint32() : undefined;
+    const valueStart = reader.pos;
+    if (length === undefined) reader.skipType(wireType, 0, number);
+    else reader.skip(length);
+    const endTagLength = wireType === WIRE.group ? valueStart - start : 0;
+    const value = buffer.subarray(valueStart, reader.pos - endTagLength);
+    fields.push({ number, wireType, value, whole: buffer.subarray(start, reader.pos) });
+  }
+  return fields;
+}
+
+export function delimitedField(number: number, value: Uint8Array | string): Uint8Array {
+  return protobuf.Writer.create()
+    .uint32((number << 3) | WIRE.delimited)
+    .bytes(typeof value === 'string' ? Buffer.from(value) : value)
+    .finish();
+}
+
+export function joinDescriptorSet(files: readonly Uint8Array[]): Buffer {
+  return Buffer.concat(files.map((file) => delimitedField(1, file)));
+}
+
+/** The encoded files of a FileDescriptorSet, by name. */
+export function splitDescriptorSet(set: Uint8Array): Map<string, Buffer> {
+  const nameOf = (file: Buffer): string => wireFields(file)[0]?.value.toString() ?? '';
+  return new Map(wireFields(set).map(({ value }) => [nameOf(value), value]));
+}
