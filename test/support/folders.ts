@@ -1,4 +1,6 @@
+import { spawn } from 'node:child_process';
 import fs from 'node:fs';
+import type net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -15,4 +17,14 @@ export function temporaryFolder(purpose: string): string {
 
 export function removeFolder(folder: string): void {
   fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+}
+
+/** Removes the folder once this process has ended, however it ends, and its servers with it. */
+export function removeAfterExit(folder: string): void {
+  const sweeper = spawn('/bin/sh', ['-c', 'read -r _; sleep 2; rm -rf "$0"', folder], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  sweeper.unref();
+  (sweeper.stdin as net.Socket).unref();
 }

@@ -1,3 +1,4 @@
 export * from './access.js';
 export * from './environment.js';
 export * from './review.js';
+export * from './postgres.js';

@@ -1,1 +1,5 @@
-export {};
+export * from './database.js';
+export * from './errors.js';
+export * from './read-cache.js';
+export type { Transaction } from './transaction.js';
+export { inspectDatabase } from './preparation.js';

@@ -1,1 +1,3 @@
-export {};
+export * from './embedded-postgres.js';
+export * from './folder-lock.js';
+export * from './tether.js';

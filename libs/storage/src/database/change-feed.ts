@@ -1,0 +1,153 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type pg from 'pg';
+import type { Logger } from '#libs/logging';
+import { type Connections, hangUp } from './connections.js';
+import { codeOf } from './errors.js';
+
+export type Changes = string[] | 'all';
+
+export interface FeedListener {
+  changed(changes: Changes): void;
+  /** From now until `hearing`, changes may pass unnoticed. */
+  deaf(): void;
+  hearing(): void;
+}
+
+export const CHANGES_CHANNEL = 'contracts_changes';
+
+const MAX_PAYLOAD_BYTES = 7999;
+const HEARTBEAT_MS = 1000;
+const ECHO_TIMEOUT_MS = 2000;
+const RECONNECT_MS = 250;
+
+const newName = (): string => randomBytes(8).toString('hex');
+
+/**
+ * Hears what other replicas announce. Its heartbeat is a notification from a second connection,
+ * so it also notices a pooler that accepts LISTEN and delivers nothing.
+ */
+export class ChangeFeed {
+  /** True while attempts to connect get no answer at all, not even a refusal. */
+  serverSilent = false;
+  private state: 'starting' | 'hearing' | 'deaf' = 'starting';
+  private origin = newName();
+  private readonly heartbeatChannel = `contracts_heartbeat_${newName()}`;
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly listener: FeedListener,
+    private readonly logger: Logger,
+  ) {}
+
+  /** Resolves after the first attempt to listen, whatever came of it. */
+  start(): Promise<void> {
+    return new Promise((attempted) => void this.keepListening(attempted));
+  }
+
+  close(): void {
+    this.closing.abort();
+  }
+
+  /** The NOTIFY payloads that announce `tags` to the other replicas. */
+  payloadsFor(tags: string[]): string[] {
+    const payload = JSON.stringify([this.origin, tags]);
+    if (Buffer.byteLength(payload) <= MAX_PAYLOAD_BYTES) return [payload];
+    if (tags.length === 1) return [JSON.stringify([this.origin, 'all'])];
+    const half = Math.ceil(tags.length / 2);
+    return [...this.payloadsFor(tags.slice(0, half)), ...this.payloadsFor(tags.slice(half))];
+  }
+
+  /** Our own announcements are ignored. This lets through those of a commit that may yet land. */
+  disownAnnouncements(): void {
+    this.origin = newName();
+  }
+
+  private async keepListening(attempted: () => void): Promise<void> {
+    while (!this.closing.signal.aborted) {
+      await this.listenUntilLost(attempted).catch((error: unknown) => this.lose(error));
+      attempted();
+      await sleep(RECONNECT_MS, undefined, { ref: false });
+    }
+  }
+
+  private async listenUntilLost(onHearing: () => void): Promise<never> {
+    const clients: pg.Client[] = [];
+    try {
+      const ear = await this.connections.connect();
+      clients.push(ear);
+      const mouth = await this.connections.connect();
+      clients.push(mouth);
+      this.serverSilent = false;
+      return await this.listen(ear, mouth, onHearing);
+    } finally {
+      clients.forEach(hangUp);
+    }
+  }
+
+  private listen(ear: pg.Client, mouth: pg.Client, onHearing: () => void): Promise<never> {
+    const { signal } = this.closing;
+    let timer: NodeJS.Timeout | undefined;
+    let onClose = (): void => undefined;
+    return new Promise<never>((_, lost) => {
+      const after = (delayMs: number, action: () => void): void => {
+        clearTimeout(timer);
+        timer = setTimeout(action, delayMs);
+      };
+      const expectEcho = (): void =>
+        after(ECHO_TIMEOUT_MS, () => lost(new Error('A test notification did not arrive.')));
+      const beat = (): void => {
+        expectEcho();
+        mouth.query(`NOTIFY ${this.heartbeatChannel}`).catch(lost);
+      };
+      ear.on('notification', ({ channel, payload }) => {
+        if (channel === CHANGES_CHANNEL) return this.receive(payload);
+        after(HEARTBEAT_MS, beat);
+        this.hear();
+        onHearing();
+      });
+      ear.on('error', lost);
+      onClose = () => lost(new Error('closed'));
+      signal.addEventListener('abort', onClose);
+      signal.throwIfAborted();
+      expectEcho();
+      ear.query(`LISTEN ${CHANGES_CHANNEL}; LISTEN ${this.heartbeatChannel}`).then(beat, lost);
+    }).finally(() => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', onClose);
+    });
+  }
+
+  private receive(payload = ''): void {
+    const [origin, changes] = parsePayload(payload);
+    if (origin !== this.origin) this.listener.changed(changes);
+  }
+
+  private hear(): void {
+    if (this.state === 'hearing') return;
+    if (this.state === 'deaf') this.logger.info('Database notifications are back');
+    this.state = 'hearing';
+    this.listener.hearing();
+  }
+
+  private lose(error: unknown): void {
+    if (this.closing.signal.aborted) return;
+    this.serverSilent = codeOf(error) === 'ETIMEDOUT';
+    if (this.serverSilent) this.connections.cutAll();
+    if (this.state === 'deaf') return;
+    this.state = 'deaf';
+    this.listener.deaf();
+    this.logger.warn({ reason: String(error) }, 'Database notifications are lost; reconnecting');
+  }
+}
+
+/** Anything unknown on the channel, such as a bare NOTIFY typed by an operator, means `all`. */
+function parsePayload(payload: string): [origin: unknown, changes: Changes] {
+  try {
+    const [origin, tags] = JSON.parse(payload) as unknown[];
+    return [origin, Array.isArray(tags) ? tags.map(String) : 'all'];
+  } catch {
+    return [undefined, 'all'];
+  }
+}

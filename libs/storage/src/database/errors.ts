@@ -1,0 +1,37 @@
+import { Refusal } from '#libs/registry';
+
+/** Storage cannot be opened. The message is one line that names the cause and the fix. */
+export class StorageError extends Error {}
+
+// SQLSTATE: connection faults, lack of resources, shutdown, and a primary that became a standby.
+const LOSS = /^(08(?!P01)|53|57P0|25006)/;
+const COLLISION = /^(40001|40P01)$/;
+
+/** The SQLSTATE or system code of an error, which TypeORM copies from the driver's. */
+export function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : '';
+}
+
+export function meansLoss(error: unknown): boolean {
+  return LOSS.test(codeOf(error));
+}
+
+/** A deadlock or a serialization failure: the work was rolled back, and may be tried again. */
+export function isCollision(error: unknown): boolean {
+  return COLLISION.test(codeOf(error));
+}
+
+export function unavailable(cause?: unknown): Refusal {
+  const refusal = new Refusal(
+    'database-unavailable',
+    'The database cannot be reached. Try again shortly.',
+    { retryAfterSeconds: 1 },
+  );
+  refusal.cause = cause;
+  return refusal;
+}
+
+export function isUnavailable(error: unknown): boolean {
+  return error instanceof Refusal && error.code === 'database-unavailable';
+}
