@@ -1,0 +1,29 @@
+export const OWNER = 'acme';
+export const REPOSITORY = 'contracts';
+export const REVIEWER = 'reviewer';
+
+export interface PullFacts {
+  number: number;
+  title: string;
+  body: string;
+  url: string;
+  branch: string;
+  base: string;
+  state: 'open' | 'closed' | 'merged';
+}
+
+type Eventually<Value> = Value | Promise<Value>;
+
+/** What the emulator and the stand-in both offer, so that one story runs against either. */
+export interface TestGitHub {
+  /** The product's settings for this server. */
+  env: Record<string, string>;
+  /** The newest pull request from a branch of the repository itself, in any state. */
+  findPull(branch: string): Eventually<PullFacts | undefined>;
+  /** Gives the base's new tip. */
+  merge(number: number): Eventually<string>;
+  close(number: number): Eventually<void>;
+  /** A file on the base branch. */
+  readFile(path: string): Eventually<string | undefined>;
+  stop(): Promise<void>;
+}

@@ -1,0 +1,61 @@
+import { OWNER, REPOSITORY, REVIEWER } from './common.js';
+import { ObjectStore } from './git/objects.js';
+import type { Permissions } from './http/credentials.js';
+import { commitFiles } from './model/repository.js';
+import type { Files, Protection, Repository, Role } from './model/repository.js';
+
+export interface GitHubOptions {
+  /** The first commit; by default, a README. */
+  files?: Files;
+  /** A repository with no commit at all. */
+  empty?: boolean;
+  /** The default branch; `main` by default. */
+  baseBranch?: string;
+  /** Protects the default branch. */
+  protection?: Protection;
+  deleteBranchOnMerge?: boolean;
+  /** Leaves `merge_commit_sha` out, as newer versions of the API do. */
+  hideMergeCommit?: boolean;
+  /** Serves under `/api/v3`. */
+  enterprise?: boolean;
+  /** The product is a GitHub App, and has no token. */
+  app?: boolean;
+  /** By default it may write contents, pull requests and statuses, and not read administration. */
+  permissions?: Partial<Permissions>;
+  /** Besides the product, `reviewer` (write) and `visitor` (read). */
+  collaborators?: Record<string, Role>;
+  teams?: string[];
+  /** GitHub's is 5,000. The default is out of reach, so that a long run does not stall. */
+  requestsPerHour?: number;
+  /** Decides faults and webhook misbehaviour that come by chance. */
+  seed?: number;
+}
+
+export function createRepository(
+  options: GitHubOptions,
+  { origin, login, announce }: Pick<Repository, 'origin' | 'announce'> & { login: string },
+): Repository {
+  const { baseBranch = 'main', files = { 'README.md': '# Contracts\n' }, protection } = options;
+  const roles: Record<string, Role> = { [login]: 'write', [REVIEWER]: 'write', visitor: 'read' };
+  const repo: Repository = {
+    owner: OWNER,
+    name: REPOSITORY,
+    origin,
+    apiUrl: options.enterprise ? `${origin}/api/v3` : origin,
+    defaultBranch: baseBranch,
+    deleteBranchOnMerge: options.deleteBranchOnMerge ?? false,
+    hideMergeCommit: options.hideMergeCommit ?? false,
+    git: new ObjectStore(),
+    branches: new Map(),
+    protection: new Map(protection ? [[baseBranch, protection]] : []),
+    roles: new Map(Object.entries({ ...roles, ...options.collaborators })),
+    teams: options.teams ?? [],
+    pulls: [],
+    statuses: new Map(),
+    announce,
+  };
+  if (!options.empty) {
+    repo.branches.set(baseBranch, commitFiles(repo, { files, message: 'Begin', by: REVIEWER }));
+  }
+  return repo;
+}
