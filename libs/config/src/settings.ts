@@ -1,0 +1,88 @@
+import net from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+import envPaths from 'env-paths';
+import { BREAK_CLASSES } from '#libs/formats';
+import { COMPATIBILITY_LEVELS, DEFAULT_POLICY, type Policy, REVIEW_SETTINGS } from '#libs/registry';
+import { type AccessSettings, readAccessSettings } from './access.js';
+import { type Environment, SettingError } from './environment.js';
+import { type KafkaSettings, namesKafka, readKafkaSettings } from './kafka.js';
+import { namesPostgres, type PostgresSettings, readPostgresSettings } from './postgres.js';
+import { readReviewSettings, type ReviewSettings } from './review.js';
+
+/** The command that runs. Only `serve` has embedded parts. */
+export type ServerRole = 'serve' | 'api' | 'reader';
+
+export interface ListenAddress {
+  host: string;
+  /** 0 takes any free port. */
+  port: number;
+}
+
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+const LOG_FORMATS = ['json', 'pretty'] as const;
+
+export interface Settings {
+  role: ServerRole;
+  api: ListenAddress;
+  reader: ListenAddress;
+  dataDir: string;
+  postgres: PostgresSettings | 'embedded';
+  kafka: KafkaSettings | 'in-process';
+  /** The server's default. */
+  policy: Policy;
+  access: AccessSettings;
+  review: ReviewSettings;
+  log: { level: (typeof LOG_LEVELS)[number]; format: (typeof LOG_FORMATS)[number] | undefined };
+}
+
+export function readSettings(environment: Environment, role: ServerRole): Settings {
+  const host = readHost(environment, 'RESTAPI_HOST') ?? '127.0.0.1';
+  const postgres = readPostgresSettings(environment);
+  const kafka = readKafkaSettings(environment);
+  return {
+    role,
+    api: { host, port: environment.integer('RESTAPI_PORT', 0, 65535) ?? 8080 },
+    reader: {
+      host: readHost(environment, 'READER_HOST') ?? host,
+      port: environment.integer('READER_PORT', 0, 65535) ?? 8090,
+    },
+    dataDir: readDataDir(environment),
+    postgres: role === 'serve' && !namesPostgres(environment) ? 'embedded' : postgres,
+    kafka: role === 'serve' && !namesKafka(environment) ? 'in-process' : kafka,
+    policy: readPolicy(environment),
+    access: readAccessSettings(environment),
+    review: readReviewSettings(environment),
+    log: {
+      level: environment.choice('CONTRACTS_LOG_LEVEL', LOG_LEVELS) ?? 'info',
+      format: environment.choice('CONTRACTS_LOG_FORMAT', LOG_FORMATS),
+    },
+  };
+}
+
+function readHost(environment: Environment, name: string): string | undefined {
+  const host = environment.text(name)?.replace(/^(?:http:\/\/)?\[?(.*?)\]?\/?$/is, '$1');
+  if (host === undefined || net.isIP(host) !== 0 || /^[\w.-]+$/.test(host)) return host;
+  throw new SettingError(
+    name,
+    `must be a host name or an address, such as 127.0.0.1 or 0.0.0.0. The port goes in ${name.replace('HOST', 'PORT')}, and HTTPS is for a proxy in front.`,
+  );
+}
+
+function readDataDir(environment: Environment): string {
+  const folder = environment.text('CONTRACTS_DATA_DIR');
+  if (folder === undefined) return envPaths('contracts-registry', { suffix: '' }).data;
+  // No shell has expanded a value that comes from .env.
+  return path.resolve(folder.replace(/^~(?=\/|$)/, () => os.homedir()));
+}
+
+function readPolicy(environment: Environment): Policy {
+  const { compatibility, enforce, review } = DEFAULT_POLICY;
+  return {
+    ...DEFAULT_POLICY,
+    compatibility:
+      environment.choice('CONTRACTS_COMPATIBILITY', COMPATIBILITY_LEVELS) ?? compatibility,
+    enforce: [...new Set(environment.choices('CONTRACTS_ENFORCE', BREAK_CLASSES) ?? enforce)],
+    review: environment.choice('CONTRACTS_REVIEW', REVIEW_SETTINGS) ?? review,
+  };
+}
