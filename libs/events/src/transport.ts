@@ -4,7 +4,7 @@ import type { ContractEvent } from '#libs/registry';
 export type EventHandler = (event: ContractEvent) => Promise<void>;
 
 export interface SourceHealth {
-  /** False once the consumer has stopped for good, so that only a restart helps. */
+  /** False while the consumer keeps crashing on a broker that answers. An outage is not that. */
   alive: boolean;
   connected: boolean;
 }

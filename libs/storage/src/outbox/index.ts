@@ -1,1 +1,1 @@
-export {};
+export * from './postgres-outbox.js';
