@@ -40,7 +40,13 @@ function detailsOf(repo: Repository, pull: Pull): PullDetails {
   const { number, title, branch, base, headSha, requestedReviewers, requestedTeams, merged } = pull;
   const unmergedState = pull.closed ? 'closed' : 'open';
   return {
-    ...{ number, title, branch, base, headSha, requestedReviewers, requestedTeams },
+    number,
+    title,
+    branch,
+    base,
+    headSha,
+    requestedReviewers,
+    requestedTeams,
     body: pull.body ?? '',
     url: pageUrlOf(repo, `/pull/${number}`),
     state: merged ? 'merged' : unmergedState,

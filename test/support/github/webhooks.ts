@@ -105,6 +105,7 @@ export class Webhooks {
   }
 
   private async post(delivery: Delivery, afterMs: number): Promise<number> {
+    // A signal of its own, since Node warns when many timers listen to one.
     const signal = AbortSignal.any([this.stopping.signal]);
     await delay(afterMs, undefined, { signal });
     const response = await fetch(delivery.hook.url, {

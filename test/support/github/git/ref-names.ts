@@ -1,4 +1,4 @@
-const FORBIDDEN = /[\0- \x7f~^:?*[\\]|\.\.|@\{|\/\/|[./]$|(^|\/)\.|\.lock(\/|$)/; // eslint-disable-line no-control-regex
+const FORBIDDEN = /[\0- \x7f~^:?*[\\]|\.\.|@\{|\/\/|[./]$|(^|\/)\.|\.lock(\/|$)/;
 
 /** The rules of `git check-ref-format`, and GitHub's: at most 255 bytes, and not like a commit id. */
 export function isValidBranchName(branch: string): boolean {

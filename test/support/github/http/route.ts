@@ -32,6 +32,7 @@ export interface Route {
   handle(call: Call): Answer;
 }
 
+// These may hold slashes and yet be followed by more path, which common routers cannot match.
 const MAY_HOLD_SLASHES = ['ref', 'branch', 'basehead', 'tree_sha'];
 
 function patternOf(parameter: string): string {

@@ -12,6 +12,8 @@ export type Files = Record<string, string | Buffer | null>;
 export interface Protection {
   checks?: string[];
   approvals?: number;
+  /** Enforced alike, but read from the rules route and not from the protection route. */
+  asRuleset?: boolean;
 }
 
 /** Something that a user did. */

@@ -1,5 +1,6 @@
 import type { Route } from '../http/route.js';
 import { ACCOUNT_ROUTES } from './accounts.js';
+import { BRANCH_ROUTES } from './branches.js';
 import { COMMIT_ROUTES } from './commits.js';
 import { CONTENT_ROUTES } from './contents.js';
 import { DISCUSSION_ROUTES } from './discussion.js';
@@ -13,6 +14,7 @@ export const ROUTES: Route[] = [
   ...PULL_ROUTES,
   ...DISCUSSION_ROUTES,
   ...REF_ROUTES,
+  ...BRANCH_ROUTES,
   ...OBJECT_ROUTES,
   ...CONTENT_ROUTES,
   ...STATUS_ROUTES,

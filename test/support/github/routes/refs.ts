@@ -1,9 +1,8 @@
 import { contains } from '../git/history.js';
-import { created, ok, page, route, type Answer, type Call } from '../http/route.js';
+import { created, ok, route, type Answer, type Call } from '../http/route.js';
 import { createBranch, deleteBranch, moveBranch, requireUnprotected } from '../model/branches.js';
 import { found, Refusal } from '../model/refusal.js';
 import { requireCommits, type Repository } from '../model/repository.js';
-import { commitView } from '../views/commits.js';
 
 function refView(repo: Repository, branch: string): object {
   const sha = found(repo.branches.get(branch));
@@ -53,40 +52,6 @@ function listMatchingRefs({ repo, params }: Call): Answer {
   return ok(matching.map((branch) => refView(repo, branch)));
 }
 
-function listBranches(call: Call): Answer {
-  const { branches, protection } = call.repo;
-  return page(call, [...branches.keys()].sort(), (name) => ({
-    name,
-    commit: { sha: branches.get(name) },
-    protected: protection.has(name),
-  }));
-}
-
-function getBranch({ repo, params }: Call): Answer {
-  const name = params.text('branch');
-  const tip = repo.git.commit(found(repo.branches.get(name), 'Branch not found'));
-  const enabled = repo.protection.has(name);
-  const contexts = repo.protection.get(name)?.checks ?? [];
-  const protection = { enabled, required_status_checks: { contexts } };
-  return ok({ name, commit: commitView(repo, tip), protected: enabled, protection });
-}
-
-function getProtection({ repo, params }: Call): Answer {
-  const branch = params.text('branch');
-  found(repo.branches.get(branch), 'Branch not found');
-  const { checks, approvals } = found(repo.protection.get(branch), 'Branch not protected');
-  return ok({
-    required_status_checks: checks && {
-      strict: false,
-      contexts: checks,
-      checks: checks.map((context) => ({ context, app_id: null })),
-    },
-    required_pull_request_reviews: { required_approving_review_count: approvals ?? 0 },
-    allow_force_pushes: { enabled: false },
-    allow_deletions: { enabled: false },
-  });
-}
-
 export const REF_ROUTES = [
   route('GET /git/ref/{ref}', 'contents=read', (call) => ok(refView(call.repo, branchOf(call)))),
   route('GET /git/matching-refs/{ref}', 'contents=read', listMatchingRefs),
@@ -96,9 +61,4 @@ export const REF_ROUTES = [
     deleteBranch(call.repo, branchOf(call), call.by);
     return { status: 204 };
   }),
-  route('GET /branches', 'contents=read', listBranches),
-  route('GET /branches/{branch}/protection', 'administration=read', getProtection),
-  route('GET /branches/{branch}', 'contents=read', getBranch),
-  // Rulesets are apart from branch protection, and this repository has none.
-  route('GET /rules/branches/{branch}', 'metadata=read', () => ok([])),
 ];
