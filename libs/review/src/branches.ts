@@ -1,0 +1,77 @@
+import { posix } from 'node:path';
+import {
+  HostError,
+  type FileEdit,
+  type PullAddress,
+  type PullDraft,
+  type Repository,
+} from './host.js';
+import { plainTitle } from './text/markdown.js';
+
+const KEY_TRAILER = /^Contracts-Proposal: (\S+)$/m;
+
+export const FIRST_FILE = {
+  path: 'README.md',
+  text:
+    '# Contracts\n\nContracts Registry keeps its record of review here, one file a version.\n' +
+    'Merging one of its pull requests publishes a contract. A direct push publishes nothing.\n',
+};
+
+/**
+ * Puts a draft's commit on its branch, which no open pull request may be using. `recoverable` are
+ * the commits that closed pull requests keep, so that overwriting them loses nobody's work.
+ */
+export async function ensureBranch(
+  repository: Repository,
+  draft: PullDraft,
+  recoverable: readonly string[],
+): Promise<{ base: string; head: string }> {
+  const { branch: base, commit: parent } = await repository.base();
+  const commit = await repository.commit({
+    parent,
+    message: `${plainTitle(draft.title)}\n\nContracts-Proposal: ${draft.key}\n`,
+    edits: await withoutNeedlessRemovals(repository, parent, draft.edits),
+  });
+  if (await repository.advanceBranch(draft.branch, commit)) return { base, head: commit };
+
+  const tip = await repository.tip(draft.branch);
+  const owner = tip === null ? undefined : await keyOfCommit(repository, tip);
+  if (tip !== null && owner === draft.key) return { base, head: tip };
+  if (tip === null || (owner === undefined && !recoverable.includes(tip))) {
+    throw new HostError(
+      `The branch ${draft.branch} is taken by work that is not the registry's. Rename or delete it.`,
+    );
+  }
+  await repository.resetBranch(draft.branch, commit);
+  return { base, head: commit };
+}
+
+/** Removes a pull request's branch, unless the name has passed to someone else. */
+export async function ensureBranchRemoved(
+  repository: Repository,
+  { branch, key, head }: PullAddress & { head?: string },
+): Promise<void> {
+  const tip = await repository.tip(branch);
+  if (tip === null) return;
+  if (tip === head || (await keyOfCommit(repository, tip)) === key) {
+    await repository.removeBranch(branch);
+  }
+}
+
+async function keyOfCommit(repository: Repository, commit: string): Promise<string | undefined> {
+  return KEY_TRAILER.exec(await repository.message(commit))?.[1];
+}
+
+async function withoutNeedlessRemovals(
+  repository: Repository,
+  commit: string,
+  edits: readonly FileEdit[],
+): Promise<FileEdit[]> {
+  const removals = edits.filter(({ text }) => text === null);
+  const present = new Set<string>();
+  for (const folder of new Set(removals.map(({ path }) => posix.dirname(path)))) {
+    const files = await repository.files(commit, folder === '.' ? '' : folder);
+    for (const path of files.keys()) present.add(path);
+  }
+  return edits.filter(({ path, text }) => text !== null || present.has(path));
+}

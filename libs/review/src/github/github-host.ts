@@ -1,0 +1,136 @@
+import type { GitHubSettings } from '#libs/config';
+import type { Logger } from '#libs/logging';
+import { ensureBranch } from '../branches.js';
+import {
+  HostError,
+  type Diagnosis,
+  type Pull,
+  type PullAddress,
+  type PullDraft,
+  type ReviewHost,
+} from '../host.js';
+import { plainTitle } from '../text/markdown.js';
+import { createClient, type GitHubClient } from './client.js';
+import { diagnose } from './diagnosis.js';
+import { nullOn } from './errors.js';
+import { GitHubRepository } from './github-repository.js';
+import { GitHubSite } from './github-site.js';
+import {
+  actorOf,
+  comesFrom,
+  keyIn,
+  stampOf,
+  stateOf,
+  withKey,
+  type PullData,
+} from './pull-data.js';
+import { Transport } from './transport.js';
+
+export class GitHubHost implements ReviewHost {
+  readonly identity: string;
+  readonly description: string;
+  readonly repository: GitHubRepository;
+  readonly site: GitHubSite;
+
+  private readonly client: GitHubClient;
+
+  constructor(settings: GitHubSettings, logger: Logger, stopping: AbortSignal) {
+    const { apiUrl, owner, repo } = settings;
+    const server = new URL(apiUrl).hostname.replace(/^api\./, '');
+    this.identity = `${server}/${owner}/${repo}`.toLowerCase();
+    this.description = `GitHub pull requests in ${owner}/${repo} on ${server}`;
+    const transport = new Transport(settings.writeIntervalMs, stopping);
+    this.client = createClient(settings, transport);
+    this.site = new GitHubSite(this.client, transport, logger);
+    this.repository = new GitHubRepository(this.client, settings.baseBranch);
+  }
+
+  async findPull({ key, branch, number }: PullAddress): Promise<Pull | null> {
+    const known = number === undefined ? null : await this.readPull(number).catch(nullOn(404));
+    if (known !== null && comesFrom(known, branch)) return this.toPull(known, key);
+    return this.pullWithKey(await this.pullsFrom(branch), key);
+  }
+
+  async ensurePull(draft: PullDraft): Promise<Pull> {
+    const { key, branch } = draft;
+    const earlier = await this.pullsFrom(branch);
+    const own = await this.pullWithKey(earlier, key);
+    if (own !== null) return own;
+    const rival = earlier.find(({ state }) => state === 'open');
+    if (rival !== undefined) {
+      throw new HostError(`The branch ${branch} is in use by ${rival.html_url}. Close that first.`);
+    }
+    const recoverable = earlier.map(({ head }) => head.sha);
+    const { base } = await ensureBranch(this.repository, draft, recoverable);
+    const { data } = await this.client.rest.pulls.create({
+      ...this.client.repo,
+      title: plainTitle(draft.title),
+      body: withKey(draft.body, key),
+      head: branch,
+      base,
+    });
+    return this.toPull(data, key);
+  }
+
+  async ensureClosed(pull: Pull): Promise<void> {
+    await this.client.rest.pulls.update({
+      ...this.client.repo,
+      pull_number: pull.number,
+      state: 'closed',
+    });
+  }
+
+  async ensureMerged(pull: Pull): Promise<void> {
+    const { rest, repo } = this.client;
+    const { data } = await rest.repos.get(repo);
+    const fallback = data.allow_squash_merge === false ? 'rebase' : 'squash';
+    const method = data.allow_merge_commit === false ? fallback : 'merge';
+    try {
+      await rest.pulls.merge({
+        ...repo,
+        pull_number: pull.number,
+        sha: pull.head,
+        merge_method: method,
+      });
+    } catch (error) {
+      if (stateOf(await this.readPull(pull.number)) !== 'merged') throw error;
+    }
+  }
+
+  diagnose(): Promise<Diagnosis[]> {
+    return diagnose(this.client, this.repository);
+  }
+
+  private async readPull(number: number): Promise<PullData> {
+    return (await this.client.rest.pulls.get({ ...this.client.repo, pull_number: number })).data;
+  }
+
+  private async pullsFrom(branch: string): Promise<PullData[]> {
+    const { rest, repo, paginate } = this.client;
+    const head = `${repo.owner}:${branch}`;
+    const pulls = await paginate(rest.pulls.list, { ...repo, head, state: 'all', per_page: 100 });
+    return pulls.filter((pull) => comesFrom(pull, branch));
+  }
+
+  /** The oldest, since anyone may copy a key into a later one. Lists leave out who merged. */
+  private async pullWithKey(pulls: PullData[], key: string): Promise<Pull | null> {
+    const numbers = pulls.filter(({ body }) => keyIn(body) === key).map(({ number }) => number);
+    return numbers.length > 0 ? this.toPull(await this.readPull(Math.min(...numbers)), key) : null;
+  }
+
+  private async toPull(data: PullData, key: string): Promise<Pull> {
+    const state = stateOf(data);
+    return {
+      key,
+      number: data.number,
+      url: data.html_url,
+      branch: data.head.ref,
+      state,
+      head: data.head.sha,
+      onBase: await this.repository.isBase(data.base.ref),
+      landed: state === 'merged' ? (data.merge_commit_sha ?? data.head.sha) : null,
+      mergedBy: actorOf(data.merged_by),
+      stamp: stampOf(data),
+    };
+  }
+}

@@ -1,0 +1,172 @@
+import { posix } from 'node:path';
+import { FIRST_FILE } from '../branches.js';
+import {
+  HostError,
+  type BranchTip,
+  type CommitDraft,
+  type FileEdit,
+  type Repository,
+} from '../host.js';
+import type { GitHubClient } from './client.js';
+import { isRefusedWith, nullOn } from './errors.js';
+
+// GitHub ends a request after ten seconds, so a large tree is built in steps.
+const MAX_EDITS_A_REQUEST = 250;
+const MAX_TEXT_A_REQUEST = 4 * 1024 * 1024;
+
+/** Works through the Git data routes, where a branch appears complete or not at all. */
+export class GitHubRepository implements Repository {
+  private lastBase: string | undefined;
+
+  constructor(
+    private readonly client: GitHubClient,
+    private readonly configuredBase: string | undefined,
+  ) {}
+
+  async baseBranch(): Promise<string> {
+    const { rest, repo } = this.client;
+    this.lastBase = this.configuredBase ?? (await rest.repos.get(repo)).data.default_branch;
+    return this.lastBase;
+  }
+
+  /** Asks again before it says no, since the default branch may have been renamed. */
+  async isBase(branch: string): Promise<boolean> {
+    return branch === this.lastBase || branch === (await this.baseBranch());
+  }
+
+  async isEmpty(): Promise<boolean> {
+    const { rest, repo } = this.client;
+    const branches = await rest.repos.listBranches({ ...repo, per_page: 1 }).catch(nullOn(409));
+    return !branches?.data.length;
+  }
+
+  async base(): Promise<BranchTip> {
+    const branch = await this.baseBranch();
+    return { branch, commit: (await this.tip(branch)) ?? (await this.startHistory(branch)) };
+  }
+
+  async tip(branch: string): Promise<string | null> {
+    const { rest, repo } = this.client;
+    const ref = await rest.git.getRef({ ...repo, ref: `heads/${branch}` }).catch(nullOn(404, 409));
+    return ref?.data.object.sha ?? null;
+  }
+
+  async message(commit: string): Promise<string> {
+    return (await this.readCommit(commit)).message;
+  }
+
+  async files(commit: string, folder: string): Promise<Map<string, string>> {
+    const { rest, repo } = this.client;
+    let tree = (await this.readCommit(commit)).tree.sha;
+    for (const name of folder.split('/').filter(Boolean)) {
+      const { data } = await rest.git.getTree({ ...repo, tree_sha: tree });
+      const entry = data.tree.find(({ path, type }) => path === name && type === 'tree');
+      if (entry === undefined) return new Map();
+      tree = entry.sha;
+    }
+    return new Map(await this.filesUnder(tree, folder));
+  }
+
+  async blobs(ids: readonly string[]): Promise<Uint8Array[]> {
+    const { rest, repo } = this.client;
+    const contents: Uint8Array[] = [];
+    for (const id of ids) {
+      const { data } = await rest.git.getBlob({ ...repo, file_sha: id });
+      contents.push(Buffer.from(data.content, 'base64'));
+    }
+    return contents;
+  }
+
+  async commit({ parent, message, edits }: CommitDraft): Promise<string> {
+    const { rest, repo } = this.client;
+    let tree = parent === null ? undefined : (await this.readCommit(parent)).tree.sha;
+    for (const batch of batchesOf(edits)) {
+      const entries = batch.map(({ path, text }) => ({
+        path,
+        mode: '100644' as const,
+        type: 'blob' as const,
+        ...(text === null ? { sha: null } : { content: text }),
+      }));
+      tree = (await rest.git.createTree({ ...repo, base_tree: tree, tree: entries })).data.sha;
+    }
+    if (tree === undefined) throw new HostError('The first commit of a branch needs a file.');
+    const parents = parent === null ? [] : [parent];
+    return (await rest.git.createCommit({ ...repo, message, tree, parents })).data.sha;
+  }
+
+  async advanceBranch(branch: string, sha: string): Promise<boolean> {
+    const { rest, repo } = this.client;
+    try {
+      await rest.git.createRef({ ...repo, ref: `refs/heads/${branch}`, sha });
+      return true;
+    } catch (error) {
+      // A 422 for a branch that is not there has another cause, such as a rule of the repository.
+      if (!isRefusedWith(error, 422) || (await this.tip(branch)) === null) throw error;
+    }
+    const update = rest.git.updateRef({ ...repo, ref: `heads/${branch}`, sha, force: false });
+    return (await update.catch(nullOn(422))) !== null;
+  }
+
+  async resetBranch(branch: string, sha: string): Promise<void> {
+    const { rest, repo } = this.client;
+    await rest.git.updateRef({ ...repo, ref: `heads/${branch}`, sha, force: true });
+  }
+
+  async removeBranch(branch: string): Promise<void> {
+    const { rest, repo } = this.client;
+    await rest.git.deleteRef({ ...repo, ref: `heads/${branch}` }).catch(nullOn(404, 422));
+  }
+
+  private async readCommit(sha: string): Promise<{ message: string; tree: { sha: string } }> {
+    const { rest, repo } = this.client;
+    return (await rest.git.getCommit({ ...repo, commit_sha: sha })).data;
+  }
+
+  /** Lists a tree in one request, or folder by folder where GitHub cuts that answer short. */
+  private async filesUnder(tree: string, folder: string): Promise<[string, string][]> {
+    const { rest, repo } = this.client;
+    const whole = await rest.git.getTree({ ...repo, tree_sha: tree, recursive: '1' });
+    const { truncated } = whole.data;
+    const { data } = truncated ? await rest.git.getTree({ ...repo, tree_sha: tree }) : whole;
+    if (data.truncated) throw new HostError(`GitHub cannot list all the files in "${folder}".`);
+    const groups: [string, string][][] = [];
+    for (const { path, type, sha } of data.tree) {
+      const fullPath = posix.join(folder, path);
+      if (type === 'blob') groups.push([[fullPath, sha]]);
+      if (type === 'tree' && truncated) groups.push(await this.filesUnder(sha, fullPath));
+    }
+    return groups.flat();
+  }
+
+  /** Only the contents route works in an empty repository. */
+  private async startHistory(branch: string): Promise<string> {
+    const { rest, repo } = this.client;
+    if (await this.isEmpty()) {
+      const content = Buffer.from(FIRST_FILE.text).toString('base64');
+      const file = { path: FIRST_FILE.path, message: 'Start the record of review', content };
+      // Another worker may get there first.
+      await rest.repos
+        .createOrUpdateFileContents({ ...repo, ...file, branch })
+        .catch(nullOn(409, 422));
+    }
+    const commit = await this.tip(branch);
+    if (commit !== null) return commit;
+    throw new HostError(
+      `The repository has no branch ${branch}. Create it, or change GITHUB_BASE_BRANCH.`,
+    );
+  }
+}
+
+function* batchesOf(edits: readonly FileEdit[]): Generator<FileEdit[]> {
+  let batch: FileEdit[] = [];
+  let length = 0;
+  for (const edit of edits) {
+    batch.push(edit);
+    length += edit.text?.length ?? 0;
+    if (batch.length < MAX_EDITS_A_REQUEST && length < MAX_TEXT_A_REQUEST) continue;
+    yield batch;
+    batch = [];
+    length = 0;
+  }
+  if (batch.length > 0) yield batch;
+}

@@ -1,0 +1,101 @@
+import { sha256 } from '#libs/formats';
+import type { Logger } from '#libs/logging';
+import type { Actor } from '#libs/registry';
+import {
+  CHECK_NAME,
+  type Approvals,
+  type Changes,
+  type Check,
+  type Pull,
+  type ReviewSite,
+} from '../host.js';
+import { shortened } from '../text/markdown.js';
+import { readApprovals } from './approvals.js';
+import type { GitHubClient } from './client.js';
+import { isRefusedWith, nullOn } from './errors.js';
+import { changesSince } from './polling.js';
+import { actorOf, withKey } from './pull-data.js';
+import type { Transport } from './transport.js';
+
+const MAX_STATUS_TEXT = 140;
+
+export class GitHubSite implements ReviewSite {
+  constructor(
+    private readonly client: GitHubClient,
+    private readonly transport: Transport,
+    private readonly logger: Logger,
+  ) {}
+
+  get quota(): number | undefined {
+    return this.transport.quota;
+  }
+
+  async ensureBody(pull: Pull, body: string): Promise<void> {
+    await this.client.rest.pulls.update({
+      ...this.client.repo,
+      pull_number: pull.number,
+      body: withKey(body, pull.key),
+    });
+  }
+
+  async ensureCheck({ head }: Pull, { ok, summary }: Check): Promise<void> {
+    const status = this.client.rest.repos.createCommitStatus({
+      ...this.client.repo,
+      sha: head,
+      context: CHECK_NAME,
+      state: ok ? 'success' : 'failure',
+      description: shortened(summary, MAX_STATUS_TEXT),
+    });
+    await this.unlessRefused(status, `The commit status ${CHECK_NAME} could not be set`);
+  }
+
+  async ensureReviewers(pull: Pull, names: readonly string[]): Promise<void> {
+    const bare = names.map((name) => name.replace(/^@/, ''));
+    const request = this.client.rest.pulls.requestReviewers({
+      ...this.client.repo,
+      pull_number: pull.number,
+      reviewers: bare.filter((name) => !name.includes('/')),
+      team_reviewers: bare.flatMap((name) => name.split('/').slice(1)),
+    });
+    const granted = await this.unlessRefused(request, 'A review could not be requested');
+    if (granted || names.length === 1) return;
+    // One name that GitHub will not take spoils the whole request.
+    for (const name of names) await this.ensureReviewers(pull, [name]);
+  }
+
+  async ensureComment({ number }: Pull, text: string): Promise<void> {
+    const { rest, repo, paginate } = this.client;
+    const issue = { ...repo, issue_number: number };
+    const mark = `<!-- contracts-registry notice ${sha256(text).slice(0, 16)} -->`;
+    const comments = await paginate(rest.issues.listComments, { ...issue, per_page: 100 });
+    if (comments.some(({ body }) => body?.includes(mark))) return;
+    await rest.issues.createComment({ ...issue, body: `${text}\n\n${mark}` });
+  }
+
+  approvals(pull: Pull): Promise<Approvals> {
+    return readApprovals(this.client, pull);
+  }
+
+  async closer({ number }: Pull): Promise<Actor | null> {
+    const { rest, repo, paginate } = this.client;
+    const issue = { ...repo, issue_number: number, per_page: 100 };
+    const events = await paginate(rest.issues.listEvents, issue).catch(nullOn(403, 404, 410));
+    return actorOf(events?.findLast(({ event }) => event === 'closed')?.actor);
+  }
+
+  changesSince(cursor: string | null): Promise<Changes> {
+    return changesSince(this.client, cursor);
+  }
+
+  /** For what a review can do without: a refusal is a warning, and the job goes on. */
+  private async unlessRefused(request: Promise<unknown>, warning: string): Promise<boolean> {
+    try {
+      await request;
+      return true;
+    } catch (error) {
+      if (!isRefusedWith(error, 403, 404, 422)) throw error;
+      this.logger.warn({ reason: error.message }, warning);
+      return false;
+    }
+  }
+}

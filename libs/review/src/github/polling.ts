@@ -1,0 +1,38 @@
+import type { Changes } from '../host.js';
+import type { GitHubClient } from './client.js';
+import { hintOf, type PullData } from './pull-data.js';
+
+interface Cursor {
+  /** The latest change seen, by GitHub's clock. */
+  time: number;
+  /** Of the first page. */
+  etag?: string;
+}
+
+/** A change can enter the list later than its time says. */
+const OVERLAP_MS = 60_000;
+
+/** Reads the list of pull requests, latest change first, back to where the last round began. */
+export async function changesSince(client: GitHubClient, text: string | null): Promise<Changes> {
+  const last = text === null ? { time: 0 } : (JSON.parse(text) as Cursor);
+  const isRecent = (pull: PullData): boolean =>
+    Date.parse(pull.updated_at) >= last.time - OVERLAP_MS;
+  const pages = client.paginate.iterator(client.rest.pulls.list, {
+    ...client.repo,
+    state: 'all',
+    sort: 'updated',
+    direction: 'desc',
+    per_page: 100,
+  });
+
+  const hints: Changes['hints'] = [];
+  let next: Cursor | undefined;
+  for await (const { data, headers } of pages) {
+    const { etag } = headers;
+    if (next === undefined && etag !== undefined && etag === last.etag) break;
+    next ??= { time: data[0] === undefined ? last.time : Date.parse(data[0].updated_at), etag };
+    hints.push(...data.filter(isRecent).map(hintOf));
+    if (!data.every(isRecent)) break;
+  }
+  return { hints, cursor: next === undefined ? text : JSON.stringify(next) };
+}

@@ -1,0 +1,51 @@
+import type { Actor } from '#libs/registry';
+import type { PullHint } from '../host.js';
+
+/** What is read of a pull request, in a list, on its own or in a webhook. */
+export interface PullData {
+  number: number;
+  html_url: string;
+  state: string;
+  body: string | null;
+  draft?: boolean;
+  updated_at: string;
+  merged_at: string | null;
+  merge_commit_sha?: string | null;
+  merged_by?: { login: string } | null;
+  head: { ref: string; sha: string; repo: { id: number } | null };
+  base: { ref: string; repo: { id: number } };
+}
+
+// The last one counts: it follows whatever a proposer wrote.
+const KEY_MARK = /<!-- contracts-registry ([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}) -->/g;
+
+export function withKey(body: string, key: string): string {
+  return `${body}\n\n<!-- contracts-registry ${key} -->`;
+}
+
+export function keyIn(body: string | null): string | null {
+  return [...(body ?? '').matchAll(KEY_MARK)].at(-1)?.[1] ?? null;
+}
+
+/** A fork can have a branch of the same name. */
+export function comesFrom({ head, base }: PullData, branch: string): boolean {
+  return head.ref === branch && head.repo?.id === base.repo.id;
+}
+
+export function stateOf({ state, merged_at }: PullData): 'open' | 'closed' | 'merged' {
+  if (merged_at) return 'merged';
+  return state === 'open' ? 'open' : 'closed';
+}
+
+/** Times are in whole seconds, so the time alone would miss a quick second change. */
+export function stampOf(data: PullData): string {
+  return [data.updated_at, stateOf(data), data.head.sha, data.base.ref].join(' ');
+}
+
+export function hintOf(data: PullData): PullHint {
+  return { number: data.number, key: keyIn(data.body), stamp: stampOf(data) };
+}
+
+export function actorOf(user: { login: string } | null | undefined): Actor | null {
+  return user ? { id: `github:${user.login}`, name: user.login } : null;
+}

@@ -1,0 +1,151 @@
+import type { Actor, PullRequest } from '#libs/registry';
+
+export interface FileEdit {
+  path: string;
+  /** Null removes the file, which must exist. */
+  text: string | null;
+}
+
+export interface CommitDraft {
+  /** Null starts a history of its own. */
+  parent: string | null;
+  message: string;
+  edits: readonly FileEdit[];
+}
+
+export interface BranchTip {
+  branch: string;
+  commit: string;
+}
+
+/** The Git side of a review host. */
+export interface Repository {
+  /** The branch that publishes. An empty repository gets its first commit here. */
+  base(): Promise<BranchTip>;
+  /** Null where there is no such branch. */
+  tip(branch: string): Promise<string | null>;
+  message(commit: string): Promise<string>;
+  /** Every file under a folder, by its path from the root, with the id of its blob. */
+  files(commit: string, folder: string): Promise<Map<string, string>>;
+  /** In the order asked. */
+  blobs(ids: readonly string[]): Promise<Uint8Array[]>;
+  /** Makes a commit that no branch holds yet. */
+  commit(draft: CommitDraft): Promise<string>;
+  /** Creates or fast-forwards a branch. False where it holds commits that `commit` lacks. */
+  advanceBranch(branch: string, commit: string): Promise<boolean>;
+  /** Moves an existing branch, whatever it holds. */
+  resetBranch(branch: string, commit: string): Promise<void>;
+  removeBranch(branch: string): Promise<void>;
+}
+
+/** How to find a pull request again. Branch names come round, so one alone is not enough. */
+export interface PullAddress {
+  /** Written into the pull request and its commit: a proposal's uuid. */
+  key: string;
+  branch: string;
+  number?: number;
+}
+
+export interface PullDraft extends PullAddress {
+  /** The number to give it, on a host that has none of its own. */
+  proposalId: number;
+  title: string;
+  body: string;
+  /** Removing a file that is already absent is allowed here. */
+  edits: readonly FileEdit[];
+}
+
+export interface Pull extends PullRequest {
+  key: string;
+  state: 'open' | 'closed' | 'merged';
+  head: string;
+  /** False once it has been pointed at another branch than the one that publishes. */
+  onBase: boolean;
+  /** The commit that landed, once it is merged. */
+  landed: string | null;
+  mergedBy: Actor | null;
+  /** Changes when anything about it does. */
+  stamp: string;
+}
+
+/** The commit status that branch protection can require. */
+export const CHECK_NAME = 'contracts/check';
+
+export interface Check {
+  ok: boolean;
+  summary: string;
+}
+
+export interface Approvals {
+  names: string[];
+  /** Someone with write access approved the current head, and nobody with it asks for changes. */
+  suffice(): Promise<boolean>;
+}
+
+/** A pull request that may have changed. Its key is whatever its editable text claims. */
+export interface PullHint {
+  number: number;
+  key: string | null;
+  stamp: string | null;
+}
+
+export interface Changes {
+  hints: PullHint[];
+  /** To pass next time, once the hints are safe. */
+  cursor: string | null;
+}
+
+export interface Diagnosis {
+  part: string;
+  status: 'ok' | 'warning' | 'failed';
+  detail: string;
+  advice?: string;
+}
+
+/** The pages on which people read and decide pull requests, behind the registry's back. */
+export interface ReviewSite {
+  /** Requests left in this hour, once that is known. */
+  readonly quota: number | undefined;
+  ensureBody(pull: Pull, body: string): Promise<void>;
+  ensureCheck(pull: Pull, check: Check): Promise<void>;
+  ensureReviewers(pull: Pull, reviewers: readonly string[]): Promise<void>;
+  ensureComment(pull: Pull, text: string): Promise<void>;
+  approvals(pull: Pull): Promise<Approvals>;
+  /** Who closed it, where that may be read. */
+  closer(pull: Pull): Promise<Actor | null>;
+  changesSince(cursor: string | null): Promise<Changes>;
+}
+
+/** Where proposals are reviewed. Every operation may be repeated, also after it was cut short. */
+export interface ReviewHost {
+  /** What the database remembers it by. */
+  readonly identity: string;
+  readonly description: string;
+  readonly repository: Repository;
+  /** Absent under local review, where people read the proposal and decide through the API. */
+  readonly site?: ReviewSite;
+  findPull(address: PullAddress): Promise<Pull | null>;
+  ensurePull(draft: PullDraft): Promise<Pull>;
+  ensureClosed(pull: Pull): Promise<void>;
+  /** Merges `pull.head` and nothing newer. GitHub records its own account in place of `actor`. */
+  ensureMerged(pull: Pull, actor: Actor): Promise<void>;
+  diagnose(): Promise<Diagnosis[]>;
+}
+
+export interface HostErrorFacts {
+  /** The HTTP status of a refusal, or the exit status of Git. */
+  status?: number;
+  /** The host is down or busy, so the fault does not lie with the request. */
+  outage?: boolean;
+  retryAfterMs?: number;
+}
+
+/** The host did not do as asked. The message is fit to show on a proposal. */
+export class HostError extends Error {
+  constructor(
+    message: string,
+    readonly facts: HostErrorFacts = {},
+  ) {
+    super(message);
+  }
+}

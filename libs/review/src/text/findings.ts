@@ -1,0 +1,25 @@
+import type { Finding } from '#libs/formats';
+import { code, list, prose } from './markdown.js';
+
+const MAX_LENGTH = 14_000;
+
+/** Errors first, so that they are the last to be left out. */
+export function findingList(findings: readonly Finding[]): string {
+  const errors = findings.filter(({ severity }) => severity === 'error');
+  const warnings = findings.filter(({ severity }) => severity !== 'error');
+  return list([...errors, ...warnings].map(findingLine), MAX_LENGTH);
+}
+
+function findingLine(finding: Finding): string {
+  const { severity, rule, breaks, message, fix, line, column } = finding;
+  const place = [finding.path ?? finding.subject, line, column].filter(Boolean).join(':');
+  return [
+    `**${severity}**`,
+    place && code(place),
+    prose(message),
+    fix && `Fix: ${prose(fix)}`,
+    `(${code(rule)}${breaks.length > 0 ? `; breaks ${breaks.join(', ')}` : ''})`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
