@@ -1,1 +1,3 @@
-export {};
+export * from './drift-requests.js';
+export * from './reader-memory.js';
+export * from './task-queue.js';

@@ -1,0 +1,17 @@
+import type { ReviewSettings } from '#libs/config';
+import type { Logger } from '#libs/logging';
+import type { Registry } from '#libs/registry';
+import type { ReviewHost } from '#libs/review';
+import type { Database, ReaderMemory, TaskQueue } from '#libs/storage';
+
+/** The parts of one reader. Each function picks those that it uses. */
+export interface Context {
+  settings: ReviewSettings;
+  host: ReviewHost;
+  reviews: Registry['reviews'];
+  database: Database;
+  memory: ReaderMemory;
+  tasks: TaskQueue;
+  logger: Logger;
+  stopping: AbortSignal;
+}

@@ -1,0 +1,103 @@
+import { setMaxListeners } from 'node:events';
+import type { FastifyPluginCallback } from 'fastify';
+import type { EventSource } from '#libs/events';
+import type { Logger } from '#libs/logging';
+import type { Registry } from '#libs/registry';
+import type { Diagnosis } from '#libs/review';
+import { ReaderMemory, TaskQueue, type Database } from '#libs/storage';
+import type { Context } from './context.js';
+import { diagnoseReview } from './diagnosis.js';
+import { bindHost, createHost, type HostSettings } from './review-host.js';
+import { LocalReview } from './review/local-review.js';
+import { checkDrift } from './tasks/drift.js';
+import { poll } from './tasks/poll.js';
+import { followProposal } from './tasks/proposal.js';
+import { Workers } from './tasks/workers.js';
+import { webhookRoutes } from './webhook-routes.js';
+
+export interface ReaderParts {
+  settings: HostSettings;
+  database: Database;
+  registry: Pick<Registry, 'reviews'>;
+  events: EventSource;
+  logger: Logger;
+}
+
+export interface ReaderHealth {
+  /** False when only a restart helps. An outage of GitHub, Kafka or Postgres is waited out. */
+  alive: boolean;
+  /** Whether events can arrive now. */
+  connected: boolean;
+}
+
+export interface ReaderMetrics {
+  /** Requests that GitHub still allows in this hour. Null until it has said. */
+  quota: number | null;
+  /** Files that differed at the last comparison. Null before the first. */
+  drift: number | null;
+}
+
+export interface Reader {
+  /** Throws a SettingError where the database belongs to another review host. */
+  start(): Promise<void>;
+  /** Whatever is cut short stays in the queue. */
+  stop(): Promise<void>;
+  localReview: LocalReview | undefined;
+  routes: FastifyPluginCallback;
+  health(): ReaderHealth;
+  metrics(): Promise<ReaderMetrics>;
+  /** One line for the start banner. */
+  describe(): string;
+  diagnose(): Promise<Diagnosis[]>;
+}
+
+export function createReader(parts: ReaderParts): Reader {
+  const { settings, database, events, logger } = parts;
+  const running = new AbortController();
+  const context = createContext(parts, running.signal);
+  const { host, memory, tasks } = context;
+  const workers = new Workers(context, {
+    proposal: (task) => followProposal(context, task),
+    poll: () => poll(context),
+    drift: () => checkDrift(context),
+  });
+
+  return {
+    async start() {
+      await bindHost(context);
+      await tasks.request({ kind: 'poll', id: 0 });
+      await tasks.request({ kind: 'drift', id: 0 });
+      workers.start();
+      events.consume((event) => tasks.requestForEvent(event));
+    },
+    async stop() {
+      running.abort();
+      await workers.ended();
+    },
+    localReview: settings.review.host === 'local' ? new LocalReview(context) : undefined,
+    routes: webhookRoutes(settings.review.github?.webhookSecret, tasks),
+    health: () => events.health(),
+    metrics: async () => ({
+      quota: host.site?.quota ?? null,
+      drift: await memory.value('drift-count'),
+    }),
+    describe: () => host.description,
+    diagnose: () => diagnoseReview(settings, logger, database),
+  };
+}
+
+function createContext(parts: ReaderParts, stopping: AbortSignal): Context {
+  const { settings, database, registry, logger } = parts;
+  // Every wait and every request listens to it.
+  setMaxListeners(0, stopping);
+  return {
+    settings: settings.review,
+    host: createHost(settings, logger, stopping),
+    reviews: registry.reviews,
+    database,
+    memory: new ReaderMemory(database),
+    tasks: new TaskQueue(database),
+    logger,
+    stopping,
+  };
+}

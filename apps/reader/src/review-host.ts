@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import { SettingError, type ReviewSettings, type Settings } from '#libs/config';
+import type { Logger } from '#libs/logging';
+import { GitHubHost, LOCAL_IDENTITY, LocalHost, type ReviewHost } from '#libs/review';
+import type { Context } from './context.js';
+
+export type HostSettings = Pick<Settings, 'review' | 'dataDir'>;
+
+export function createHost(
+  { review, dataDir }: HostSettings,
+  logger: Logger,
+  stopping: AbortSignal,
+): ReviewHost {
+  if (review.github !== undefined) return new GitHubHost(review.github, logger, stopping);
+  if (review.host === 'local') return new LocalHost(join(dataDir, 'repository.git'));
+  throw new SettingError('GITHUB_OWNER', 'and GITHUB_REPO must be set for the reader.');
+}
+
+/** Why the database may not move to this host, if it may not: a lost setting must open no gate. */
+export function objectionToMove(
+  remembered: string | null,
+  { identity }: ReviewHost,
+  { confirmedHost }: ReviewSettings,
+): SettingError | undefined {
+  const harmless = remembered === null || [identity, LOCAL_IDENTITY].includes(remembered);
+  if (harmless || confirmedHost === identity) return undefined;
+  const target = identity === LOCAL_IDENTITY ? 'local review' : identity;
+  return new SettingError(
+    'GITHUB_OWNER',
+    `and GITHUB_REPO now choose ${target}, but this database is reviewed in ${remembered}. ` +
+      `Set them as before, or confirm the move with CONTRACTS_CONFIRM_REVIEW_HOST=${identity} ` +
+      'for one start.',
+  );
+}
+
+export async function bindHost(context: Context): Promise<void> {
+  const { memory, host, settings, logger } = context;
+  const remembered = await memory.host();
+  if (remembered === host.identity) return;
+  const objection = objectionToMove(remembered, host, settings);
+  if (objection !== undefined) throw objection;
+  await memory.moveHost(remembered, host.identity);
+  if (remembered !== null) {
+    logger.warn({ from: remembered, to: host.identity }, 'Review has moved to another host');
+  }
+  // Another replica may have been first, with other settings.
+  await bindHost(context);
+}

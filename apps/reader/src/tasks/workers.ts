@@ -1,0 +1,117 @@
+import { Refusal } from '#libs/registry';
+import { HostError } from '#libs/review';
+import { isUnavailable, type Task, type TaskKey, type TaskKind } from '#libs/storage';
+import type { Context } from '../context.js';
+
+/** Gives the milliseconds after which to run again, or undefined when the task is done. */
+export type TaskHandler = (task: Task) => Promise<number | undefined>;
+
+const WORKERS = 4;
+/** Enough to reach past the tasks that other replicas are running. */
+const CANDIDATES = 64;
+const IDLE_CHECK_MS = 500;
+const FIRST_RETRY_MS = 250;
+const MAX_RETRY_MS = 300_000;
+/** Shorter, since everything waits for the end of an outage. */
+const MAX_OUTAGE_RETRY_MS = 15_000;
+
+export function retryDelay(error: unknown, failures: number): number {
+  const { outage = error instanceof Refusal && error.kind === 'unavailable', retryAfterMs = 0 } =
+    error instanceof HostError ? error.facts : {};
+  const ceiling = outage ? MAX_OUTAGE_RETRY_MS : MAX_RETRY_MS;
+  return Math.max(retryAfterMs, Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), ceiling));
+}
+
+/** Runs the queue's tasks, beside any number of other replicas. A failure delays its own task alone. */
+export class Workers {
+  private readonly running = new Set<string>();
+  private readonly loops: Promise<void>[] = [];
+  private readonly sleepers = new Set<() => void>();
+  private wakings = 0;
+
+  constructor(
+    private readonly context: Pick<Context, 'tasks' | 'logger' | 'stopping'>,
+    private readonly handlers: Record<TaskKind, TaskHandler>,
+  ) {}
+
+  start(): void {
+    const { tasks, stopping } = this.context;
+    const unsubscribe = tasks.onRequest(() => this.wakeOne());
+    const timer = setInterval(() => this.wakeOne(), IDLE_CHECK_MS);
+    stopping.addEventListener('abort', () => {
+      unsubscribe();
+      clearInterval(timer);
+      this.sleepers.forEach((wake) => wake());
+    });
+    for (let count = 0; count < WORKERS; count += 1) this.loops.push(this.loop());
+  }
+
+  async ended(): Promise<void> {
+    await Promise.all(this.loops);
+  }
+
+  private async loop(): Promise<void> {
+    const { stopping, logger } = this.context;
+    while (!stopping.aborted) {
+      const wakings = this.wakings;
+      const worked = await this.runNext().catch((error: unknown) => {
+        if (!isUnavailable(error)) logger.error({ err: error }, 'The task queue failed');
+        return false;
+      });
+      if (worked || wakings !== this.wakings || stopping.aborted) continue;
+      await new Promise<void>((wake) => this.sleepers.add(wake));
+    }
+  }
+
+  private wakeOne(): void {
+    const [wake] = this.sleepers;
+    if (wake === undefined) {
+      this.wakings += 1;
+      return;
+    }
+    this.sleepers.delete(wake);
+    wake();
+  }
+
+  private async runNext(): Promise<boolean> {
+    for (const key of await this.context.tasks.due(Object.keys(this.handlers), CANDIDATES)) {
+      if (await this.tryTask(key)) return true;
+    }
+    return false;
+  }
+
+  private async tryTask(key: TaskKey): Promise<boolean> {
+    const name = `${key.kind} ${key.id}`;
+    if (this.running.has(name) || this.context.stopping.aborted) return false;
+    this.running.add(name);
+    try {
+      return await this.context.tasks.take(key, (task) => this.run(task));
+    } finally {
+      this.running.delete(name);
+    }
+  }
+
+  private async run(task: Task): Promise<void> {
+    const { tasks, logger, stopping } = this.context;
+    // Where there was one task there may be more.
+    this.wakeOne();
+    try {
+      const delay = await this.handlers[task.kind](task);
+      await (delay === undefined ? tasks.finish(task) : this.postpone(task, delay, 0));
+    } catch (error) {
+      if (stopping.aborted) return;
+      const failures = task.failures + 1;
+      const retryInMs = retryDelay(error, failures);
+      const expected = error instanceof HostError || error instanceof Refusal;
+      const cause = expected ? { reason: error.message } : { err: error };
+      const facts = { task: task.kind, proposalId: task.id || undefined, retryInMs, ...cause };
+      logger[expected ? 'warn' : 'error'](facts, 'A task failed, and will be tried again');
+      await this.postpone(task, retryInMs, failures);
+    }
+  }
+
+  private async postpone(task: Task, delayMs: number, failures: number): Promise<void> {
+    await this.context.tasks.postpone(task, delayMs, failures);
+    if (delayMs < IDLE_CHECK_MS) setTimeout(() => this.wakeOne(), delayMs + 1).unref();
+  }
+}

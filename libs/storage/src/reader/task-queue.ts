@@ -1,0 +1,131 @@
+import type { ContractEvent } from '#libs/registry';
+import type { PullHint } from '#libs/review';
+import type { Database } from '../database/index.js';
+
+export type TaskKind = 'proposal' | 'poll' | 'drift';
+
+export interface TaskKey {
+  kind: TaskKind;
+  /** A proposal's id; 0 for the kinds of which there is only one. */
+  id: number;
+}
+
+export interface Task extends TaskKey {
+  /** Goes ahead of the others, so that a merge does not wait behind a backlog of openings. */
+  urgent: boolean;
+  revision: number;
+  /** In a row. */
+  failures: number;
+}
+
+const TAG = 'reader-tasks';
+const COLUMNS = 'kind, id, urgent, revision, failures';
+const THIS_TASK = 'kind = $1 AND id = $2';
+
+const RUN_AGAIN = `DO UPDATE SET revision = task.revision + 1,
+  urgent = task.urgent OR excluded.urgent, due_at = least(task.due_at, now())`;
+
+/** What the readers have yet to look at. A task says where to look, never what to do. */
+export class TaskQueue {
+  constructor(private readonly database: Database) {}
+
+  request({ kind, id }: TaskKey): Promise<void> {
+    return this.add('VALUES ($1, $2, true)', [kind, id], RUN_AGAIN);
+  }
+
+  /** The event's proposal if it needs opening or closing, and those whose review it may alter. */
+  requestForEvent({ type, proposalId, subject }: ContractEvent): Promise<void> {
+    const rows = `
+      SELECT 'proposal', id, false FROM proposals
+      WHERE id = $1 AND (state = 'withdrawn' OR state = 'open' AND pull_number IS NULL)
+      UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = $2`;
+    return this.add(rows, [proposalId, type === 'contract-reviewed' ? subject : null], RUN_AGAIN);
+  }
+
+  /** The proposals of these pull requests, but for those last seen with the same stamp. */
+  async requestForHints(hints: readonly PullHint[]): Promise<void> {
+    if (hints.length === 0) return;
+    const rows = `
+      SELECT DISTINCT 'proposal', proposals.id, true
+      FROM json_to_recordset($1) AS hint (number integer, key uuid, stamp text)
+      JOIN proposals ON pull_number = hint.number OR pull_number IS NULL AND uuid = hint.key
+      LEFT JOIN reader_notes note ON note.proposal_id = proposals.id
+      WHERE hint.stamp IS NULL OR hint.stamp IS DISTINCT FROM note.stamp`;
+    await this.add(rows, [JSON.stringify(hints)], RUN_AGAIN);
+  }
+
+  /**
+   * Catches what events and polls missed: proposals never opened, those decided unseen, and the one
+   * open proposal that has gone longest without a look.
+   */
+  sweep(ages: { unopenedSeconds: number; unseenSeconds: number }): Promise<void> {
+    const rows = `
+      SELECT 'proposal', id, false FROM proposals
+      WHERE state = 'open' AND created_at < now() - make_interval(secs => $1)
+        AND (pull_number IS NULL OR NOT EXISTS (SELECT FROM reader_notes WHERE proposal_id = id))
+      UNION SELECT 'proposal', id, false FROM reader_notes note JOIN proposals ON id = proposal_id
+      WHERE note.state = 'open' AND proposals.state <> 'open'
+      UNION (
+        SELECT 'proposal', proposal_id, false FROM reader_notes
+        WHERE state = 'open' AND noted_at < now() - make_interval(secs => $2)
+          AND proposal_id NOT IN (SELECT id FROM reader_tasks WHERE kind = 'proposal')
+        ORDER BY noted_at LIMIT 1
+      )`;
+    return this.add(rows, [ages.unopenedSeconds, ages.unseenSeconds], 'DO NOTHING');
+  }
+
+  /** Calls back when any replica may have added a task. */
+  onRequest(listener: () => void): () => void {
+    return this.database.subscribe((tags) => {
+      if (tags === 'all' || tags.includes(TAG)) listener();
+    });
+  }
+
+  due(kinds: readonly string[], limit: number): Promise<TaskKey[]> {
+    return this.database.query<TaskKey>(
+      `SELECT kind, id FROM reader_tasks WHERE due_at <= now() AND kind = ANY($1)
+       ORDER BY kind = 'proposal', urgent DESC, due_at, id LIMIT $2`,
+      [kinds, limit],
+    );
+  }
+
+  /** Runs `work` if the task is still due and nobody else has it. A crash frees it at once. */
+  async take({ kind, id }: TaskKey, work: (task: Task) => Promise<void>): Promise<boolean> {
+    const taken = await this.database.withLock(`reader-task ${kind} ${id}`, async () => {
+      const [task] = await this.database.query<Task>(
+        `SELECT ${COLUMNS} FROM reader_tasks WHERE ${THIS_TASK} AND due_at <= now()`,
+        [kind, id],
+      );
+      if (task !== undefined) await work(task);
+      return task !== undefined;
+    });
+    return taken === true;
+  }
+
+  async finish({ kind, id, revision }: Task): Promise<void> {
+    const sql = `DELETE FROM reader_tasks WHERE ${THIS_TASK} AND revision = $3`;
+    await this.database.query(sql, [kind, id, revision]);
+  }
+
+  /** A task that was requested again meanwhile stays due. */
+  async postpone({ kind, id, revision }: Task, delayMs: number, failures: number): Promise<void> {
+    await this.database.query(
+      `UPDATE reader_tasks SET failures = $5,
+         urgent = urgent AND ($5 > 0 OR revision <> $3),
+         due_at = now() + make_interval(secs => CASE WHEN revision = $3 THEN $4::float ELSE 0 END)
+       WHERE ${THIS_TASK}`,
+      [kind, id, revision, delayMs / 1000, failures],
+    );
+  }
+
+  private async add(rows: string, params: unknown[], onConflict: string): Promise<void> {
+    await this.database.transaction(async (tx) => {
+      const added = await tx.query(
+        `INSERT INTO reader_tasks AS task (kind, id, urgent) ${rows}
+         ON CONFLICT (kind, id) ${onConflict} RETURNING id`,
+        params,
+      );
+      if (added.length > 0) tx.announce(TAG);
+    });
+  }
+}
