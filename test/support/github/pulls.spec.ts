@@ -133,7 +133,7 @@ describe("the stand-in's pull requests", () => {
   it('says who closed one, and what each person may do', async () => {
     const { github, send, propose } = await start({ collaborators: { keeper: 'maintain' } });
     github.close(await propose('a'), { by: 'keeper' });
-    expect((await send('GET /issues/1')).body.closed_by.login).toBe('keeper');
+    expect((await send('GET /issues/1/events')).body[0].actor.login).toBe('keeper');
     const rightsOf = async (login) => (await send(`GET /collaborators/${login}/permission`)).body;
     expect(await rightsOf('keeper')).toMatchObject({ permission: 'write', role_name: 'maintain' });
     expect(await rightsOf('stranger')).toMatchObject({ permission: 'none' });

@@ -40,19 +40,6 @@ function updateComment(call: Call): Answer {
   return ok(commentView(call.repo, edited));
 }
 
-/** Every pull request is also an issue, which alone says who closed it. */
-function getIssue(call: Call): Answer {
-  const { number, title, opened, closed } = pullOf(call);
-  return ok({
-    number,
-    title,
-    state: closed ? 'closed' : 'open',
-    user: userView(call.repo, opened.by),
-    closed_at: closed?.at ?? null,
-    closed_by: closed ? userView(call.repo, closed.by) : null,
-  });
-}
-
 function listEvents(call: Call): Answer {
   return page(call, pullOf(call).events, ({ id, by, at, event, commit }) => ({
     id,
@@ -79,7 +66,6 @@ function requestReviewers(call: Call): Answer {
 }
 
 export const DISCUSSION_ROUTES = [
-  route('GET /issues/{issue_number}', 'pull_requests=read', getIssue),
   route('GET /issues/{issue_number}/comments', 'pull_requests=read', (call) =>
     page(call, pullOf(call).comments, (comment) => commentView(call.repo, comment)),
   ),
