@@ -7,7 +7,7 @@ export function sha256(text: string): string {
 
 export function digestOf(
   { schemaType, path, text }: Pick<Schema, 'schemaType' | 'path' | 'text'>,
-  imports: readonly Import<Schema>[],
+  imports: readonly Import<Pick<Schema, 'digest'>>[],
 ): string {
   const imported = imports.map(({ name, target }) => [name, target.digest]);
   return createHash('sha256')

@@ -24,6 +24,12 @@ export interface SchemaEngine {
    * @throws EngineBusyError when the queue is full.
    */
   compile(drafts: readonly Draft[]): Promise<Compilation[]>;
+  /**
+   * What `compile` would give as the fingerprint, or undefined for an invalid text. The draft's
+   * imports must be compiled. A descriptor needs no protoc run, and a text needs one, once.
+   * @throws EngineBusyError when the queue is full.
+   */
+  fingerprintOf(draft: Draft): Promise<string | undefined>;
   /** A change of schema type is itself a break, of every class but `safety`. */
   compare(before: Schema, after: Schema, options: CompareOptions): Promise<Comparison>;
   remember(memory: Memory | undefined, schemas: readonly Schema[]): Promise<Memory | undefined>;

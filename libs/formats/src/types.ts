@@ -99,8 +99,10 @@ export type Memory = string;
 
 export interface CompareOptions {
   direction: Direction;
-  /** Covers the versions up to `before`. */
+  /** What the subject's earlier versions held, deleted ones too. */
   memory?: Memory;
+  /** Every version up to `before` is deleted, so only numbers that come back are reported. */
+  deleted?: boolean;
   /** Confluent's `compatibilityPolicy=LENIENT`, for JSON Schema. */
   lenient?: boolean;
 }
@@ -148,7 +150,7 @@ export interface Format {
   /** The imports that need a contract. Never throws: compiling reports what is wrong with a text. */
   importsOf(text: string): ImportStatement[];
   /** One result a draft, in order. */
-  compile(drafts: readonly Draft[]): Promise<Compilation[]>;
+  compile(drafts: readonly Draft[], timeLimitMs?: number): Promise<Compilation[]>;
   compare(before: Schema, after: Schema, options: CompareOptions): Comparison;
   /** Adds `schemas`, oldest first, to the memory. Formats without a `safety` class leave it out. */
   remember?(memory: Memory | undefined, schemas: readonly Schema[]): Memory;

@@ -8,11 +8,23 @@ export const BUILT_IN_PROTOS = path.join(DIST_FOLDER, 'protos');
 
 let artifacts: Map<string, Uint8Array> | undefined;
 
+function load(): Map<string, Uint8Array> {
+  return (artifacts ??= splitDescriptorSet(readFileSync(path.join(BUILT_IN_PROTOS, 'all.binpb'))));
+}
+
+export function builtInNames(): string[] {
+  return [...load().keys()];
+}
+
 export function builtInArtifact(name: string): Uint8Array | undefined {
-  artifacts ??= splitDescriptorSet(readFileSync(path.join(BUILT_IN_PROTOS, 'all.binpb')));
-  return artifacts.get(name);
+  return load().get(name);
 }
 
 export function isBuiltIn(name: string): boolean {
   return builtInArtifact(name) !== undefined;
+}
+
+/** protoc brings these itself, and takes no other file in their place. */
+export function isWellKnown(name: string): boolean {
+  return name.startsWith('google/protobuf/') && isBuiltIn(name);
 }

@@ -115,6 +115,8 @@ export interface Extendable {
 }
 
 export interface Options extends Extendable {
+  /** All of the options, standard and custom. */
+  encoded?: Uint8Array;
   deprecated?: boolean;
   features?: FeatureSet;
 }

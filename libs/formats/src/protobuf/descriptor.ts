@@ -4,6 +4,7 @@ import protobuf from 'protobufjs/light.js';
 import type { Schema } from '../types.js';
 import { builtInArtifact } from './built-ins.js';
 import type { FileDescriptorProto } from './descriptor-types.js';
+import { FILE_FIELD, wireFields, withoutFields } from './wire.js';
 
 export type * from './descriptor-types.js';
 
@@ -15,15 +16,18 @@ const root = protobuf.Root.fromJSON(
   ) as protobuf.INamespace,
 ).resolveAll();
 const FILE = root.lookupType('google.protobuf.FileDescriptorProto');
+const SOURCE_INFO = root.lookupType('google.protobuf.SourceCodeInfo');
 
 /** Sized by encoded bytes. A decoded descriptor takes some twenty times as many. */
-const decoded = new LRUCache<string, FileDescriptorProto>({ maxSize: 1024 * 1024 });
+const CACHE_BYTES = 1024 * 1024;
+const decoded = new LRUCache<string, FileDescriptorProto>({ maxSize: CACHE_BYTES });
 const builtIns = new Map<string, FileDescriptorProto>();
 
 /** The result is shared: never change it. */
 export function descriptorOf({ digest, artifact }: Schema): FileDescriptorProto {
   const descriptor = decoded.get(digest) ?? decodeDescriptor(artifact);
-  decoded.set(digest, descriptor, { size: artifact.length + 1 });
+  // One task reads a large descriptor many times, so it is kept even if it does not fit.
+  decoded.set(digest, descriptor, { size: Math.min(artifact.length + 1, CACHE_BYTES / 4) });
   return descriptor;
 }
 
@@ -36,9 +40,16 @@ export function builtInDescriptor(path: string): FileDescriptorProto | undefined
 
 /** @throws when the bytes are no FileDescriptorProto. */
 export function decodeDescriptor(bytes: Uint8Array): FileDescriptorProto {
-  const reader = protobuf.Reader.create(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  const reader = protobuf.Reader.create(withoutFields(bytes, FILE_FIELD.sourceCodeInfo));
   reader.discardUnknown = false;
-  return toPlain(FILE, FILE.decode(reader)) as unknown as FileDescriptorProto;
+  const file = toPlain(FILE, FILE.decode(reader));
+  // Source info is most of a descriptor, and is needed only to place a finding or read a comment.
+  const encoded = wireFields(bytes).find(({ number }) => number === FILE_FIELD.sourceCodeInfo);
+  let sourceInfo: Plain | undefined;
+  Object.defineProperty(file, 'sourceCodeInfo', {
+    get: () => encoded && (sourceInfo ??= toPlain(SOURCE_INFO, SOURCE_INFO.decode(encoded.value))),
+  });
+  return file as unknown as FileDescriptorProto;
 }
 
 /** Like `Type.toObject`, which would lose the extensions. */
@@ -53,6 +64,7 @@ function toPlain(type: protobuf.Type, message: Plain): Plain {
       plain[field.name] = convert(field, value);
     }
   }
+  if (type.name.endsWith('Options')) plain.encoded = type.encode(message).finish();
   if (message.$unknowns) plain.extensions = Buffer.concat(message.$unknowns as Uint8Array[]);
   return plain;
 }

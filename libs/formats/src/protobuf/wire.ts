@@ -2,6 +2,15 @@ import protobuf from 'protobufjs/light.js';
 
 export const WIRE = { varint: 0, fixed64: 1, delimited: 2, group: 3, fixed32: 5 } as const;
 
+/** Field numbers of FileDescriptorProto. */
+export const FILE_FIELD = {
+  name: 1,
+  dependency: 3,
+  options: 8,
+  sourceCodeInfo: 9,
+  publicDependency: 10,
+} as const;
+
 /** One encoded field of a message. */
 export interface WireField {
   number: number;
@@ -41,6 +50,11 @@ export function delimitedField(number: number, value: Uint8Array | string): Uint
     .uint32((number << 3) | WIRE.delimited)
     .bytes(typeof value === 'string' ? Buffer.from(value) : value)
     .finish();
+}
+
+export function withoutFields(bytes: Uint8Array, ...numbers: number[]): Buffer {
+  const kept = wireFields(bytes).filter(({ number }) => !numbers.includes(number));
+  return Buffer.concat(kept.map(({ whole }) => whole));
 }
 
 export function joinDescriptorSet(files: readonly Uint8Array[]): Buffer {

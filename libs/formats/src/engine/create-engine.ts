@@ -1,0 +1,78 @@
+import { LRUCache } from 'lru-cache';
+import { digestOf } from '../digest.js';
+import type { SchemaEngine } from '../engine.js';
+import { importsOf } from '../formats.js';
+import { isBuiltIn } from '../protobuf/built-ins.js';
+import { DEFAULT_TIME_LIMIT_MS } from '../protobuf/compiler/compile.js';
+import type { Compilation, Draft, Schema } from '../types.js';
+import { CompileCache } from './compile-cache.js';
+import { CompileQueue, type QueueLimits } from './compile-queue.js';
+import { Runner, sizeOf } from './runner.js';
+
+export interface EngineOptions extends QueueLimits {
+  /** Work on more characters than this, imports included, leaves the caller's thread. */
+  inlineLimit: number;
+  cacheBytes: number;
+}
+
+const MIB = 1024 * 1024;
+const DEFAULTS: EngineOptions = {
+  inlineLimit: 64 * 1024,
+  cacheBytes: 16 * MIB,
+  maxQueued: 500,
+  maxQueuedCharacters: 48 * MIB,
+  timeLimitMs: DEFAULT_TIME_LIMIT_MS,
+};
+
+/** Starts no thread or process until there is work for one. */
+export function createSchemaEngine(options: Partial<EngineOptions> = {}): SchemaEngine {
+  const settings = { ...DEFAULTS, ...options };
+  const runner = new Runner(settings.inlineLimit);
+  const queue = new CompileQueue(runner, settings);
+  const cache = new CompileCache((drafts) => queue.compile(drafts), settings.cacheBytes);
+  const fingerprints = new LRUCache<string, string>({ max: 20_000 });
+  // A fingerprint does not depend on the path, which differs from subject to subject.
+  const keyOf = (draft: Pick<Schema, 'schemaType' | 'text' | 'imports'>): string =>
+    digestOf({ ...draft, path: '' }, draft.imports);
+
+  async function compile(drafts: readonly Draft[]): Promise<Compilation[]> {
+    const results = await cache.compile(drafts);
+    for (const result of results) {
+      if (result.ok) fingerprints.set(keyOf(result.schema), result.schema.fingerprint);
+    }
+    return results;
+  }
+
+  async function computeFingerprint(draft: Draft): Promise<string | undefined> {
+    const isProtobuf = draft.schemaType === 'PROTOBUF';
+    const direct =
+      isProtobuf && (await runner.run(sizeOf([draft]), 'descriptorFingerprint', draft));
+    if (direct) return direct;
+    const [result] = await cache.compile([draft]);
+    return result?.ok ? result.schema.fingerprint : undefined;
+  }
+
+  return {
+    importsOf,
+    isBuiltIn: (schemaType, name) => schemaType === 'PROTOBUF' && isBuiltIn(name),
+    compile,
+    async fingerprintOf(draft) {
+      const key = keyOf(draft as Schema);
+      const fingerprint = fingerprints.get(key) ?? (await computeFingerprint(draft));
+      fingerprints.set(key, fingerprint);
+      return fingerprint;
+    },
+    compare: (before, after, compareOptions) =>
+      runner.run(sizeOf([before, after]), 'compare', before, after, compareOptions),
+    remember: (memory, schemas) => runner.run(sizeOf(schemas), 'remember', memory, schemas),
+    outline: (schema) => runner.run(sizeOf([schema]), 'outline', schema),
+    render: (schema, rendering) => runner.run(sizeOf([schema]), 'render', schema, rendering),
+    descriptorSet: (schema) => runner.run(sizeOf([schema]), 'descriptorSet', schema),
+    diff: (before, after) =>
+      runner.run(before.text.length + after.text.length, 'diff', before, after),
+    async close() {
+      await queue.drain();
+      await runner.close();
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { FORMATS } from '../formats.js';
+import { descriptorFingerprint } from '../protobuf/compiler/source.js';
+import { descriptorSetOf } from '../protobuf/descriptor-set.js';
+import { forbiddenCharacterIn } from '../text/decode.js';
+import { refusal } from '../text/refusal.js';
+import type {
+  CompareOptions,
+  Comparison,
+  Compilation,
+  Draft,
+  Memory,
+  Observation,
+  Rendering,
+  Schema,
+} from '../types.js';
+import { SCHEMA_TYPES } from '../types.js';
+import { unifiedDiff } from './diff.js';
+
+/** The engine's work. Arguments and results are plain data, so each task can run on any thread. */
+export const TASKS = {
+  compile,
+  compare,
+  remember,
+  descriptorFingerprint,
+  descriptorSet: descriptorSetOf,
+  diff: unifiedDiff,
+  outline: (schema: Schema) => FORMATS[schema.schemaType].outline(schema),
+  render: (schema: Schema, rendering: Rendering) =>
+    FORMATS[schema.schemaType].render(schema, rendering),
+};
+
+export type Tasks = typeof TASKS;
+
+export interface Call<Name extends keyof Tasks = keyof Tasks> {
+  task: Name;
+  args: Parameters<Tasks[Name]>;
+}
+
+/** Also the entry point of a worker thread. */
+export default function perform({ task, args }: Call): unknown {
+  return (TASKS[task] as (...values: unknown[]) => unknown)(...args);
+}
+
+async function compile(drafts: readonly Draft[], timeLimitMs: number): Promise<Compilation[]> {
+  const results = new Map<Draft, Compilation | undefined>();
+  for (const draft of drafts) {
+    const error = forbiddenCharacterIn(draft.text) ?? foreignImportIn(draft);
+    const errors = error ? [{ ...error, path: draft.path }] : [];
+    if (error || draft.imports.some(({ target }) => results.has(target))) {
+      results.set(draft, { ok: false, errors });
+    }
+  }
+  for (const schemaType of SCHEMA_TYPES) {
+    const group = drafts.filter((draft) => draft.schemaType === schemaType && !results.has(draft));
+    const compiled = await FORMATS[schemaType].compile(group, timeLimitMs);
+    group.forEach((draft, index) => results.set(draft, compiled[index]));
+  }
+  return drafts.map((draft) => results.get(draft) ?? { ok: false, errors: [] });
+}
+
+function foreignImportIn({ schemaType, imports }: Draft): Observation | undefined {
+  const foreign = imports.find(({ target }) => target.schemaType !== schemaType);
+  if (!foreign) return undefined;
+  return refusal('INVALID_SCHEMA', {
+    message: `"${foreign.name}" is a schema of type ${foreign.target.schemaType}, which one of type ${schemaType} cannot import.`,
+    fix: `Refer to a contract of type ${schemaType}.`,
+  });
+}
+
+function compare(before: Schema, after: Schema, options: CompareOptions): Comparison {
+  const [from, to] = [before.schemaType, after.schemaType];
+  if (from === to) return FORMATS[to].compare(before, after, options);
+  return {
+    breaks: [
+      {
+        rule: 'SCHEMA_TYPE_CHANGED',
+        breaks: ['wire', 'json', 'source', 'confluent'],
+        message: `The schema type changed from ${from} to ${to}.`,
+        fix: `Keep the type ${from}, or use a new subject.`,
+        path: after.path,
+        cause: `schemaType:${from}>${to}`,
+      },
+    ],
+    additions: [],
+    change: 'model',
+  };
+}
+
+function remember(memory: Memory | undefined, schemas: readonly Schema[]): Memory | undefined {
+  return SCHEMA_TYPES.reduce((known, schemaType) => {
+    const group = schemas.filter((schema) => schema.schemaType === schemaType);
+    return group.length > 0 ? (FORMATS[schemaType].remember?.(known, group) ?? known) : known;
+  }, memory);
+}

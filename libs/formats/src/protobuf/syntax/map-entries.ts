@@ -1,0 +1,62 @@
+import { camelCase } from './names.js';
+import { parse } from './parse.js';
+import { printStatement } from './print.js';
+import { only, type Statement, type StatementOf, walk } from './tree.js';
+
+interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/**
+ * Confluent's Java client spells a map out as a repeated `map_entry` message, which protoc
+ * refuses. This writes such fields as `map<K, V>` again, and leaves the rest of the text alone.
+ */
+export function foldMapEntries(text: string): string {
+  if (!text.includes('map_entry')) return text;
+  let folded = '';
+  let copied = 0;
+  for (const edit of editsOf(text).sort((a, b) => a.start - b.start)) {
+    folded += text.slice(copied, edit.start) + edit.text;
+    copied = edit.end;
+  }
+  return folded + text.slice(copied);
+}
+
+function editsOf(text: string): Edit[] {
+  try {
+    return only([...walk(parse(text))], 'message').flatMap(editsIn);
+  } catch {
+    // protoc will say what is wrong with the text.
+    return [];
+  }
+}
+
+function editsIn(message: StatementOf<'message'>): Edit[] {
+  const nested = new Map(only(message.body, 'message').map((each) => [each.name, each]));
+  return only(message.body, 'field').flatMap((field) => {
+    const name = camelCase(`_${field.name}_entry`);
+    const entry = nested.get(name);
+    const type = entry && mapTypeOf(entry.body);
+    const refersToEntry =
+      field.type === name || `.${field.type}`.endsWith(`.${message.name}.${name}`);
+    if (!type || !entry.span || !field.span || field.label !== 'repeated' || !refersToEntry)
+      return [];
+    return [
+      { ...field.span, text: printStatement({ ...field, label: undefined, type }, () => '') },
+      { ...entry.span, text: '' },
+    ];
+  });
+}
+
+function mapTypeOf(body: Statement[]): string | undefined {
+  const [option] = only(body, 'option');
+  const [key, value] = only(body, 'field');
+  const isEntry = body.length === 3 && option?.name === 'map_entry' && option.value === 'true';
+  if (!isEntry || key?.name !== 'key' || value?.name !== 'value') return undefined;
+  const isPlain = [key, value].every(
+    ({ number, label = 'optional' }, index) => number === index + 1 && label === 'optional',
+  );
+  return isPlain ? `map<${key.type}, ${value.type}>` : undefined;
+}

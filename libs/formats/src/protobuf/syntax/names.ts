@@ -1,0 +1,21 @@
+/** How protoc derives a JSON name, and the name of a map's entry. */
+export function camelCase(name: string): string {
+  return name.replace(/_+(.?)/g, (_, letter: string) => letter.toUpperCase());
+}
+
+/** @returns a full name with its leading dot, for a `scope` that is one too or is empty. */
+export function qualify(scope: string, name: string | undefined): string {
+  return name ? `${scope}.${name}` : scope;
+}
+
+export function parentOf(fullName: string): string {
+  return fullName.slice(0, Math.max(0, fullName.lastIndexOf('.')));
+}
+
+/** An order that does not depend on the locale. */
+export function sortedBy<Item>(
+  items: readonly Item[],
+  key: (item: Item) => string | number,
+): Item[] {
+  return items.toSorted((a, b) => Number(key(a) > key(b)) - Number(key(a) < key(b)));
+}
