@@ -1,0 +1,89 @@
+import { digestOf } from '../digest.js';
+import type { Compilation, Draft, Import, Observation, Root, Schema } from '../types.js';
+import { quote, SchemaError } from './errors.js';
+
+/** A draft whose imports are all compiled. */
+export type Source = Pick<Schema, 'schemaType' | 'path' | 'text' | 'imports'>;
+
+export interface Analysis {
+  canonical: string;
+  fingerprint: string;
+  lint: Observation[];
+  symbols: string[];
+  roots: Root[];
+}
+
+/** Compiles a batch in order. `analyse` refuses a text by throwing a SchemaError. */
+export function compileDrafts(
+  drafts: readonly Draft[],
+  analyse: (source: Source) => Analysis,
+): Compilation[] {
+  const compiled = new Map<Draft, Schema>();
+  return drafts.map((draft) => {
+    const imports = draft.imports.flatMap(({ name, target }) => {
+      const schema = isCompiled(target) ? target : compiled.get(target);
+      return schema ? [{ name, target: schema }] : [];
+    });
+    if (imports.length < draft.imports.length) return { ok: false, errors: [] };
+    const { schemaType, path, text } = draft;
+    const compilation = compileSource({ schemaType, path, text, imports }, analyse);
+    if (compilation.ok) compiled.set(draft, compilation.schema);
+    return compilation;
+  });
+}
+
+function isCompiled(target: Draft | Schema): target is Schema {
+  return 'digest' in target;
+}
+
+function compileSource(source: Source, analyse: (source: Source) => Analysis): Compilation {
+  const errors = importsOfOtherTypes(source);
+  if (errors.length > 0) return { ok: false, errors };
+  try {
+    const { canonical, fingerprint, ...facts } = analyse(source);
+    const digest = digestOf(source, source.imports);
+    const schema = { ...source, digest, artifact: new Uint8Array(), canonical, fingerprint };
+    return { ok: true, schema, ...facts };
+  } catch (error) {
+    if (error instanceof SchemaError) return { ok: false, errors: error.observations };
+    throw error;
+  }
+}
+
+function importsOfOtherTypes({ schemaType, path, imports }: Source): Observation[] {
+  return imports
+    .filter(({ target }) => target.schemaType !== schemaType)
+    .map(({ name, target }) => ({
+      rule: 'UNRESOLVED_REFERENCE',
+      breaks: [],
+      message: `The reference ${quote(name)} is of type ${target.schemaType}, not ${schemaType}.`,
+      fix: `Refer to a contract of type ${schemaType}.`,
+      path,
+    }));
+}
+
+/** Direct and indirect imports, each after its own. The first use of a name wins. */
+export function allImportsOf(source: Source): Import<Schema>[] {
+  const names = new Set<string>();
+  const ordered: Import<Schema>[] = [];
+  const visit = ({ imports }: Source): void => {
+    for (const imported of imports) {
+      if (names.has(imported.name)) continue;
+      names.add(imported.name);
+      visit(imported.target);
+      ordered.push(imported);
+    }
+  };
+  visit(source);
+  return ordered;
+}
+
+/** For `importsOf`, which leaves it to compiling to say what is wrong with a text. */
+export function noneIfInvalid<Item>(list: () => Item[]): Item[] {
+  try {
+    return list();
+  } catch (error) {
+    if (error instanceof SchemaError) return [];
+    throw error;
+  }
+}
