@@ -1,0 +1,104 @@
+import { covers, type Enum, type EnumValue } from '../../model/index.js';
+import { both, differ, JSON_AND_SOURCE, WIRE_AND_JSON } from '../check.js';
+import type { Check, Lone, Note, Pair } from '../check.js';
+import { featureNote } from '../notes.js';
+import { losesJsonSupport } from './messages.js';
+import { removalAdvice } from './reserved.js';
+
+const opennessChanged: Check<Pair<Enum>> = {
+  change: 'An enum changes between open and closed',
+  reason: 'Code meets unknown values in another way.',
+  when: (enums) => differ(enums, ({ features }) => features.enumType),
+  rules: [{ id: 'ENUM_SAME_TYPE', breaks: ['source'] }],
+  explain: (enums) => featureNote(enums, 'enumType'),
+};
+
+const jsonFormatWeakened: Check<Pair<Enum>> = {
+  change: 'An enum goes from full to best-effort JSON support',
+  reason: 'Its JSON names may then clash.',
+  when: losesJsonSupport,
+  rules: [{ id: 'ENUM_SAME_JSON_FORMAT', breaks: JSON_AND_SOURCE }],
+  explain: (enums) => featureNote(enums, 'jsonFormat'),
+};
+
+export const ENUM_CHECKS = [opennessChanged, jsonFormatWeakened];
+
+const namesOf = ({ names }: EnumValue): string[] => names.map(({ name }) => name);
+const jsonNamesOf = ({ names }: EnumValue): string[] =>
+  names.map(({ name, jsonName }) => jsonName ?? name);
+const valueKey = ({ parent, number }: EnumValue): string => `${parent.fullName}#${number}`;
+
+export const valueRemoved: Check<Lone<EnumValue, Enum>> = {
+  change: 'An enum value is removed or renumbered',
+  reason:
+    'Unless its number and name are reserved, a later value can take them and misread old data.',
+  rules: [
+    {
+      id: 'ENUM_VALUE_NO_DELETE_UNLESS_NUMBER_RESERVED',
+      breaks: WIRE_AND_JSON,
+      when: ({ element, parent }) => !covers(parent.after.reserved.numbers, element.number),
+    },
+    {
+      id: 'ENUM_VALUE_NO_DELETE_UNLESS_NAME_RESERVED',
+      breaks: ['json'],
+      when: ({ element, parent }) =>
+        namesOf(element).some((name) => !parent.after.reserved.names.has(name)),
+    },
+    { id: 'ENUM_VALUE_NO_DELETE', breaks: ['source'] },
+  ],
+  explain: ({ element: value, parent }) => {
+    const keep = `Put ${value.name} = ${value.number} back, and mark it \`[deprecated = true]\` instead.`;
+    const { event, at, fix } = removalAdvice(value, namesOf(value), parent.after, keep);
+    const message = `Value ${value.fullName} = ${value.number} ${event}.`;
+    return { cause: `${valueKey(value)}:removed`, at, message, fix };
+  },
+};
+
+/** A new alias is harmless; a name that is gone is not. */
+function lost({ before, after }: Pair<EnumValue>, names: (value: EnumValue) => string[]): string[] {
+  const kept = new Set(names(after));
+  return names(before).filter((name) => !kept.has(name));
+}
+
+function losesJsonName(values: Pair<EnumValue>): boolean {
+  const plain = both(values, ({ names }) => names.every(({ jsonName }) => jsonName === undefined));
+  return !plain && lost(values, jsonNamesOf).length > 0;
+}
+
+function valueNameNote(values: Pair<EnumValue>): Note {
+  const { after } = values;
+  const lostNames = lost(values, namesOf).sort();
+  if (lostNames.length > 0) {
+    const [from, to] = [lostNames.join(', '), namesOf(after).sort().join(', ')];
+    const lines = lostNames.map((name) => `${name} = ${after.number};`).join(' ');
+    return {
+      cause: `${valueKey(after)}:name:${from}>${to}`,
+      at: after,
+      message: `Value ${after.number} of ${after.parent.fullName} is no longer named ${from}, but ${to}.`,
+      fix: `Keep \`${lines}\`. With \`option allow_alias = true;\` a new name can stand beside it.`,
+    };
+  }
+  const [from, to] = [lost(values, jsonNamesOf), jsonNamesOf(after)].map(([name]) =>
+    JSON.stringify(name),
+  );
+  return {
+    cause: `${valueKey(after)}:json:${from}>${to}`,
+    at: after,
+    message: `Value ${after.fullName} changed its JSON name from ${from} to ${to}.`,
+    fix: `Set \`[(pb.enumvalue.json).string = ${from}]\` on ${after.name}.`,
+  };
+}
+
+export const valueRenamed: Check<Pair<EnumValue>> = {
+  change: 'An enum value changes its name or JSON name, or loses an alias',
+  reason: 'JSON data and generated code know a value by name.',
+  rules: [
+    {
+      id: 'ENUM_VALUE_SAME_NAME',
+      breaks: JSON_AND_SOURCE,
+      when: (values) => lost(values, namesOf).length > 0,
+    },
+    { id: 'ENUM_VALUE_SAME_JSON_NAME', breaks: JSON_AND_SOURCE, when: losesJsonName },
+  ],
+  explain: valueNameNote,
+};

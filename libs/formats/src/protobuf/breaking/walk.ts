@@ -1,0 +1,213 @@
+import type { Break, CompareOptions } from '../../types.js';
+import { mapParts } from '../model/index.js';
+import type { Enum, EnumValue, Field, FileModel, Message, Service } from '../model/index.js';
+import type { Pair } from './check.js';
+import {
+  enumRemoved,
+  extensionRemoved,
+  messageAdded,
+  messageRemoved,
+} from './checks/declarations.js';
+import { ENUM_CHECKS, valueRemoved, valueRenamed } from './checks/enums.js';
+import { ADDED_FIELD_CHECKS, FIELD_CHECKS, fieldRemoved } from './checks/fields.js';
+import { FILE_CHECKS, packageChanged } from './checks/files.js';
+import { extensionRangeRemoved, lostExtensionRanges, MESSAGE_CHECKS } from './checks/messages.js';
+import { lostOneofs, oneofChanged, oneofMoves, oneofRemoved } from './checks/oneofs.js';
+import {
+  lostReservations,
+  membersOf,
+  numberReused,
+  reservationRemoved,
+} from './checks/reserved.js';
+import { METHOD_CHECKS, methodRemoved, serviceRemoved } from './checks/services.js';
+import { Findings, type Reach } from './findings.js';
+import { recallFrom, type Recall } from './memory.js';
+import { fieldKey } from './notes.js';
+
+type Type = Message | Enum;
+
+export function breaksBetween(files: Pair<FileModel>, options: CompareOptions): Break[] {
+  return new Walk(files, options).run();
+}
+
+/** Pairs types by name and members by number, so that a check only has to compare. */
+class Walk {
+  private readonly findings: Findings;
+  private readonly recall: Recall;
+  private readonly home: Reach;
+  /** A queue, not recursion: types may refer to each other, in chains of any length. */
+  private readonly imported = new Map<string, { types: Pair<Type>; reach: Reach }>();
+
+  constructor(
+    private readonly files: Pair<FileModel>,
+    { direction, memory }: CompareOptions,
+  ) {
+    this.findings = new Findings(files.after);
+    this.recall = recallFrom(memory);
+    this.home = { direction };
+  }
+
+  run(): Break[] {
+    const { files, findings, home } = this;
+    if (files.before.package !== files.after.package) {
+      // Nothing keeps its full name, so there is nothing else to pair.
+      findings.run([packageChanged], files, home);
+      return findings.list();
+    }
+    findings.run(FILE_CHECKS, files, home);
+    this.scope(files, home);
+    this.extensions();
+    this.services();
+    for (const { types, reach } of this.imported.values()) this.types(types, reach);
+    return findings.list();
+  }
+
+  /** The types directly in a file or a message. Those inside a removed one go with it. */
+  private scope(parent: Pair<FileModel | Message>, reach: Reach): void {
+    const [earlier, later] = [typesIn(parent.before), typesIn(parent.after)];
+    for (const [key, element] of earlier) {
+      const after = later.get(key);
+      if (after) this.types({ before: element, after }, reach);
+      else if (element.kind === 'enum')
+        this.findings.run([enumRemoved], { element, parent }, reach);
+      else this.findings.run([messageRemoved], { element, parent }, reach);
+    }
+    for (const [key, element] of later) {
+      if (earlier.has(key)) continue;
+      if (element.kind === 'message') this.findings.run([messageAdded], { element, parent }, reach);
+      this.newType(element, reach);
+    }
+  }
+
+  /** A type that is new to this version may have been in one before the last. */
+  private newType(type: Type, reach: Reach): void {
+    for (const member of membersOf(type).values()) this.newcomer(member, undefined, reach);
+    if (type.kind === 'message') for (const nested of type.nested) this.newType(nested, reach);
+  }
+
+  private newcomer(member: Field | EnumValue, earlier: Type | undefined, reach: Reach): void {
+    this.findings.run([numberReused], { member, earlier, remembered: this.recall(member) }, reach);
+  }
+
+  private types({ before, after }: Pair<Type>, reach: Reach): void {
+    if (before.kind === 'message' && after.kind === 'message') {
+      // Confluent sees a map's key and value through its field alone.
+      const hidden = before.isMapEntry || after.isMapEntry;
+      this.messages({ before, after }, hidden ? { ...reach, direction: undefined } : reach);
+    } else if (before.kind === 'enum' && after.kind === 'enum') {
+      this.enums({ before, after }, reach);
+    }
+    for (const lost of lostReservations({ before, after })) {
+      this.findings.run([reservationRemoved], lost, reach);
+    }
+  }
+
+  private messages(parent: Pair<Message>, reach: Reach): void {
+    const { findings } = this;
+    findings.run(MESSAGE_CHECKS, parent, reach);
+    for (const [number, element] of parent.before.fields) {
+      const after = parent.after.fields.get(number);
+      if (after) this.fields({ before: element, after }, reach);
+      else findings.run([fieldRemoved], { element, parent }, reach);
+    }
+    for (const [number, element] of parent.after.fields) {
+      if (parent.before.fields.has(number)) continue;
+      findings.run(ADDED_FIELD_CHECKS, { element, parent }, reach);
+      this.newcomer(element, parent.before, reach);
+    }
+    for (const move of oneofMoves(parent)) findings.run([oneofChanged], move, reach);
+    for (const lost of lostOneofs(parent)) findings.run([oneofRemoved], lost, reach);
+    for (const lost of lostExtensionRanges(parent))
+      findings.run([extensionRangeRemoved], lost, reach);
+    this.scope(parent, reach);
+  }
+
+  private fields(fields: Pair<Field>, reach: Reach): void {
+    this.findings.run(FIELD_CHECKS, fields, reach);
+    const [before, after] = [heldType(fields.before), heldType(fields.after)];
+    if (!before || !after || fields.after.parent?.isMapEntry) return;
+    const isOwn = fields.after.file === this.files.after;
+    this.follow({ before, after }, { ...reach, via: isOwn ? fields.after : reach.via });
+  }
+
+  private enums(parent: Pair<Enum>, reach: Reach): void {
+    this.findings.run(ENUM_CHECKS, parent, reach);
+    for (const [number, element] of parent.before.values) {
+      const after = parent.after.values.get(number);
+      if (after) this.findings.run([valueRenamed], { before: element, after }, reach);
+      else this.findings.run([valueRemoved], { element, parent }, reach);
+    }
+    for (const [number, value] of parent.after.values) {
+      if (!parent.before.values.has(number)) this.newcomer(value, parent.before, reach);
+    }
+  }
+
+  /** Queues the types that a field or a method uses, where an import may have changed them. */
+  private follow(types: Pair<Type>, { direction, via }: Reach): void {
+    const { before, after } = types;
+    const bothOwn = before.file === this.files.before && after.file === this.files.after;
+    if (bothOwn || before.file.digest === after.file.digest) return;
+    const confluentOnly = before.fullName !== after.fullName;
+    if (before.kind !== after.kind || (confluentOnly && before.localName !== after.localName))
+      return;
+    const key = `${before.fullName} ${after.fullName} ${direction}`;
+    if (!this.imported.has(key))
+      this.imported.set(key, { types, reach: { direction, via, confluentOnly } });
+  }
+
+  /** An extension is the same one on the wire by its number, and in code by its name. */
+  private extensions(): void {
+    const { before, after } = this.files;
+    const [earlier, later] = [byNumber(before), byNumber(after)];
+    for (const [key, element] of earlier) {
+      const successor = later.get(key);
+      const scope = element.parent ? after.messages.get(element.parent.localName) : after;
+      if (successor) {
+        this.fields({ before: element, after: successor }, {});
+      } else if (scope && !after.extensions.has(element.localName)) {
+        const parent = { before: element.parent ?? before, after: scope };
+        this.findings.run([extensionRemoved], { element, parent }, {});
+      }
+    }
+    for (const [key, element] of later)
+      if (!earlier.has(key)) this.newcomer(element, undefined, {});
+  }
+
+  private services(): void {
+    for (const [name, element] of this.files.before.services) {
+      const after = this.files.after.services.get(name);
+      if (after) this.methods({ before: element, after });
+      else this.findings.run([serviceRemoved], { element, parent: this.files }, {});
+    }
+  }
+
+  private methods(parent: Pair<Service>): void {
+    for (const [name, before] of parent.before.methods) {
+      const after = parent.after.methods.get(name);
+      if (!after) {
+        this.findings.run([methodRemoved], { element: before, parent }, {});
+        continue;
+      }
+      this.findings.run(METHOD_CHECKS, { before, after }, {});
+      this.follow({ before: before.request, after: after.request }, { via: after });
+      this.follow({ before: before.response, after: after.response }, { via: after });
+    }
+  }
+}
+
+function typesIn(scope: FileModel | Message): Map<string, Type> {
+  const types =
+    'nested' in scope
+      ? scope.nested
+      : [...scope.messages.values(), ...scope.enums.values()].filter(({ parent }) => !parent);
+  return new Map(types.map((type) => [`${type.kind} ${type.name}`, type]));
+}
+
+/** The message or enum that a field holds, or that its map has for values. */
+function heldType(field: Field): Type | undefined {
+  return (mapParts(field)?.[1] ?? field).type;
+}
+
+function byNumber({ extensions }: FileModel): Map<string, Field> {
+  return new Map([...extensions.values()].map((field) => [fieldKey(field), field]));
+}
