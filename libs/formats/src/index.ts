@@ -5,5 +5,5 @@ export { createSchemaEngine, type EngineOptions } from './engine/create-engine.j
 export { importsOf } from './formats.js';
 export { BUILT_IN_PROTOS } from './protobuf/built-ins.js';
 export { protocPath } from './protobuf/compiler/protoc.js';
-export { LINT_RULES } from './unwired.js';
+export { LINT_RULES } from './protobuf/lint/index.js';
 export { cleanText, decodeText } from './text/decode.js';

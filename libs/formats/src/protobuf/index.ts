@@ -1,5 +1,5 @@
 import type { Format } from '../types.js';
-import { compare, remember } from '../unwired.js';
+import { compare, remember } from './breaking/index.js';
 import { isBuiltIn } from './built-ins.js';
 import { inCharacters } from './compiler/columns.js';
 import { compile } from './compiler/compile.js';

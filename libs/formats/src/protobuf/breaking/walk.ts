@@ -27,7 +27,8 @@ import { fieldKey } from './notes.js';
 type Type = Message | Enum;
 
 export function breaksBetween(files: Pair<FileModel>, options: CompareOptions): Break[] {
-  return new Walk(files, options).run();
+  const walk = new Walk(files, options);
+  return options.deleted ? walk.runFromMemory() : walk.run();
 }
 
 /** Pairs types by name and members by number, so that a check only has to compare. */
@@ -60,6 +61,14 @@ class Walk {
     this.services();
     for (const { types, reach } of this.imported.values()) this.types(types, reach);
     return findings.list();
+  }
+
+  /** With no live version before it, every number in the file comes back. */
+  runFromMemory(): Break[] {
+    const { after } = this.files;
+    for (const type of typesIn(after).values()) this.newType(type, {});
+    for (const extension of after.extensions.values()) this.newcomer(extension, undefined, {});
+    return this.findings.list();
   }
 
   /** The types directly in a file or a message. Those inside a removed one go with it. */

@@ -2,7 +2,7 @@ import { digestOf } from '../../digest.js';
 import { Lines } from '../../text/lines.js';
 import type { Compilation, Root, Schema } from '../../types.js';
 import { descriptorOf, type FileDescriptorProto } from '../descriptor.js';
-import { lint } from '../../unwired.js';
+import { lint } from '../lint/index.js';
 import { fingerprintOf } from '../meaning/fingerprint.js';
 import { declarationsOf, Symbols } from '../meaning/symbols.js';
 import { printAsConfluent, withPseudoOptionsLast } from '../syntax/confluent-layout.js';

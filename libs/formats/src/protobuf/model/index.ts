@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Schema } from '../../types.js';
+import { isWellKnown } from '../built-ins.js';
 import { builtInDescriptor, descriptorOf, type FileDescriptorProto } from '../descriptor.js';
 import { declareAll } from './declare.js';
 import { fileFeatures } from './features.js';
@@ -15,7 +16,8 @@ export type * from './types.js';
 export * from './wording.js';
 
 /** Sized by the descriptors' encoded bytes. A model takes some thirty times as many. */
-const cache = new LRUCache<string, FileModel>({ maxSize: 2 * 1024 * 1024 });
+const CACHE_BYTES = 2 * 1024 * 1024;
+const cache = new LRUCache<string, FileModel>({ maxSize: CACHE_BYTES });
 const builtIns = new Map<string, FileModel>();
 
 /** A file with its types resolved through its imports. The result is shared: never change it. */
@@ -31,10 +33,11 @@ function modelWith(schema: Schema, built: Map<string, FileModel>): FileModel {
   const targets = new Map(imports.map(({ name, target }) => [name, target]));
   const model = build(descriptorOf(schema), digest, (name) => {
     const target = targets.get(name);
-    return target ? modelWith(target, built) : builtInModel(name);
+    return target && !isWellKnown(name) ? modelWith(target, built) : builtInModel(name);
   });
   built.set(digest, model);
-  cache.set(digest, model, { size: artifact.length + 1 });
+  // A large file is linted and then compared, so it is kept even if it does not fit.
+  cache.set(digest, model, { size: Math.min(artifact.length + 1, CACHE_BYTES / 3) });
   return model;
 }
 

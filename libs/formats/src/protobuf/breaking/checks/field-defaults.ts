@@ -1,4 +1,6 @@
+import { defaultLiteral } from '../../meaning/fields.js';
 import type { Enum, EnumValue, Field } from '../../model/index.js';
+import { unescape } from '../../syntax/strings.js';
 import { both, differ, EVERY_CATEGORY, type Check, type Note, type Pair } from '../check.js';
 import { asWritten, fieldKey, fieldLabel } from '../notes.js';
 import { changesType, holdsMessage, typeNote } from './field-types.js';
@@ -6,7 +8,6 @@ import { changesType, holdsMessage, typeNote } from './field-types.js';
 /** A string or bytes as Latin-1 text; every other kind as a number. */
 type Value = string | number | bigint;
 
-const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const WORDS: Record<string, Value> = { true: 1n, false: 0n, inf: Infinity, '-inf': -Infinity };
 
 const numbersByEnum = new WeakMap<Enum, Map<string, number>>();
@@ -34,13 +35,9 @@ function defaultValue(field: Field): Value {
   const text = defaultText(field);
   if (field.type?.kind === 'enum') return numberNamed(field.type, text);
   if (field.kind === 'string') return Buffer.from(text).toString('latin1');
-  if (field.kind === 'bytes') return text.replace(/\\([0-7]{3}|.)/g, unescape);
+  if (field.kind === 'bytes') return unescape(text).toString('latin1');
   if (field.kind === 'float') return Math.fround(Number(WORDS[text] ?? text));
   return WORDS[text] ?? (field.kind === 'double' ? Number(text) : BigInt(text));
-}
-
-function unescape(_escape: string, code: string): string {
-  return code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : (ESCAPES[code] ?? code);
 }
 
 /** Equal for equal values, whatever their kinds. The zero of every kind is one value. */
@@ -66,9 +63,7 @@ function changesDefault(fields: Pair<Field>): boolean {
 }
 
 function literal(field: Field): string {
-  const text = defaultText(field);
-  if (field.kind === 'string') return JSON.stringify(text);
-  return field.kind === 'bytes' ? `"${text}"` : text;
+  return defaultLiteral({ ...field.descriptor, defaultValue: defaultText(field) }) ?? '';
 }
 
 function defaultNote(fields: Pair<Field>): Note {

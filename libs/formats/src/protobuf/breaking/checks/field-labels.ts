@@ -1,3 +1,4 @@
+import { labelText } from '../../meaning/fields.js';
 import type { Cardinality, Field } from '../../model/index.js';
 import { both, differ, EVERY_CATEGORY, inOneGroup } from '../check.js';
 import type { Check, Note, Pair } from '../check.js';
@@ -22,11 +23,8 @@ export function hasRequiredLabel({ descriptor }: Field): boolean {
 }
 
 /** The keyword before the field's type, if it has one. */
-function writtenLabel(field: Field): string | undefined {
-  if (field.cardinality === 'repeated') return 'repeated';
-  if (hasRequiredLabel(field)) return 'required';
-  const inProto2 = field.file.syntax === 'proto2' && field.cardinality !== 'map' && !field.oneof;
-  return inProto2 || field.descriptor.proto3Optional ? 'optional' : undefined;
+function writtenLabel({ cardinality, descriptor, file }: Field): string | undefined {
+  return cardinality === 'map' ? undefined : labelText(descriptor, file.syntax);
 }
 
 function changesNumericLabel(fields: Pair<Field>): boolean {
