@@ -1,4 +1,5 @@
-import { avroFormat, jsonSchemaFormat } from './unwired.js';
+import { avroFormat } from './avro/index.js';
+import { jsonSchemaFormat } from './json-schema/index.js';
 import { protobufFormat } from './protobuf/index.js';
 import type { Format, ImportStatement, SchemaType } from './types.js';
 

@@ -1,4 +1,4 @@
-import { expectKind, invalid, quote } from '../json/errors.js';
+import { beyondLimit, expectKind, invalid, quote } from '../json/errors.js';
 import { fitsInteger } from '../json/numbers.js';
 import { type Json, type JsonObject, textOf } from '../json/value.js';
 import { isPrimitiveName, type Name, nameOf, type Properties } from './model.js';
@@ -52,7 +52,7 @@ export function typeNameOf(json: JsonObject, kind: string, surrounding: string):
   }
   if (name.fullName.length > MAX_FULL_NAME_LENGTH) {
     const problem = `the full name is longer than ${MAX_FULL_NAME_LENGTH} characters`;
-    throw invalid(written, problem, 'Shorten the name or its namespace.');
+    throw beyondLimit(written, problem, 'Shorten the name or its namespace.');
   }
   return name;
 }

@@ -1,4 +1,4 @@
-import { invalid, observeAt, quote, shorten } from '../json/errors.js';
+import { beyondLimit, invalid, observeAt, quote, shorten } from '../json/errors.js';
 import { fitsInteger } from '../json/numbers.js';
 import { MAX_DEPTH } from '../json/parse.js';
 import type { Json } from '../json/value.js';
@@ -61,7 +61,7 @@ class DefaultChecker {
   fits(written: AvroType, value: Json, depth: number): boolean {
     this.steps += 1;
     if (depth > MAX_DEPTH || this.steps > MAX_STEPS) {
-      throw invalid(value, 'the default is too complex to check', 'Use a simpler default.');
+      throw beyondLimit(value, 'the default is too complex to check', 'Use a simpler default.');
     }
     const type = resolve(written);
     const verdicts = this.verdicts.get(value) ?? new Map<ConcreteType, boolean>();

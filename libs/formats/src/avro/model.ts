@@ -123,7 +123,7 @@ export function resolve(type: AvroType): ConcreteType {
 
 export function undefinedType({ source, fullName }: Reference): Observation {
   return observeAt(
-    'UNRESOLVED_REFERENCE',
+    'INVALID_SCHEMA',
     source,
     `the type ${quote(fullName)} is not defined`,
     `Define it, add a reference to the contract that does, or use one of ${PRIMITIVES.join(', ')}.`,

@@ -91,7 +91,7 @@ class Parser {
       return { kind: name, source, owner, properties };
     }
     const { definitions } = this;
-    const qualified = nameOf(name, namespace).fullName;
+    const qualified = name.includes('.') ? name : nameOf(name, namespace).fullName;
     const fullName = !definitions.has(qualified) && definitions.has(name) ? name : qualified;
     const reference: Reference = { kind: 'reference', source, owner, fullName, definitions };
     this.references.push(reference);

@@ -1,4 +1,4 @@
-import { invalid } from '../json/errors.js';
+import { beyondLimit } from '../json/errors.js';
 import {
   isWrittenAsInteger,
   spellAsBigDecimal,
@@ -72,7 +72,7 @@ class Printer {
   type(written: AvroType, namespace: string, depth: number): string {
     if (depth > MAX_TYPE_DEPTH) {
       const problem = `types nest deeper than ${MAX_TYPE_DEPTH} levels`;
-      throw invalid(written.source, problem, 'Flatten the schema.');
+      throw beyondLimit(written.source, problem, 'Flatten the schema.');
     }
     const type = resolve(written);
     if (isNamed(type)) return this.named(type, namespace, depth);

@@ -1,4 +1,4 @@
-import { expectKind, invalid, observeAt, quote, SchemaError, withArticle } from '../json/errors.js';
+import { beyondLimit, expectKind, invalid, quote, withArticle } from '../json/errors.js';
 import { BY_VALUE, printJson, sortedByKey } from '../json/print.js';
 import { type Json, type JsonObject, type JsonString, membersOf } from '../json/value.js';
 import { dialectAt, idKeywordOf } from './dialect.js';
@@ -34,7 +34,7 @@ class Loader {
     const known = this.shapes.get(json);
     if (known) return known;
     if (this.depth === MAX_SCHEMA_DEPTH) {
-      throw invalid(
+      throw beyondLimit(
         json,
         `schemas nest deeper than ${MAX_SCHEMA_DEPTH} levels`,
         'Move inner ones into definitions.',
@@ -111,11 +111,11 @@ class Loader {
     if (!resource && dialectAt(file) !== undefined) return { kind: 'meta-schema', source };
     if (!resource) {
       const fix = `Add a reference named ${quote(file)}, or publish a contract with that path. Nothing is fetched.`;
-      throw unresolved(written, `no reference supplies ${quote(file)}`, fix);
+      throw invalid(written, `no reference supplies ${quote(file)}`, fix);
     }
     const json = locate(resource, fragment);
     if (!json)
-      throw unresolved(
+      throw invalid(
         written,
         `${quote(written.value)} points to nothing`,
         'Correct the part after "#".',
@@ -124,10 +124,6 @@ class Loader {
     this.targets.push({ json, document });
     return { kind: 'reference', source, target: () => this.load(json, document) };
   }
-}
-
-function unresolved(reference: Json, problem: string, fix: string): SchemaError {
-  return new SchemaError([observeAt('UNRESOLVED_REFERENCE', reference, problem, fix)]);
 }
 
 function checkAnnotations({ members }: JsonObject, { dialect }: Document): void {

@@ -1,6 +1,6 @@
 import { digestOf } from '../digest.js';
 import type { Compilation, Draft, Import, Observation, Root, Schema } from '../types.js';
-import { quote, SchemaError } from './errors.js';
+import { SchemaError } from './errors.js';
 
 /** A draft whose imports are all compiled. */
 export type Source = Pick<Schema, 'schemaType' | 'path' | 'text' | 'imports'>;
@@ -37,8 +37,6 @@ function isCompiled(target: Draft | Schema): target is Schema {
 }
 
 function compileSource(source: Source, analyse: (source: Source) => Analysis): Compilation {
-  const errors = importsOfOtherTypes(source);
-  if (errors.length > 0) return { ok: false, errors };
   try {
     const { canonical, fingerprint, ...facts } = analyse(source);
     const digest = digestOf(source, source.imports);
@@ -48,18 +46,6 @@ function compileSource(source: Source, analyse: (source: Source) => Analysis): C
     if (error instanceof SchemaError) return { ok: false, errors: error.observations };
     throw error;
   }
-}
-
-function importsOfOtherTypes({ schemaType, path, imports }: Source): Observation[] {
-  return imports
-    .filter(({ target }) => target.schemaType !== schemaType)
-    .map(({ name, target }) => ({
-      rule: 'UNRESOLVED_REFERENCE',
-      breaks: [],
-      message: `The reference ${quote(name)} is of type ${target.schemaType}, not ${schemaType}.`,
-      fix: `Refer to a contract of type ${schemaType}.`,
-      path,
-    }));
 }
 
 /** Direct and indirect imports, each after its own. The first use of a name wins. */

@@ -24,6 +24,10 @@ export function invalid(json: Json, problem: string, fix: string): SchemaError {
   return new SchemaError([observeAt('INVALID_SCHEMA', json, problem, fix)]);
 }
 
+export function beyondLimit(json: Json, problem: string, fix: string): SchemaError {
+  return new SchemaError([observeAt('COMPILE_LIMIT', json, problem, fix)]);
+}
+
 /** Returns `json` if it is of the given kind, and refuses the schema if not. */
 export function expectKind<Kind extends Json['kind']>(
   json: Json,

@@ -96,7 +96,8 @@ class TreeBuilder {
 
   open(json: JsonObject | JsonArray): void {
     if (this.unclosed.length === MAX_DEPTH) {
-      throw notJson(json.place, `it nests deeper than ${MAX_DEPTH} levels`, 'Flatten the schema.');
+      const message = `The schema nests deeper than ${MAX_DEPTH} levels.`;
+      throw new SchemaError([observe('COMPILE_LIMIT', json.place, message, 'Flatten it.')]);
     }
     this.add(json);
     this.unclosed.push(json);
@@ -119,5 +120,5 @@ function literal(value: unknown, text: string, place: Place): Json {
 
 function notJson(place: Place, problem: string, fix: string): SchemaError {
   const message = `The schema cannot be read as JSON: ${problem}.`;
-  return new SchemaError([observe('INVALID_JSON', place, message, fix)]);
+  return new SchemaError([observe('INVALID_SCHEMA', place, message, fix)]);
 }
