@@ -15,11 +15,10 @@ export function loadEnvironment(
   folder: string = process.cwd(),
   variables: Variables = process.env,
 ): Environment {
-  const real = Object.entries(variables).filter(([, value]) => value?.trim());
-  return new Environment({
-    ...readEnvFile(path.join(folder, '.env')),
-    ...Object.fromEntries(real),
-  });
+  const entries = [readEnvFile(path.join(folder, '.env')), variables].flatMap((source) =>
+    Object.entries(source).filter(([, value]) => value?.trim()),
+  );
+  return new Environment(Object.fromEntries(entries));
 }
 
 function readEnvFile(file: string): Variables {

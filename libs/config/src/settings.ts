@@ -52,7 +52,7 @@ export function readSettings(environment: Environment, role: ServerRole): Settin
     kafka: role === 'serve' && !namesKafka(environment) ? 'in-process' : kafka,
     policy: readPolicy(environment),
     access: readAccessSettings(environment),
-    review: readReviewSettings(environment),
+    review: readReviewSettings(environment, role),
     log: {
       level: environment.choice('CONTRACTS_LOG_LEVEL', LOG_LEVELS) ?? 'info',
       format: environment.choice('CONTRACTS_LOG_FORMAT', LOG_FORMATS),

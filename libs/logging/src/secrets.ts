@@ -1,5 +1,14 @@
 const MASK = '[Redacted]';
-const NAMES = ['authorization', 'cookie', 'password', 'privateKey', 'secret', 'token'];
+const NAMES = [
+  'authorization',
+  'cookie',
+  'password',
+  'privateKey',
+  'secret',
+  'token',
+  'adminToken',
+  'webhookSecret',
+];
 const MAX_CAUSES = 4;
 
 export const SECRET_FIELDS = NAMES.flatMap((name) => [name, `*.${name}`, `*.*.${name}`]);
