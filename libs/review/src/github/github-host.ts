@@ -13,6 +13,7 @@ import { plainTitle } from '../text/markdown.js';
 import { createClient, type GitHubClient } from './client.js';
 import { diagnose } from './diagnosis.js';
 import { nullOn } from './errors.js';
+import { lastEvent } from './events.js';
 import { GitHubRepository } from './github-repository.js';
 import { GitHubSite } from './github-site.js';
 import {
@@ -118,6 +119,14 @@ export class GitHubHost implements ReviewHost {
     return numbers.length > 0 ? this.toPull(await this.readPull(Math.min(...numbers)), key) : null;
   }
 
+  private async landedCommit({
+    number,
+    merge_commit_sha: commit,
+    head,
+  }: PullData): Promise<string> {
+    return commit ?? (await lastEvent(this.client, number, 'merged'))?.commit_id ?? head.sha;
+  }
+
   private async toPull(data: PullData, key: string): Promise<Pull> {
     const state = stateOf(data);
     return {
@@ -128,7 +137,7 @@ export class GitHubHost implements ReviewHost {
       state,
       head: data.head.sha,
       onBase: await this.repository.isBase(data.base.ref),
-      landed: state === 'merged' ? (data.merge_commit_sha ?? data.head.sha) : null,
+      landed: state === 'merged' ? await this.landedCommit(data) : null,
       mergedBy: actorOf(data.merged_by),
       stamp: stampOf(data),
     };

@@ -12,7 +12,8 @@ import {
 import { shortened } from '../text/markdown.js';
 import { readApprovals } from './approvals.js';
 import type { GitHubClient } from './client.js';
-import { isRefusedWith, nullOn } from './errors.js';
+import { isRefusedWith } from './errors.js';
+import { lastEvent } from './events.js';
 import { changesSince } from './polling.js';
 import { actorOf, withKey } from './pull-data.js';
 import type { Transport } from './transport.js';
@@ -77,10 +78,7 @@ export class GitHubSite implements ReviewSite {
   }
 
   async closer({ number }: Pull): Promise<Actor | null> {
-    const { rest, repo, paginate } = this.client;
-    const issue = { ...repo, issue_number: number, per_page: 100 };
-    const events = await paginate(rest.issues.listEvents, issue).catch(nullOn(403, 404, 410));
-    return actorOf(events?.findLast(({ event }) => event === 'closed')?.actor);
+    return actorOf((await lastEvent(this.client, number, 'closed'))?.actor);
   }
 
   changesSince(cursor: string | null): Promise<Changes> {

@@ -9,6 +9,7 @@ interface Cursor {
   etag?: string;
 }
 
+const PAGE_SIZE = 100;
 /** A change can enter the list later than its time says. */
 const OVERLAP_MS = 60_000;
 
@@ -22,17 +23,22 @@ export async function changesSince(client: GitHubClient, text: string | null): P
     state: 'all',
     sort: 'updated',
     direction: 'desc',
-    per_page: 100,
+    per_page: PAGE_SIZE,
   });
 
   const hints: Changes['hints'] = [];
   let next: Cursor | undefined;
   for await (const { data, headers } of pages) {
     const { etag } = headers;
-    if (next === undefined && etag !== undefined && etag === last.etag) break;
+    if (next === undefined && etag !== undefined && etag === last.etag && !spillsOver(data)) break;
     next ??= { time: data[0] === undefined ? last.time : Date.parse(data[0].updated_at), etag };
     hints.push(...data.filter(isRecent).map(hintOf));
     if (!data.every(isRecent)) break;
   }
   return { hints, cursor: next === undefined ? text : JSON.stringify(next) };
+}
+
+/** A full page of changes in one second: a later change in that second may be on the next page. */
+function spillsOver(page: PullData[]): boolean {
+  return page.length === PAGE_SIZE && page[0]?.updated_at === page.at(-1)?.updated_at;
 }

@@ -3,7 +3,8 @@ const MAX_TITLE = 240;
 const MAX_INLINE = 500;
 
 /** The marks by which GitHub finds people, issues and orders to skip CI. */
-const LIVE_MARK = /@(?=\w)|(?:#|\bgh-|\/issues\/|\/pull\/)(?=\d)|\[(?=(?:skip|ci|no|actions) )/gi;
+const LIVE_MARK =
+  /@(?=\w)|(?:#|(?<![a-z])gh-|\/issues\/|\/pull\/)(?=\d)|\[(?=(?:skip|ci|no|actions)[^\w\]])/gi;
 
 function defused(text: string): string {
   return text.replace(LIVE_MARK, `$&${ZERO_WIDTH_SPACE}`);

@@ -1,0 +1,142 @@
+import { afterEach, describe, expect, it } from '@jest/globals';
+import {
+  startGitHub,
+  type GitHub,
+  type GitHubOptions,
+} from '../../../../test/support/github/index.js';
+import { draftOf, gitHubHostFor, REVIEWER } from '../testing/fixtures.js';
+
+describe('GitHubHost', () => {
+  let github: GitHub;
+  afterEach(() => github.stop());
+
+  async function start(options: GitHubOptions = {}, env = {}) {
+    github = await startGitHub(options);
+    return gitHubHostFor({ ...github.env, ...env });
+  }
+  const draft = (branch = 'add-a-1') => draftOf(branch, { [`contracts/${branch}`]: branch });
+
+  it.each<[string, GitHubOptions]>([
+    ['as an App', { app: true }],
+    ['on Enterprise Server', { enterprise: true }],
+    ['in an empty repository', { empty: true }],
+    ['on a default branch of another name', { baseBranch: 'release/one' }],
+    ['when the merge commit is not in the answer', { hideMergeCommit: true }],
+  ])('works %s', async (_name, options) => {
+    const host = await start(options);
+    const [pull] = await Promise.all([host.ensurePull(draft()), host.ensurePull(draft('other'))]);
+    const landed = github.merge(pull.number);
+    expect(await host.findPull(pull)).toMatchObject({ state: 'merged', onBase: true, landed });
+  });
+
+  it("fetches an App's token again once it is refused", async () => {
+    const host = await start({ app: true });
+    await host.repository.base();
+    github.revokeTokens();
+    await expect(host.repository.base()).rejects.toThrow('401');
+    await expect(host.repository.base()).resolves.toMatchObject({ branch: 'main' });
+  });
+
+  it.each(['POST /git/trees', 'POST /git/commits', 'POST /git/refs', 'POST /pulls'])(
+    'opens one pull request when the answer to %s is lost',
+    async (route) => {
+      const host = await start();
+      const fault = github.inject({ kind: 'drop', route, after: true });
+      const wanted = draft();
+      await host.ensurePull(wanted).catch(() => host.ensurePull(wanted));
+      expect([fault.hits, github.pulls().length]).toEqual([1, 1]);
+    },
+  );
+
+  it('comments and merges once when those answers are lost', async () => {
+    const host = await start();
+    const pull = await host.ensurePull(draft());
+    github.inject({ kind: 'error', route: 'POST /issues/{issue_number}/comments', after: true });
+    github.inject({ kind: 'error', route: 'PUT /pulls/{pull_number}/merge', after: true });
+    await expect(host.site.ensureComment(pull, 'Hello')).rejects.toThrow('502');
+    await host.site.ensureComment(pull, 'Hello');
+    await host.ensureMerged(pull, REVIEWER);
+    expect(github.pull(pull.number)).toMatchObject({
+      state: 'merged',
+      comments: [expect.anything()],
+    });
+  });
+
+  it.each(['primary-limit', 'secondary-limit'] as const)('waits out a short %s', async (kind) => {
+    const host = await start();
+    const fault = github.inject({ kind, route: 'POST /pulls' });
+    await host.ensurePull(draft());
+    expect(fault.hits).toBe(1);
+    expect(github.requests.filter(({ tooSoon }) => tooSoon)).toEqual([]);
+    expect(host.site.quota).toBeGreaterThan(0);
+  });
+
+  it('sends nothing during a long rate limit, and says how long it lasts', async () => {
+    const host = await start();
+    github.inject({ kind: 'secondary-limit', retryAfter: false, seconds: 60 });
+    await expect(host.ensurePull(draft())).rejects.toThrow('rate limit');
+    const { facts } = await host.ensurePull(draft()).catch((error) => error);
+    expect(facts.retryAfterMs).toBeGreaterThan(30_000);
+    expect(github.requests).toHaveLength(1);
+  });
+
+  it('spaces its writes', async () => {
+    const host = await start({}, { GITHUB_WRITE_INTERVAL_MS: '150' });
+    const began = performance.now();
+    await host.ensurePull(draft());
+    expect(performance.now() - began).toBeGreaterThan(3 * 145);
+  });
+
+  it("takes neither a fork's nor another proposal's pull request for its own", async () => {
+    const host = await start();
+    const wanted = draft();
+    const body = `<!-- contracts-registry ${wanted.key} -->`;
+    const fork = github.openFromFork(wanted.branch, { a: 'a' }, { body });
+    expect(await host.findPull({ ...wanted, number: fork })).toBeNull();
+    const { url } = await host.ensurePull(wanted);
+    await expect(host.ensurePull(draft())).rejects.toThrow(`in use by ${url}`);
+  });
+
+  it('requests the reviewers that exist, though one does not', async () => {
+    const host = await start({ teams: ['platform'] });
+    const pull = await host.ensurePull(draft());
+    await host.site.ensureReviewers(pull, ['nobody', '@reviewer', 'acme/platform']);
+    expect(github.pull(pull.number)).toMatchObject({
+      requestedReviewers: ['reviewer'],
+      requestedTeams: ['platform'],
+    });
+  });
+
+  it('polls through every page, and then with requests that are free', async () => {
+    const host = await start();
+    for (let n = 0; n < 130; n += 1) github.openFromFork(`b${n}`, { a: 'a' });
+    const first = await host.site.changesSince(null);
+    expect(first.hints).toHaveLength(130);
+
+    const before = github.requests.length;
+    expect((await host.site.changesSince(first.cursor)).cursor).toBe(first.cursor);
+    const statuses = github.requests.slice(before).map(({ status }) => status);
+    expect(statuses.join()).toMatch(/^304(,304)?$/);
+
+    github.close(1);
+    const { hints } = await host.site.changesSince(first.cursor);
+    expect(hints.find(({ number }) => number === 1)?.stamp).toContain('closed');
+  });
+
+  const protection = { checks: ['contracts/check'], approvals: 1 };
+  const permissions = { administration: 'read' } as const;
+  it.each<[string, string, string, GitHubOptions, object]>([
+    ['GitHub token', 'failed', 'Renew GITHUB_TOKEN', {}, { GITHUB_TOKEN: 'wrong' }],
+    ['Repository', 'failed', 'Check GITHUB_OWNER', {}, { GITHUB_REPO: 'other' }],
+    ['Base branch', 'failed', 'GITHUB_BASE_BRANCH', {}, { GITHUB_BASE_BRANCH: 'absent' }],
+    ['Branch protection', 'warning', 'may not read', { protection }, {}],
+    ['Branch protection', 'warning', 'does not require an approval', { permissions }, {}],
+    ['Branch protection', 'ok', 'requires', { protection, permissions, app: true }, {}],
+    ['Branch protection', 'ok', 'requires', { protection: { ...protection, asRuleset: true } }, {}],
+  ])('diagnoses %s as %s: %s', async (part, status, words, options, env) => {
+    const last = (await (await start(options, env)).diagnose()).at(-1);
+    expect(last).toMatchObject({ part, status });
+    expect(`${last?.detail} ${last?.advice}`).toContain(words);
+    expect(JSON.stringify(last)).not.toContain('wrong');
+  });
+});
