@@ -7,7 +7,7 @@ import { DEFAULT_TIME_LIMIT_MS } from '../protobuf/compiler/compile.js';
 import type { Compilation, Draft, Schema } from '../types.js';
 import { CompileCache } from './compile-cache.js';
 import { CompileQueue, type QueueLimits } from './compile-queue.js';
-import { Runner, sizeOf } from './runner.js';
+import { Runner, sizeOf, sizeOfComparison } from './runner.js';
 
 export interface EngineOptions extends QueueLimits {
   /** Work on more characters than this, imports included, leaves the caller's thread. */
@@ -63,7 +63,7 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
       return fingerprint;
     },
     compare: (before, after, compareOptions) =>
-      runner.run(sizeOf([before, after]), 'compare', before, after, compareOptions),
+      runner.run(sizeOfComparison(before, after), 'compare', before, after, compareOptions),
     remember: (memory, schemas) => runner.run(sizeOf(schemas), 'remember', memory, schemas),
     outline: (schema) => runner.run(sizeOf([schema]), 'outline', schema),
     render: (schema, rendering) => runner.run(sizeOf([schema]), 'render', schema, rendering),

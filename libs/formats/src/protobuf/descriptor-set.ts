@@ -1,8 +1,7 @@
 import type { Schema } from '../types.js';
 import { builtInArtifact } from './built-ins.js';
-import { aliasFile, bindNames, dependenciesOf, renamed } from './compiler/import-graph.js';
-import { isLite } from './compiler/workspace.js';
-import { joinDescriptorSet } from './wire.js';
+import { aliasFile, bindNames, renamed } from './compiler/import-graph.js';
+import { dependenciesOf, joinDescriptorSet } from './wire.js';
 
 /** Each file stands under the name that it is imported by, after all that it imports. */
 export function descriptorSetOf(schema: Schema): Uint8Array {
@@ -15,7 +14,7 @@ export function descriptorSetOf(schema: Schema): Uint8Array {
     const target = bound.get(name);
     if (!target) return builtInArtifact(name);
     const firstName = firstNames.get(target.digest);
-    if (firstName !== undefined) return aliasFile(name, firstName, isLite(target));
+    if (firstName !== undefined) return aliasFile(name, firstName, target);
     firstNames.set(target.digest, name);
     return renamed(target.artifact, name);
   };

@@ -9,6 +9,7 @@ export const FILE_FIELD = {
   options: 8,
   sourceCodeInfo: 9,
   publicDependency: 10,
+  optionDependency: 15,
 } as const;
 
 /** One encoded field of a message. */
@@ -55,6 +56,15 @@ export function delimitedField(number: number, value: Uint8Array | string): Uint
 export function withoutFields(bytes: Uint8Array, ...numbers: number[]): Buffer {
   const kept = wireFields(bytes).filter(({ number }) => !numbers.includes(number));
   return Buffer.concat(kept.map(({ whole }) => whole));
+}
+
+/** The names that an encoded FileDescriptorProto imports. */
+export function dependenciesOf(file: Uint8Array): string[] {
+  return wireFields(file)
+    .filter(
+      ({ number }) => number === FILE_FIELD.dependency || number === FILE_FIELD.optionDependency,
+    )
+    .map(({ value }) => value.toString());
 }
 
 export function joinDescriptorSet(files: readonly Uint8Array[]): Buffer {

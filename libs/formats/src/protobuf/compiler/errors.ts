@@ -19,7 +19,7 @@ const MAX_MESSAGE_LENGTH = 1000;
 const MISSING_SEMICOLON = 'Expected ";".';
 /** Lines that go on with the error before them. */
 const NOTE = /^(Suggested field numbers|Note that)/;
-const NOISE = /^(warning: |WARNING: |[IW]\d{4} |\*\*\*|\s)|: (warning: |File not found\.$)/;
+const NOISE = /^(warning: |WARNING: |[FIW]\d{4} |\*\*\*|\s)|: (warning: |File not found\.$)/;
 
 /** protoc's complaints about one draft, each with its place and a fix. */
 export function errorsOf(stderr: string, draft: Draft, workspace: Workspace): Observation[] {
@@ -49,8 +49,7 @@ function complaintsIn(stderr: string, fileName: string, columns: ProtocColumns):
   for (const output of stderr.split(/\r?\n/)) {
     const [, line, column, message = withoutLogPrefix(output)] = ownLine.exec(output) ?? [];
     const previous = complaints.at(-1);
-    if (!message || output.startsWith('F0') || NOISE.test(output) || message.startsWith(' '))
-      continue;
+    if (!message || NOISE.test(output) || message.startsWith(' ')) continue;
     if (message === MISSING_SEMICOLON && previous?.message.startsWith('Multiline strings'))
       continue;
     if (previous && NOTE.test(message)) previous.message += ` ${message}`;

@@ -74,6 +74,8 @@ const FIXES: [pattern: RegExp, fix: string][] = [
   [/is not a message type/, 'Use a message here.'],
   [/^Import .* was not found/, 'Submit that file first, or name its contract in "references".'],
   [/^Import .* was listed twice/, 'Remove one of the two imports.'],
+  [/^Label "required"/, 'Replace the label with [features.field_presence = LEGACY_REQUIRED].'],
+  [/^Group names must/, 'Capitalise the name.'],
   [/^Required fields are not allowed|^Label "\w+" is not supported/, 'Remove the label.'],
   [/^Groups are not supported/, 'Use a nested message.'],
   [/^Explicit default values are not allowed|can't specify defaults/, 'Remove the default.'],

@@ -1,9 +1,9 @@
 import type { Draft, Schema } from '../../types.js';
 import { builtInArtifact, isWellKnown } from '../built-ins.js';
 import { importStatementsOf } from '../imports.js';
-import { delimitedField, FILE_FIELD, wireFields, withoutFields } from '../wire.js';
+import { Cursor } from '../syntax/tokens.js';
+import { delimitedField, dependenciesOf, FILE_FIELD, withoutFields } from '../wire.js';
 
-const OPTION_DEPENDENCY = 15;
 /** `optimize_for = LITE_RUNTIME`, and `public_dependency: 0`. */
 const LITE_OPTIONS = Uint8Array.of(9 << 3, 3);
 const FIRST_IS_PUBLIC = Uint8Array.of(FILE_FIELD.publicDependency << 3, 0);
@@ -34,12 +34,6 @@ export function importNamesOf(file: Schema | Draft): string[] {
   return importStatementsOf(file.text).map(({ name }) => name);
 }
 
-export function dependenciesOf(artifact: Uint8Array): string[] {
-  return wireFields(artifact)
-    .filter(({ number }) => number === FILE_FIELD.dependency || number === OPTION_DEPENDENCY)
-    .map(({ value }) => value.toString());
-}
-
 /** The built-in files among `names` that no contract replaces, and those that they import. */
 export function builtInsAmong(names: string[], bound: Map<string, unknown>): Uint8Array[] {
   const artifacts: Uint8Array[] = [];
@@ -61,11 +55,21 @@ export function renamed(artifact: Uint8Array, name: string): Buffer {
 }
 
 /** A file that only imports `target` publicly. Only a lite file may import a lite one. */
-export function aliasFile(name: string, target: string, isLite: boolean): Buffer {
+export function aliasFile(name: string, targetName: string, target: Draft): Buffer {
   return Buffer.concat([
     delimitedField(FILE_FIELD.name, name),
-    delimitedField(FILE_FIELD.dependency, target),
-    ...(isLite ? [delimitedField(FILE_FIELD.options, LITE_OPTIONS)] : []),
+    delimitedField(FILE_FIELD.dependency, targetName),
+    ...(isLite(target) ? [delimitedField(FILE_FIELD.options, LITE_OPTIONS)] : []),
     FIRST_IS_PUBLIC,
   ]);
+}
+
+function isLite({ text }: Draft): boolean {
+  const cursor = new Cursor(text.includes('LITE_RUNTIME') ? text : '');
+  while (cursor.next) {
+    const setsIt =
+      cursor.take() === 'option' && cursor.accept('optimize_for') && cursor.accept('=');
+    if (setsIt) return cursor.next === 'LITE_RUNTIME';
+  }
+  return false;
 }

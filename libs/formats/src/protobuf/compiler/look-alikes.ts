@@ -24,6 +24,7 @@ const CAUSES: [pattern: RegExp, cause: string, fix: string][] = [
 
 /** The causes behind protoc's "Interpreting non ascii codepoint 226" and all that follows it. */
 export function lookAlikesIn(text: string): Observation[] {
+  if (!/[^\t-\r -~]|```|~~~/.test(text)) return [];
   const lines = new Lines(text);
   const found = new Map<string, Observation>();
   for (const token of tokensOf(text)) {

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Draft, Schema } from '../../types.js';
 import { isWellKnown } from '../built-ins.js';
-import { Cursor } from '../syntax/tokens.js';
 import { FILE_FIELD, withoutFields } from '../wire.js';
 import {
   aliasFile,
@@ -57,9 +56,7 @@ export class Workspace {
       ...schemas.map((schema) =>
         renamed(withoutFields(schema.artifact, FILE_FIELD.sourceCodeInfo), this.fileNameOf(schema)),
       ),
-      ...Array.from(this.bound, ([name, file]) =>
-        aliasFile(name, this.fileNameOf(file), isLite(file)),
-      ),
+      ...Array.from(this.bound, ([name, file]) => aliasFile(name, this.fileNameOf(file), file)),
       ...builtInsAmong([...this.files.values()].flat(), this.bound),
     ];
   }
@@ -75,14 +72,4 @@ export class Workspace {
 
 function identityOf(file: Schema | Draft): unknown {
   return isCompiled(file) ? file.digest : file;
-}
-
-export function isLite({ text }: Draft): boolean {
-  const cursor = new Cursor(text.includes('LITE_RUNTIME') ? text : '');
-  while (cursor.next) {
-    const setsIt =
-      cursor.take() === 'option' && cursor.accept('optimize_for') && cursor.accept('=');
-    if (setsIt) return cursor.next === 'LITE_RUNTIME';
-  }
-  return false;
 }

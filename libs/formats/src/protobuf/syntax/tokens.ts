@@ -21,6 +21,18 @@ export function* tokensOf(source: string): Generator<Token, undefined> {
   }
 }
 
+/** Where `word` stands outside comments and strings. It is much faster than reading every token. */
+export function offsetsOfWord(word: string, source: string, limit: number): number[] {
+  const pattern = new RegExp(`${COMMENT.source}|${STRING.source}|\\b${word}\\b`, 'g');
+  const last = source.lastIndexOf(word);
+  const offsets: number[] = [];
+  for (const { 0: text, index } of source.matchAll(pattern)) {
+    if (index > last || offsets.length === limit) break;
+    if (text === word) offsets.push(index);
+  }
+  return offsets;
+}
+
 export function isString(token: string): boolean {
   return token.startsWith('"') || token.startsWith("'");
 }
