@@ -9,8 +9,8 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/dist[\\/]$/, '');
 
 /** A new empty folder. Under root, Postgres runs as another user, who must be able to enter it. */
-export function temporaryFolder(purpose: string): string {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), `contracts-${purpose}-`));
+export function temporaryFolder(purpose: string, parent = os.tmpdir()): string {
+  const folder = fs.mkdtempSync(path.join(parent, `contracts-${purpose}-`));
   fs.chmodSync(folder, 0o711);
   return folder;
 }

@@ -60,6 +60,10 @@ export function readSettings(environment: Environment, role: ServerRole): Settin
   };
 }
 
+export function usesDataFolder({ postgres, review }: Settings): boolean {
+  return postgres === 'embedded' || review.host === 'local';
+}
+
 function readHost(environment: Environment, name: string): string | undefined {
   const host = environment.text(name)?.replace(/^(?:http:\/\/)?\[?(.*?)\]?\/?$/is, '$1');
   if (host === undefined || net.isIP(host) !== 0 || /^[\w.-]+$/.test(host)) return host;

@@ -7,6 +7,9 @@ import { CONNECT_TIMEOUT_MS, Connections } from './connections.js';
 import { findMigrations } from './discovery.js';
 import { codeOf, StorageError } from './errors.js';
 
+export type DatabaseState =
+  'up to date' | 'to be migrated at the next start' | 'to be created at the first start';
+
 const OLDEST_SERVER = 14;
 const MIGRATION_LOCK = "SELECT pg_advisory_lock(hashtextextended('migrations', 7411))";
 const NO_SUCH_DATABASE = '3D000';
@@ -36,14 +39,14 @@ export async function prepareDatabase(settings: PostgresSettings, logger: Logger
   }
 }
 
-/** Says what would stop a start, and changes nothing. Otherwise it describes the database. */
-export async function inspectDatabase(settings: PostgresSettings): Promise<string> {
+/** Throws what would stop a start, and changes nothing. */
+export async function inspectDatabase(settings: PostgresSettings): Promise<DatabaseState> {
   const connections = new Connections(settings);
   try {
     const client = await connections.connect();
-    const version = await checkServer(client).finally(() => client.end());
+    await checkServer(client).finally(() => client.end());
     const pending = await withMigrations(connections, pendingMigrations);
-    return `PostgreSQL ${version}, ${pending.length === 0 ? 'up to date' : 'to be migrated at the next start'}`;
+    return pending.length === 0 ? 'up to date' : 'to be migrated at the next start';
   } catch (error) {
     if (codeOf(error) === NO_SUCH_DATABASE) return 'to be created at the first start';
     throw explain(error, settings);
@@ -78,7 +81,7 @@ async function createDatabase(connections: Connections, name: string): Promise<p
   return connections.connect();
 }
 
-async function checkServer(client: pg.Client): Promise<number> {
+async function checkServer(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ major: number; encoding: string }>(
     `SELECT current_setting('server_version_num')::int / 10000 AS major,
             current_setting('server_encoding') AS encoding`,
@@ -90,7 +93,6 @@ async function checkServer(client: pg.Client): Promise<number> {
   if (encoding !== 'UTF8') {
     throw new StorageError(`The database is in ${encoding}. Create it with ENCODING 'UTF8'.`);
   }
-  return major;
 }
 
 function migrate(connections: Connections, logger: Logger): Promise<void> {

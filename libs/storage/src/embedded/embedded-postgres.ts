@@ -92,7 +92,9 @@ export class EmbeddedPostgres {
 
   /** Built aside and then renamed, so that an interrupted first start leaves no half cluster. */
   private async createCluster(): Promise<void> {
-    const draft = fs.mkdtempSync(`${this.cluster}-draft-`);
+    const drafts = `${this.cluster}-drafts`;
+    fs.mkdirSync(drafts, { recursive: true });
+    const draft = fs.mkdtempSync(drafts + path.sep);
     const initdb = this.spawn('initdb', draft, [
       `--username=${USER}`,
       '--auth=trust',
@@ -104,9 +106,9 @@ export class EmbeddedPostgres {
       ...(this.parameters.fsync === 'off' ? ['--no-sync'] : []),
     ]);
     await once(initdb, 'exit');
-    if (initdb.exitCode === 0) return fs.renameSync(draft, this.cluster);
-    fs.rmSync(draft, { recursive: true, force: true });
-    throw this.failure();
+    if (initdb.exitCode === 0) fs.renameSync(draft, this.cluster);
+    fs.rmSync(drafts, { recursive: true, force: true });
+    if (initdb.exitCode !== 0) throw this.failure();
   }
 
   private async launch(): Promise<void> {

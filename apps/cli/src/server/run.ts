@@ -1,0 +1,47 @@
+import { loadEnvironment, readSettings, type ServerRole } from '#libs/config';
+import { createLogger, type Logger } from '#libs/logging';
+import { bannerOf } from './banner.js';
+import { reportFailure } from './failures.js';
+import { Shutdown } from './shutdown.js';
+
+const PARENT_CHECK_MS = 250;
+
+/** Runs until it is asked to stop, and then ends the process. */
+export async function runServer(role: ServerRole): Promise<never> {
+  const stopRequest = whenAskedToStop();
+  let shutdown: Shutdown | undefined;
+  try {
+    const settings = readSettings(loadEnvironment(), role);
+    const logger = createLogger(settings.log);
+    shutdown = new Shutdown(logger);
+    surviveStrayFailures(logger);
+    // Imported only now, so that a wrong setting is refused at once.
+    const { startServer } = await import('./server.js');
+    const server = await Promise.race([startServer(settings, logger, shutdown), stopRequest]);
+    if (typeof server === 'object') process.stdout.write(bannerOf(settings, server));
+    logger.info({ reason: await stopRequest }, 'Stopping');
+    await shutdown.run();
+    process.exit(0);
+  } catch (error) {
+    const status = reportFailure(error);
+    await shutdown?.run();
+    process.exit(status);
+  }
+}
+
+function whenAskedToStop(): Promise<string> {
+  return new Promise((resolve) => {
+    // Repeats are ignored: under npm, one Ctrl-C arrives twice.
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
+    if (process.env.npm_lifecycle_event !== 'start') return;
+    const parent = process.ppid;
+    setInterval(() => process.ppid !== parent && resolve('npm ended'), PARENT_CHECK_MS).unref();
+  });
+}
+
+function surviveStrayFailures(logger: Logger): void {
+  // kafkajs lets some rejections go unhandled when a broker drops a connection.
+  process.on('unhandledRejection', (error) => logger.error({ err: error }, 'Unhandled rejection'));
+  // Whoever read the banner may have gone, as after `| head`.
+  process.stdout.on('error', () => undefined);
+}

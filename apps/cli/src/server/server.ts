@@ -1,0 +1,63 @@
+import Fastify, { type FastifyPluginCallback } from 'fastify';
+import { createReader } from '#apps/reader';
+import { createApi } from '#apps/rest-api';
+import type { ListenAddress, Settings } from '#libs/config';
+import { OutboxRelay } from '#libs/events';
+import { createSchemaEngine } from '#libs/formats';
+import type { Logger } from '#libs/logging';
+import { createRegistry } from '#libs/registry';
+import { PostgresOutbox, PostgresStore } from '#libs/storage';
+import type { StartedServer } from './banner.js';
+import { healthRoutes } from './health.js';
+import { claimDataFolder, openDatabase, openTransport } from './infrastructure.js';
+import { checkAddress, hangUpOnceDrained, urlOf } from './listening.js';
+import type { Shutdown } from './shutdown.js';
+
+interface HttpApp {
+  listen(): Promise<string>;
+  close(): Promise<void>;
+}
+
+const DRAIN_LIMIT_MS = 15_000;
+
+/** Puts the parts of a role together and starts them. Each is added to `shutdown` as it starts. */
+export async function startServer(
+  settings: Settings,
+  logger: Logger,
+  shutdown: Shutdown,
+): Promise<StartedServer> {
+  await claimDataFolder(settings, shutdown);
+  await checkAddress(settings);
+  const database = await openDatabase(settings, logger, shutdown);
+  const engine = createSchemaEngine();
+  shutdown.add('schema engine', () => engine.close());
+  const store = new PostgresStore(database);
+  const registry = createRegistry({ store, engine, defaults: settings.policy });
+  const parts = { settings, database, registry, logger };
+
+  const events = openTransport(settings, logger, shutdown);
+  const reader = settings.role === 'api' ? undefined : createReader({ ...parts, events });
+  await reader?.start();
+  shutdown.add('reader', () => reader?.stop());
+  const relay = new OutboxRelay(new PostgresOutbox(database), events, logger);
+  relay.start();
+  shutdown.add('outbox relay', () => relay.stop());
+
+  const plugins = [healthRoutes({ database, reader }), hangUpOnceDrained];
+  if (reader !== undefined) plugins.push(reader.routes);
+  const app =
+    settings.role === 'reader'
+      ? await createReaderApp(settings.reader, plugins)
+      : await createApi({ ...parts, engine, localReview: reader?.localReview, plugins });
+  shutdown.add('HTTP', () => app.close(), DRAIN_LIMIT_MS);
+  return { url: urlOf(settings, await app.listen()), review: reader?.describe() };
+}
+
+async function createReaderApp(
+  address: ListenAddress,
+  plugins: FastifyPluginCallback[],
+): Promise<HttpApp> {
+  const app = Fastify({ requestTimeout: 30_000 });
+  for (const plugin of plugins) await app.register(plugin);
+  return { listen: () => app.listen({ ...address }), close: () => app.close() };
+}
