@@ -141,6 +141,7 @@ export interface ChangeDetails extends Change {
 }
 
 export interface CheckResult {
+  subject: string;
   ok: boolean;
   findings: Finding[];
   /** What it would get, or has if it is unchanged. Null when it does not compile. */
@@ -152,7 +153,7 @@ export interface CheckResult {
 export interface BatchCheckResult {
   ok: boolean;
   /** Imports first. */
-  contracts: (CheckResult & { subject: string })[];
+  contracts: CheckResult[];
 }
 
 export interface Comparison {

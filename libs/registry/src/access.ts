@@ -25,6 +25,7 @@ export interface Grant {
 
 export interface Caller extends Actor {
   grants: readonly Grant[];
+  maxOpenProposals?: number;
   requestId?: string;
 }
 

@@ -16,7 +16,7 @@ const KINDS = {
   conflict: 'conflict',
   incompatible: 'conflict',
   'still-imported': 'conflict',
-  'import-not-published': 'conflict',
+  'import-unavailable': 'conflict',
   'wrong-state': 'conflict',
   'review-elsewhere': 'conflict',
   'read-only': 'conflict',

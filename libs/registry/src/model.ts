@@ -51,7 +51,7 @@ export interface VersionSummary extends VersionKey {
   path: string;
   references: Reference[];
   findings: Finding[];
-  /** The proposal that last asked to add it; null where there was no review. */
+  /** The proposal that added it; null where there was no review. */
   proposalId: number | null;
   deprecation: Deprecation | null;
   disabled: boolean;
@@ -61,6 +61,7 @@ export interface VersionSummary extends VersionKey {
 
 export interface Version extends VersionSummary {
   text: string;
+  digest: string;
   canonical: string;
   fingerprint: string;
   /** Hash of all that Confluent calls a schema's identity. Equal ones share an id in a context. */
@@ -70,8 +71,23 @@ export interface Version extends VersionSummary {
   ruleSet: RuleSet | null;
 }
 
+export type ProposalLink = Pick<Proposal, 'id' | 'state' | 'pull' | 'approvers'>;
+
+/** A version with the proposal that added it. */
+export interface Contract extends Version {
+  proposal: ProposalLink | null;
+}
+
+export interface HistoryEntry extends VersionSummary {
+  proposal: ProposalLink | null;
+  /** The open proposal that would delete it. */
+  deletion: ProposalLink | null;
+}
+
 export interface Change extends VersionKey {
   action: Action;
+  /** 0, or the subject's place among those whose names differ only in letter case. */
+  namesake: number;
   schemaType: SchemaType;
   findings: Finding[];
   /** Set on a deliberate break. */
@@ -97,6 +113,7 @@ export interface Proposal {
   /** Tells this proposal from one with the same id in another registry, or before a restore. */
   uuid: string;
   state: ProposalState;
+  kind: 'add' | 'batch' | 'delete' | 'delete-subject';
   title: string;
   description: string | null;
   proposer: Actor;

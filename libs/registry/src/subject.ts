@@ -57,3 +57,15 @@ function faultOf(subject: string, { context, name }: SubjectParts): string | und
 export function nameOf({ subject, version }: VersionKey): string {
   return `${subject}_${version}`;
 }
+
+export function isSameVersion(a: VersionKey, b: VersionKey): boolean {
+  return a.subject === b.subject && a.version === b.version;
+}
+
+/** Finds items by subject and version. */
+export function indexByVersion<Item extends VersionKey>(
+  items: readonly Item[],
+): (key: VersionKey) => Item | undefined {
+  const index = new Map(items.map((item) => [nameOf(item), item]));
+  return (key) => index.get(nameOf(key));
+}

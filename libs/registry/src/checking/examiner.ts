@@ -1,0 +1,214 @@
+import type { CompareOptions, Comparison, Finding, Schema, SchemaEngine } from '#libs/formats';
+import { findProposal, loadContract } from '../lookups.js';
+import type { Metadata } from '../model.js';
+import { directionOf, isTransitive, type Policy } from '../policy/policy.js';
+import type { Reader } from '../ports.js';
+import { isSameVersion } from '../subject.js';
+import { compareLabels, highestLabel, modelOf, raise } from '../versioning/semver.js';
+import {
+  around,
+  isPublished,
+  neighbours,
+  remembered,
+  wasPublished,
+  type Entry,
+  type Horizon,
+  type Timeline,
+} from '../versioning/timeline.js';
+import { error } from './findings.js';
+import { grade, type Clash, type Grades } from './grading.js';
+import { Memories } from './memories.js';
+import { UnusableSchema, type Schemas } from './schemas.js';
+
+/** A schema that wants a place in a subject's timeline. */
+export interface Applicant {
+  timeline: Timeline;
+  policy: Policy;
+  version: number;
+  schema: Schema;
+  metadata: Metadata | null;
+  waivers: readonly string[] | 'all';
+}
+
+export interface Examination extends Grades {
+  semver: string;
+}
+
+/** Compares the applicant with one other version, each pair once. */
+type Compare = (other: Entry) => Promise<Comparison>;
+
+const CANNOT_COMPARE: Comparison = {
+  additions: [],
+  change: 'model',
+  breaks: [
+    {
+      rule: 'NOT_COMPARABLE',
+      cause: 'does-not-compile',
+      breaks: ['wire', 'json', 'source', 'confluent'],
+      message: 'The version to compare with came from another registry and does not compile.',
+      fix: 'Delete that version, or submit with a "breakingReason".',
+    },
+  ],
+};
+
+/** Decides whether a schema fits among a subject's versions, and which label is true of it. */
+export class Examiner {
+  private readonly memories: Memories;
+
+  constructor(
+    private readonly engine: SchemaEngine,
+    private readonly schemas: Schemas,
+  ) {
+    this.memories = new Memories(engine, schemas);
+  }
+
+  async examine(reader: Reader, applicant: Applicant, horizon: Horizon): Promise<Examination> {
+    const { timeline, policy, version, waivers } = applicant;
+    const peers = around(peersOf(applicant), version);
+    const run = applicant.schema.schemaType === 'PROTOBUF' ? remembered(peers.below, horizon) : [];
+    const direct = neighbours(peers.below, horizon);
+    const lastDeleted = direct.length === 0 ? run.at(-1) : undefined;
+    const memories = await this.memories.behind(reader, run, lastDeleted ? [lastDeleted] : direct);
+    const compare = this.comparer(reader, applicant, (other) => ({
+      memory: memories.get(other.version),
+    }));
+
+    const clashes: Clash[] = [];
+    const transitive = isTransitive(policy.compatibility);
+    for (const other of neighbours(peers.below, horizon, transitive)) {
+      clashes.push({ other, isLater: false, breaks: (await compare(other)).breaks, waivers: [] });
+    }
+    if (lastDeleted !== undefined) {
+      const memory = memories.get(lastDeleted.version);
+      const recall = this.comparer(reader, applicant, () => ({ memory, deleted: true }));
+      const breaks = (await recall(lastDeleted)).breaks.filter((b) => b.breaks.includes('safety'));
+      clashes.push({ other: lastDeleted, isLater: false, breaks, waivers: [] });
+    }
+    for (const other of neighbours(peers.above, horizon, transitive)) {
+      const { breaks } = await compare(other);
+      const allowed = breaks.length === 0 ? [] : await waiversOf(reader, other);
+      clashes.push({ other, isLater: true, breaks, waivers: allowed });
+    }
+
+    const { findings, waived } = grade(clashes, policy, waivers);
+    const own = timeline.entries.find((entry) => entry.version === version);
+    if (own?.state === 'deleted') return { findings, waived, semver: own.semver };
+    const { below, above } = around(timeline.entries, version);
+    const semver = await labelAfter(below, compare);
+    return {
+      findings: [...findings, ...(await roomBelow(above, semver, compare))],
+      waived,
+      semver,
+    };
+  }
+
+  /** Compares two stored versions, or says that it cannot. */
+  async compareStored(
+    reader: Reader,
+    [before, after]: [Entry, Entry],
+    policy: Policy,
+  ): Promise<Comparison> {
+    return orCannotCompare(async () => {
+      const schemaOf = await this.schemas.load(reader, [before, after]);
+      return this.engine.compare(schemaOf(before), schemaOf(after), optionsOf(policy));
+    });
+  }
+
+  private comparer(
+    reader: Reader,
+    applicant: Applicant,
+    recalling: (other: Entry) => Pick<CompareOptions, 'memory' | 'deleted'>,
+  ): Compare {
+    const done = new Map<number, Promise<Comparison>>();
+    const compare = async (other: Entry): Promise<Comparison> => {
+      const stored = await this.schemas.one(reader, other);
+      const options = { ...optionsOf(applicant.policy), ...recalling(other) };
+      return other.version < applicant.version
+        ? this.engine.compare(stored, applicant.schema, options)
+        : this.engine.compare(applicant.schema, stored, options);
+    };
+    return (other) => {
+      const comparison = done.get(other.version) ?? orCannotCompare(() => compare(other));
+      done.set(other.version, comparison);
+      return comparison;
+    };
+  }
+}
+
+function optionsOf({ compatibility, confluent }: Policy): CompareOptions {
+  const lenient = confluent.compatibilityPolicy?.toUpperCase() === 'LENIENT';
+  return { direction: directionOf(compatibility), lenient };
+}
+
+async function orCannotCompare(compare: () => Promise<Comparison>): Promise<Comparison> {
+  try {
+    return await compare();
+  } catch (cause) {
+    if (cause instanceof UnusableSchema) return CANNOT_COMPARE;
+    throw cause;
+  }
+}
+
+/** With a compatibility group, only versions that share its metadata property are compared. */
+function peersOf({ timeline, policy, metadata }: Applicant): Entry[] {
+  const property = policy.confluent.compatibilityGroup;
+  if (property === undefined) return timeline.entries;
+  const group = metadata?.properties?.[property];
+  return timeline.entries.filter((entry) => entry.metadata?.properties?.[property] === group);
+}
+
+async function waiversOf(reader: Reader, entry: Entry): Promise<string[]> {
+  const id = entry.open?.action === 'add' ? entry.open.proposalId : undefined;
+  const proposal = await findProposal(
+    reader,
+    id ?? (await loadContract(reader, entry)).proposalId ?? 0,
+  );
+  return proposal?.changes.find((change) => isSameVersion(change, entry))?.waivers ?? [];
+}
+
+/**
+ * The lowest label that is true after whichever version ends up before it. Pending versions count
+ * even at merge, which leaves room for them to merge later. A deleted version's label is not
+ * given again, but what it held matters only where no live version shares its model.
+ */
+async function labelAfter(below: readonly Entry[], compare: Compare): Promise<string> {
+  const live = neighbours(below, 'open');
+  const last = below.find(wasPublished);
+  const labels: string[] = [];
+  let isLastCovered = last === undefined;
+  for (const other of live) {
+    const sharesModel = last !== undefined && modelOf(last.semver) === modelOf(other.semver);
+    const base = sharesModel ? highestLabel([other.semver, last.semver]) : other.semver;
+    labels.push(raise(base, (await compare(other)).change));
+    isLastCovered ||= sharesModel;
+  }
+  if (last !== undefined && !isLastCovered) {
+    labels.push(raise(last.semver, (await compare(last)).change));
+  }
+  return highestLabel(labels);
+}
+
+/** Labels rise with versions, so an overtaken version needs room below the fixed ones. */
+async function roomBelow(
+  above: readonly Entry[],
+  label: string,
+  compare: Compare,
+): Promise<Finding[]> {
+  const [fixed, live] = [above.find(wasPublished), above.find(isPublished)];
+  if (fixed === undefined) return [];
+  const isBelow = compareLabels(label, fixed.semver) < 0;
+  const staysTrue =
+    live === undefined ||
+    compareLabels(raise(label, (await compare(live)).change), live.semver) <= 0;
+  if (isBelow && staysTrue) return [];
+  const later = isBelow && live !== undefined ? live : fixed;
+  return [
+    error({
+      rule: 'SEMVER_OVERTAKEN',
+      message:
+        `Version ${later.version} was published first, as ${later.semver}, ` +
+        'and no true label for this version fits below that.',
+      fix: 'Submit the contract again, so that it becomes the newest version.',
+    }),
+  ];
+}

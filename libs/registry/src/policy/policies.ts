@@ -1,0 +1,133 @@
+import { authorize, authorizeEverywhere, type Caller, type Permission } from '../access.js';
+import { Refusal } from '../errors.js';
+import { CacheTag, type Reader, type Store, type Writer } from '../ports.js';
+import { contextOf, DEFAULT_CONTEXT, GLOBAL_CONTEXT, parseSubject } from '../subject.js';
+import { inherit, type Policy, type PolicyRecord } from './policy.js';
+import { validateRules } from './team-rules.js';
+
+/** A member that is left out stays as it is; null makes it inherited again. */
+export type PolicyPatch = { [Key in keyof Policy]?: Policy[Key] | null };
+
+export interface PolicyView {
+  inForce: Policy;
+  own: PolicyRecord;
+}
+
+export const contextScope = (context: string): string => `:${context}:`;
+export const GLOBAL_SCOPE = contextScope(GLOBAL_CONTEXT);
+export const DEFAULT_SCOPE = contextScope(DEFAULT_CONTEXT);
+
+/** A scope is a subject, a context (`:.payments:`), or `GLOBAL_SCOPE`. */
+export function parseScope(text: string): string {
+  if (text === GLOBAL_SCOPE) return text;
+  if (!/^:\.[^:]*:$/.test(text)) return parseSubject(text);
+  parseSubject(`${text}x`);
+  return text;
+}
+
+/** Farthest first. */
+export function lineageOf(scope: string): string[] {
+  return [...new Set([GLOBAL_SCOPE, contextScope(contextOf(scope)), scope])];
+}
+
+export function requireWritable(subject: string, { mode }: Policy): void {
+  if (mode === 'READWRITE') return;
+  throw new Refusal(
+    'read-only',
+    `"${subject}" is in ${mode} mode, which takes no changes. An admin can set READWRITE.`,
+  );
+}
+
+export class Policies {
+  constructor(
+    private readonly store: Store,
+    readonly defaults: Policy,
+  ) {}
+
+  /** The policy in force for each subject, as `reader` sees it. */
+  async load(reader: Reader, subjects: readonly string[]): Promise<(subject: string) => Policy> {
+    const records = await reader.policyRecords([...new Set(subjects.flatMap(lineageOf))]);
+    return (subject) =>
+      inherit(
+        this.defaults,
+        lineageOf(subject).map((scope) => records.get(scope) ?? {}),
+      );
+  }
+
+  /** What is set on a scope itself, from the cache. */
+  record(scope: string): Promise<PolicyRecord> {
+    return this.store.cached(CacheTag.policy(scope), 'record', async () => {
+      return (await this.store.reader.policyRecords([scope])).get(scope) ?? {};
+    });
+  }
+
+  /** The policy in force on a scope, from the cache. */
+  async inForce(scope: string): Promise<Policy> {
+    const records = await Promise.all(lineageOf(scope).map((outer) => this.record(outer)));
+    return inherit(this.defaults, records);
+  }
+
+  /** Without a scope: the registry's policy, as it applies to the default context. */
+  async get(caller: Caller, scope?: string): Promise<PolicyView> {
+    if (scope !== undefined) {
+      authorizeScope(caller, 'read', scope);
+      return { inForce: await this.inForce(scope), own: await this.record(scope) };
+    }
+    const own = { ...(await this.record(GLOBAL_SCOPE)), ...(await this.record(DEFAULT_SCOPE)) };
+    return { inForce: await this.inForce(DEFAULT_SCOPE), own };
+  }
+
+  /** Without a scope: sets it for every context, and drops the default context's overrides. */
+  async set(caller: Caller, scope: string | undefined, patch: PolicyPatch): Promise<PolicyView> {
+    authorizeScope(caller, 'administer', scope ?? GLOBAL_SCOPE);
+    if (patch.rules) validateRules(patch.rules);
+    await this.store.transaction(async (writer) => {
+      await changePolicy(writer, caller, scope ?? GLOBAL_SCOPE, (own) => patched(own, patch));
+      if (scope !== undefined) return;
+      const overridden = Object.entries(patch).filter(([, value]) => value !== undefined);
+      const cleared = Object.fromEntries(overridden.map(([key]) => [key, null]));
+      await changePolicy(writer, caller, DEFAULT_SCOPE, (own) => patched(own, cleared));
+    });
+    return this.get(caller, scope);
+  }
+
+  /** The mode stays, since lifting a freeze should be asked for by name. */
+  clear(caller: Caller, scope?: string): Promise<PolicyView> {
+    return this.set(caller, scope, {
+      compatibility: null,
+      enforce: null,
+      review: null,
+      reviewers: null,
+      rules: null,
+      confluent: null,
+    });
+  }
+}
+
+export function authorizeScope(caller: Caller, permission: Permission, scope: string): void {
+  if (scope === GLOBAL_SCOPE) authorizeEverywhere(caller, permission);
+  else authorize(caller, permission, scope);
+}
+
+/** The one way in which a policy record changes: under its lock, and audited. */
+export async function changePolicy(
+  writer: Writer,
+  actor: Caller,
+  scope: string,
+  change: (own: PolicyRecord) => PolicyRecord,
+): Promise<void> {
+  const before = await writer.lockPolicy(scope);
+  const after = change(before);
+  if (JSON.stringify(before) === JSON.stringify(after)) return;
+  await writer.savePolicy(scope, after);
+  await writer.audit([{ actor, action: 'policy.set', subject: scope, before, after }]);
+}
+
+export function patched<Values extends object>(
+  values: Partial<Values>,
+  patch: { [Key in keyof Values]?: Values[Key] | null },
+): Partial<Values> {
+  const given = Object.entries(patch).filter(([, value]) => value !== undefined);
+  const merged = Object.entries({ ...values, ...Object.fromEntries(given) });
+  return Object.fromEntries(merged.filter(([, value]) => value !== null)) as Partial<Values>;
+}

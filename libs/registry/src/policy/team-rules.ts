@@ -1,0 +1,91 @@
+import { RE2JS } from 're2js';
+import { LINT_RULES, type Finding, type Observation, type Root } from '#libs/formats';
+import { error } from '../checking/findings.js';
+import { Refusal } from '../errors.js';
+import { splitSubject } from '../subject.js';
+import type { Rules } from './policy.js';
+
+export interface Inspected {
+  subject: string;
+  path: string;
+  text: string;
+  lint: readonly Observation[];
+  roots: readonly Root[];
+}
+
+export function applyRules(rules: Rules, contract: Inspected): Finding[] {
+  return [
+    ...checkSubject(rules, contract),
+    ...checkSize(rules, contract),
+    ...checkRequiredFields(rules, contract),
+    ...gradeLint(rules, contract.lint),
+  ];
+}
+
+export function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[] {
+  return lint.flatMap((remark) => {
+    const severity = rules.lint?.[remark.rule] ?? 'warning';
+    return severity === 'off' ? [] : [{ ...remark, severity }];
+  });
+}
+
+export function isLintRule(rule: string): boolean {
+  return LINT_RULES.some(({ id }) => id === rule);
+}
+
+/** Refuses rules that could never be applied. */
+export function validateRules({ lint = {}, subjectPattern }: Rules): void {
+  const unknown = Object.keys(lint).find((rule) => !isLintRule(rule));
+  if (unknown !== undefined) {
+    const known = LINT_RULES.map(({ id }) => id).join(', ');
+    throw new Refusal('invalid-request', `"${unknown}" is not a lint rule. Use one of ${known}.`);
+  }
+  try {
+    if (subjectPattern !== undefined) RE2JS.compile(subjectPattern);
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    throw new Refusal('invalid-request', `"subjectPattern" must be in RE2 syntax: ${reason}.`);
+  }
+}
+
+function checkSubject({ subjectPattern }: Rules, { subject }: Inspected): Finding[] {
+  const { name } = splitSubject(subject);
+  if (subjectPattern === undefined || RE2JS.matches(subjectPattern, name)) return [];
+  return [
+    error({
+      rule: 'SUBJECT_PATTERN',
+      message: `The subject "${name}" does not match the policy's pattern ${subjectPattern}.`,
+      fix: 'Submit it under a name that matches.',
+    }),
+  ];
+}
+
+function checkSize({ maxBytes }: Rules, { path, text }: Inspected): Finding[] {
+  const bytes = Buffer.byteLength(text);
+  if (maxBytes === undefined || bytes <= maxBytes) return [];
+  return [
+    error({
+      rule: 'MAX_BYTES',
+      path,
+      message: `The file has ${bytes} bytes, and the policy allows ${maxBytes}.`,
+      fix: 'Split it into files that import each other.',
+    }),
+  ];
+}
+
+function checkRequiredFields({ requiredFields = [] }: Rules, contract: Inspected): Finding[] {
+  return contract.roots.flatMap(({ name, fields, line, column }) =>
+    requiredFields
+      .filter((field) => !fields.includes(field))
+      .map((field) =>
+        error({
+          rule: 'REQUIRED_FIELDS',
+          path: contract.path,
+          line,
+          column,
+          message: `"${name}" has no field "${field}", which the policy asks of every top-level message.`,
+          fix: `Add a field named "${field}" to "${name}".`,
+        }),
+      ),
+  );
+}

@@ -1,0 +1,150 @@
+import type { Finding } from '#libs/formats';
+import { authorize, can, type Caller } from '../access.js';
+import { consequencesOfDeleting, remainingImporters, stillImported } from '../checking/deletion.js';
+import type { Examiner } from '../checking/examiner.js';
+import { summarize } from '../checking/findings.js';
+import { Refusal } from '../errors.js';
+import { loadContract, loadContracts, loadProposal, loadTimeline } from '../lookups.js';
+import type { Change, Proposal, VersionKey } from '../model.js';
+import { requireWritable, type Policies } from '../policy/policies.js';
+import type { Policy } from '../policy/policy.js';
+import type { Reader, Store, Writer } from '../ports.js';
+import { notPublished, requireEntry } from '../reading/missing.js';
+import { isSameVersion } from '../subject.js';
+import { LATEST, type Selector } from '../versioning/selector.js';
+import { isLeaving, isPublished, type Entry, type Timeline } from '../versioning/timeline.js';
+import { recordUnreviewed } from './publication.js';
+import { lockProposal, openProposal, withdrawProposal } from './transitions.js';
+
+/** A proposal that is open or was just withdrawn, or the changes that needed no review. */
+export type Outcome = { proposal: Proposal } | { proposal: null; changes: Change[] };
+
+interface Removal {
+  kind: 'delete' | 'delete-subject';
+  timeline: Timeline;
+  policy: Policy;
+  leaving: Entry[];
+  findings: Finding[];
+  description: string | undefined;
+}
+
+export class Deletions {
+  constructor(
+    private readonly store: Store,
+    private readonly policies: Policies,
+    private readonly examiner: Examiner,
+  ) {}
+
+  /** Asking again gives the same proposal. A pending version's proposal is withdrawn. */
+  deleteVersion(
+    caller: Caller,
+    subject: string,
+    selector: Selector,
+    description?: string,
+  ): Promise<Outcome> {
+    return this.withSubject(caller, subject, async (writer, timeline, policy) => {
+      const entry = await requireEntry(writer, timeline, selector);
+      if (entry.open !== null) {
+        const proposal = await loadProposal(writer, entry.open.proposalId);
+        return { proposal: isLeaving(entry) ? proposal : await withdraw(writer, caller, proposal) };
+      }
+      if (!isPublished(entry)) throw notPublished(await loadContract(writer, entry));
+      const { examiner } = this;
+      const findings = await consequencesOfDeleting(
+        writer,
+        examiner,
+        timeline,
+        policy,
+        entry.version,
+      );
+      const leaving = [entry];
+      return remove(writer, caller, {
+        kind: 'delete',
+        timeline,
+        policy,
+        leaving,
+        findings,
+        description,
+      });
+    });
+  }
+
+  /** One proposal for all published versions, in place of whatever is open on the subject. */
+  deleteSubject(caller: Caller, subject: string, description?: string): Promise<Outcome> {
+    return this.withSubject(caller, subject, async (writer, timeline, policy) => {
+      const leaving = timeline.entries.filter(isPublished);
+      const open = await writer.proposals({ state: 'open', subjects: [subject] });
+      const repeated = open.find(
+        ({ kind, changes }) => kind === 'delete-subject' && changes.length === leaving.length,
+      );
+      let withdrawn: Proposal | undefined;
+      for (const proposal of open) {
+        if (proposal !== repeated) withdrawn = await withdraw(writer, caller, proposal);
+      }
+      if (repeated !== undefined) return { proposal: repeated };
+      if (leaving.length === 0) {
+        if (withdrawn !== undefined) return { proposal: withdrawn };
+        await requireEntry(writer, timeline, LATEST);
+      }
+      const kind = 'delete-subject';
+      return remove(writer, caller, { kind, timeline, policy, leaving, findings: [], description });
+    });
+  }
+
+  private async withSubject(
+    caller: Caller,
+    subject: string,
+    work: (writer: Writer, timeline: Timeline, policy: Policy) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    authorize(caller, 'propose', subject);
+    return this.store.transaction(async (writer) => {
+      await writer.lock([subject]);
+      const policyOf = await this.policies.load(writer, [subject]);
+      return work(writer, await loadTimeline(writer, subject), policyOf(subject));
+    });
+  }
+}
+
+async function withdraw(writer: Writer, caller: Caller, proposal: Proposal): Promise<Proposal> {
+  return withdrawProposal(writer, caller, await lockProposal(writer, proposal));
+}
+
+async function remove(writer: Writer, caller: Caller, removal: Removal): Promise<Outcome> {
+  const { kind, timeline, policy, leaving, findings, description } = removal;
+  requireWritable(timeline.subject, policy);
+  await refuseIfImported(writer, caller, leaving);
+  const contractOf = await loadContracts(writer, leaving);
+  const changes = leaving.map((entry): Change => ({
+    action: 'delete',
+    subject: entry.subject,
+    version: entry.version,
+    namesake: timeline.namesake,
+    schemaType: contractOf(entry).schemaType,
+    findings,
+    breakingReason: null,
+    waivers: [],
+  }));
+  if (policy.review === 'required') {
+    return {
+      proposal: await openProposal(writer, caller, { kind, description, changes }, contractOf),
+    };
+  }
+  await writer.updateVersions(leaving, { state: 'deleted' });
+  const deleted = leaving.map((entry) => ({ ...contractOf(entry), state: 'deleted' as const }));
+  await recordUnreviewed(writer, caller, 'delete', deleted);
+  return { proposal: null, changes };
+}
+
+async function refuseIfImported(
+  reader: Reader,
+  caller: Caller,
+  leaving: readonly VersionKey[],
+): Promise<void> {
+  const importers = await remainingImporters(reader, leaving);
+  const findings = leaving.flatMap((key) => {
+    const own = importers.filter(({ imports }) => isSameVersion(imports, key));
+    const shown = own.filter(({ subject }) => can(caller, 'read', subject));
+    return own.length === 0 ? [] : [stillImported(key, shown, own.length)];
+  });
+  if (findings.length > 0) throw new Refusal('still-imported', summarize(findings), { findings });
+}

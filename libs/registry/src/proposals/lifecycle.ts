@@ -1,0 +1,146 @@
+import { authorize, type Caller, type Permission } from '../access.js';
+import type { Examiner } from '../checking/examiner.js';
+import { passes } from '../checking/findings.js';
+import { checkImport } from '../checking/imports.js';
+import type { Schemas } from '../checking/schemas.js';
+import { Refusal } from '../errors.js';
+import { loadContract, loadProposal, loadTimeline, loadTimelines } from '../lookups.js';
+import type { Change, Contract, Deprecation } from '../model.js';
+import { requireWritable, type Policies } from '../policy/policies.js';
+import type { Store, VersionPatch, Writer } from '../ports.js';
+import { notPublished, requireEntry } from '../reading/missing.js';
+import { reasonIfBreaking, refusalFor } from '../submission/admission.js';
+import { nameOf } from '../subject.js';
+import type { Selector } from '../versioning/selector.js';
+import { isPublished } from '../versioning/timeline.js';
+import type { Outcome } from './deletions.js';
+import { recordUnreviewed } from './publication.js';
+import { openProposal } from './transitions.js';
+
+export interface Target {
+  subject: string;
+  selector: Selector;
+}
+
+export interface UndeleteRequest {
+  description?: string;
+  breakingReason?: string;
+}
+
+/** What can happen to a version after its publication, besides deletion. */
+export class Lifecycle {
+  constructor(
+    private readonly store: Store,
+    private readonly policies: Policies,
+    private readonly examiner: Examiner,
+    private readonly schemas: Schemas,
+  ) {}
+
+  deprecate(caller: Caller, target: Target, why: Omit<Deprecation, 'since'>): Promise<Contract> {
+    return this.mark(caller, 'propose', 'version.deprecate', target, ({ deprecation }) => ({
+      deprecation: { ...why, since: deprecation?.since ?? new Date().toISOString() },
+    }));
+  }
+
+  undeprecate(caller: Caller, target: Target): Promise<Contract> {
+    return this.mark(caller, 'propose', 'version.undeprecate', target, () => ({
+      deprecation: null,
+    }));
+  }
+
+  disable(caller: Caller, target: Target): Promise<Contract> {
+    return this.mark(caller, 'administer', 'version.disable', target, () => ({ disabled: true }));
+  }
+
+  enable(caller: Caller, target: Target): Promise<Contract> {
+    return this.mark(caller, 'administer', 'version.enable', target, () => ({ disabled: false }));
+  }
+
+  /** Proposes a deleted version again, under its old number and id. */
+  async undelete(caller: Caller, target: Target, request: UndeleteRequest): Promise<Outcome> {
+    const { subject, selector } = target;
+    authorize(caller, 'propose', subject);
+    const { reader } = this.store;
+    const found = await requireEntry(reader, await loadTimeline(reader, subject), selector);
+    const { references } = await loadContract(reader, found);
+    for (const reference of references) authorize(caller, 'read', reference.subject);
+    return this.store.transaction(async (writer) => {
+      await writer.lock([subject, ...references.map((reference) => reference.subject)]);
+      return this.restore(writer, caller, await loadContract(writer, found), request);
+    });
+  }
+
+  private async restore(
+    writer: Writer,
+    caller: Caller,
+    contract: Contract,
+    { description, breakingReason }: UndeleteRequest,
+  ): Promise<Outcome> {
+    const { subject, version, schemaType, references, metadata, path } = contract;
+    if (contract.state !== 'deleted') {
+      throw new Refusal(
+        'wrong-state',
+        `${nameOf(contract)} is ${contract.state}. Only a deleted version can be undeleted.`,
+      );
+    }
+    const timelines = await loadTimelines(writer, [subject, ...references.map((to) => to.subject)]);
+    const asked = timelines.entry(contract)?.open;
+    if (asked) return { proposal: await loadProposal(writer, asked.proposalId) };
+    const policy = (await this.policies.load(writer, [subject]))(subject);
+    requireWritable(subject, policy);
+
+    const needsReview = policy.review === 'required';
+    const timeline = timelines.of(subject);
+    const schema = await this.schemas.one(writer, contract);
+    const waivers = needsReview && breakingReason !== undefined ? 'all' : ([] as string[]);
+    const applicant = { timeline, policy, version, schema, metadata, waivers } as const;
+    const examination = await this.examiner.examine(writer, applicant, 'open');
+    const findings = [
+      ...examination.findings,
+      ...references.flatMap((to) => checkImport(to, timelines.entry(to), 'open', { path })),
+    ];
+    if (!passes(findings)) throw refusalFor(findings);
+
+    const change: Change = {
+      action: 'add',
+      subject,
+      version,
+      namesake: timeline.namesake,
+      schemaType,
+      findings,
+      breakingReason: reasonIfBreaking(breakingReason, findings),
+      waivers: examination.waived,
+    };
+    if (needsReview) {
+      const draft = { kind: 'add' as const, description, changes: [change] };
+      return { proposal: await openProposal(writer, caller, draft, () => contract) };
+    }
+    await writer.updateVersions([contract], { state: 'published' });
+    await recordUnreviewed(writer, caller, 'add', [{ ...contract, state: 'published' }]);
+    return { proposal: null, changes: [change] };
+  }
+
+  private async mark(
+    caller: Caller,
+    permission: Permission,
+    action: string,
+    { subject, selector }: Target,
+    patchFor: (contract: Contract) => VersionPatch,
+  ): Promise<Contract> {
+    authorize(caller, permission, subject);
+    return this.store.transaction(async (writer) => {
+      await writer.lock([subject]);
+      const entry = await requireEntry(writer, await loadTimeline(writer, subject), selector);
+      const contract = await loadContract(writer, entry);
+      if (!isPublished(entry)) throw notPublished(contract);
+      const patch = patchFor(contract);
+      const { version, deprecation, disabled } = contract;
+      const before = { version, deprecation, disabled };
+      await writer.updateVersions([contract], patch);
+      await writer.audit([
+        { actor: caller, action, subject, before, after: { ...before, ...patch } },
+      ]);
+      return { ...contract, ...patch };
+    });
+  }
+}

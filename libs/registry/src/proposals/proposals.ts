@@ -1,0 +1,113 @@
+import { authorize, can, reachOf, type Caller, type Permission } from '../access.js';
+import { Refusal } from '../errors.js';
+import { loadProposal, subjectsOf } from '../lookups.js';
+import type { Proposal } from '../model.js';
+import type { LocalReview, ProposalQuery, Store } from '../ports.js';
+import type { Dossier } from '../review-model.js';
+import type { Dossiers } from '../review/dossiers.js';
+import {
+  authorizeWithdrawal,
+  isOwn,
+  lockProposal,
+  mayWithdraw,
+  withdrawProposal,
+} from './transitions.js';
+
+export type Decision = 'approve' | 'reject';
+
+export interface Details extends Dossier {
+  /** What the caller may do with it now. */
+  actions: (Decision | 'withdraw')[];
+}
+
+/** Proposals as their authors and reviewers see them. */
+export class Proposals {
+  constructor(
+    private readonly store: Store,
+    private readonly dossiers: Dossiers,
+  ) {}
+
+  list(caller: Caller, query: Omit<ProposalQuery, 'reach'>): Promise<Proposal[]> {
+    return this.store.reader.proposals({ ...query, reach: reachOf(caller, 'read') });
+  }
+
+  async get(caller: Caller, id: number, permission: Permission = 'read'): Promise<Proposal> {
+    const proposal = await loadProposal(this.store.reader, id);
+    const subjects = subjectsOf(proposal);
+    if (!subjects.every((subject) => can(caller, 'read', subject))) {
+      throw new Refusal(
+        'forbidden',
+        `Proposal ${id} changes subjects that ${caller.name} may not read. Ask an admin for a grant.`,
+      );
+    }
+    for (const subject of subjects) authorize(caller, permission, subject);
+    return proposal;
+  }
+
+  async details(caller: Caller, id: number, host: LocalReview | undefined): Promise<Details> {
+    const dossier = await this.dossiers.of(await this.get(caller, id));
+    const { proposal } = dossier;
+    const changes = dossier.changes.map((change) => ({
+      ...change,
+      importers: change.importers.filter(({ subject }) => can(caller, 'read', subject)),
+    }));
+    const actions: Details['actions'] = [];
+    if (proposal.state === 'open') {
+      const mayReview = subjectsOf(proposal).every((subject) => can(caller, 'review', subject));
+      if (host && mayReview && !isOwn(caller, proposal)) actions.push('approve', 'reject');
+      if (mayWithdraw(caller, proposal)) actions.push('withdraw');
+    }
+    return { ...dossier, changes, actions };
+  }
+
+  async withdraw(caller: Caller, id: number): Promise<Proposal> {
+    const found = await this.get(caller, id);
+    authorizeWithdrawal(caller, found);
+    return this.store.transaction(async (writer) => {
+      const proposal = await lockProposal(writer, found);
+      if (proposal.state === 'withdrawn') return proposal;
+      if (proposal.state !== 'open') throw alreadyDecided(proposal);
+      return withdrawProposal(writer, caller, proposal);
+    });
+  }
+
+  /** `host` is undefined where review happens on GitHub. Repeating a decision is harmless. */
+  async decide(
+    caller: Caller,
+    id: number,
+    decision: Decision,
+    host: LocalReview | undefined,
+  ): Promise<Proposal> {
+    let proposal = await this.get(caller, id, 'review');
+    if (host === undefined) throw reviewedElsewhere(proposal);
+    if (isOwn(caller, proposal)) {
+      throw new Refusal('forbidden', `Proposal ${id} is your own. Ask another reviewer.`);
+    }
+    if (proposal.state === 'open') {
+      await host[decision](id, { id: caller.id, name: caller.name });
+      proposal = await loadProposal(this.store.reader, id);
+    }
+    if (proposal.state === (decision === 'approve' ? 'merged' : 'rejected')) return proposal;
+    throw alreadyDecided(proposal);
+  }
+}
+
+function alreadyDecided({ id, state, findings }: Proposal): Refusal {
+  return new Refusal(
+    'wrong-state',
+    `Proposal ${id} is ${state}, so it cannot be decided again. Submit a new one.`,
+    { findings: findings.length > 0 ? findings : undefined, facts: { state } },
+  );
+}
+
+function reviewedElsewhere({ id, pull }: Proposal): Refusal {
+  const url = pull?.url ?? null;
+  const where = url === null ? 'its pull request, which will open shortly' : url;
+  return new Refusal(
+    'review-elsewhere',
+    `Proposal ${id} is reviewed on GitHub: merge or close ${where}`,
+    {
+      facts: { url },
+    },
+  );
+}

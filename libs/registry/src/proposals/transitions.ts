@@ -1,0 +1,164 @@
+import { randomUUID } from 'node:crypto';
+import { authorize, can, type Caller } from '../access.js';
+import { Refusal } from '../errors.js';
+import { loadProposal, subjectsOf } from '../lookups.js';
+import type { Actor, Change, Proposal, ProposalState, Version } from '../model.js';
+import type { Writer } from '../ports.js';
+import { indexByVersion, nameOf } from '../subject.js';
+import { proposedEvent, reviewedEvent } from './events.js';
+
+export interface ProposalDraft {
+  kind: Proposal['kind'];
+  description: string | undefined;
+  changes: Change[];
+}
+
+/** Locks a proposal's subjects, and those in `others`, and gives it as it then stands. */
+export async function lockProposal(
+  writer: Writer,
+  proposal: Proposal,
+  others: readonly string[] = [],
+): Promise<Proposal> {
+  await writer.lock([...subjectsOf(proposal), ...others]);
+  return loadProposal(writer, proposal.id);
+}
+
+/** `versionOf` gives each changed version, stored yet or not, for its event. */
+export async function openProposal(
+  writer: Writer,
+  caller: Caller,
+  draft: ProposalDraft,
+  versionOf: (change: Change) => Pick<Version, 'text'>,
+): Promise<Proposal> {
+  await checkQuota(writer, caller);
+  const proposal = await writer.addProposal({
+    ...draft,
+    uuid: randomUUID(),
+    state: 'open',
+    title: titleOf(draft),
+    description: draft.description?.trim() || null,
+    proposer: { id: caller.id, name: caller.name },
+    requestId: caller.requestId ?? null,
+    pull: null,
+    approvers: [],
+    decidedBy: null,
+    commit: null,
+    findings: [],
+    lastError: null,
+    createdAt: new Date(),
+    decidedAt: null,
+  });
+  await writer.emit(
+    proposal.changes.map((change) => proposedEvent(proposal.id, change, versionOf(change).text)),
+  );
+  await auditProposal(writer, caller, null, proposal);
+  return proposal;
+}
+
+/** Ends a proposal with nothing published or deleted. */
+export async function closeProposal(
+  writer: Writer,
+  actor: Actor,
+  proposal: Proposal,
+  outcome: Partial<Proposal> & { state: 'rejected' | 'withdrawn' | 'failed' },
+): Promise<Proposal> {
+  const { state } = outcome;
+  const stored = await writer.contracts(proposal.changes);
+  await writer.updateVersions(
+    stored.filter(({ id }) => id === null),
+    { state },
+  );
+  const after = stored.map((version) => (version.id === null ? { ...version, state } : version));
+  return concludeProposal(writer, actor, proposal, outcome, after);
+}
+
+/** Records the decision, given the changed versions as they are after it. */
+export async function concludeProposal(
+  writer: Writer,
+  actor: Actor,
+  proposal: Proposal,
+  outcome: Partial<Proposal> & { state: ProposalState },
+  versions: readonly Version[],
+): Promise<Proposal> {
+  const decided = { ...proposal, ...outcome, decidedBy: actor.name, decidedAt: new Date() };
+  await writer.saveProposal(decided);
+  const versionOf = indexByVersion(versions);
+  const events = proposal.changes.flatMap((change) => {
+    const version = versionOf(change);
+    return version === undefined ? [] : [reviewedEvent(proposal.id, change.action, version)];
+  });
+  await writer.emit(events);
+  await auditProposal(writer, actor, proposal.state, decided);
+  return decided;
+}
+
+export function mayWithdraw(caller: Caller, proposal: Proposal): boolean {
+  const permission = isOwn(caller, proposal) ? 'propose' : 'administer';
+  return subjectsOf(proposal).every((subject) => can(caller, permission, subject));
+}
+
+export function isOwn(caller: Caller, { proposer }: Proposal): boolean {
+  return caller.id !== null && caller.id === proposer.id;
+}
+
+export function authorizeWithdrawal(caller: Caller, proposal: Proposal): void {
+  for (const subject of subjectsOf(proposal)) authorize(caller, 'propose', subject);
+  if (mayWithdraw(caller, proposal)) return;
+  throw new Refusal(
+    'forbidden',
+    `Proposal ${proposal.id} is ${proposal.proposer.name}'s. Ask them or an admin to withdraw it.`,
+  );
+}
+
+export function withdrawProposal(
+  writer: Writer,
+  caller: Caller,
+  proposal: Proposal,
+): Promise<Proposal> {
+  authorizeWithdrawal(caller, proposal);
+  return closeProposal(writer, caller, proposal, { state: 'withdrawn' });
+}
+
+const AUDIT_ACTIONS: Record<ProposalState, string> = {
+  open: 'proposal.open',
+  merged: 'proposal.merge',
+  failed: 'proposal.fail',
+  rejected: 'proposal.reject',
+  withdrawn: 'proposal.withdraw',
+};
+
+/** One entry a changed version, so that the trail can be read by subject. */
+export function auditProposal(
+  writer: Writer,
+  actor: Actor,
+  was: ProposalState | null,
+  { id, state, changes, commit }: Proposal,
+): Promise<void> {
+  return writer.audit(
+    changes.map(({ action, subject, version, breakingReason }) => ({
+      actor,
+      action: AUDIT_ACTIONS[state],
+      subject,
+      proposalId: id,
+      before: was === null ? null : { state: was },
+      after: { state, action, version, breakingReason, commit },
+    })),
+  );
+}
+
+async function checkQuota(writer: Writer, caller: Caller): Promise<void> {
+  const most = caller.maxOpenProposals;
+  if (most === undefined || (await writer.countOpenProposals(caller)) < most) return;
+  throw new Refusal(
+    'too-many-proposals',
+    `${caller.name} has ${most} open proposals, which is the limit. Have some reviewed, or withdraw them.`,
+    { retryAfterSeconds: 60 },
+  );
+}
+
+function titleOf({ kind, changes }: ProposalDraft): string {
+  const [first] = changes;
+  if (kind === 'batch' || first === undefined) return `Add ${changes.length} contracts`;
+  if (kind === 'delete-subject') return `Delete contract ${first.subject}`;
+  return `${kind === 'add' ? 'Add' : 'Delete'} contract ${nameOf(first)}`;
+}

@@ -1,0 +1,59 @@
+import { Refusal } from '../errors.js';
+import { loadContract } from '../lookups.js';
+import type { Contract } from '../model.js';
+import type { Reader } from '../ports.js';
+import { nameOf } from '../subject.js';
+import type { Selector } from '../versioning/selector.js';
+import { isPublished, select, type Entry, type Timeline } from '../versioning/timeline.js';
+
+/** The selected version, in any state, or a refusal that says what there is instead. */
+export async function requireEntry(
+  reader: Reader,
+  timeline: Timeline,
+  selector: Selector,
+): Promise<Entry> {
+  const entry = select(timeline, selector);
+  if (entry !== undefined) return entry;
+  const { subject, entries } = timeline;
+  const newest = entries.findLast(({ state }) => state === 'pending') ?? entries.at(-1);
+  if (newest === undefined) throw unknownSubject(subject);
+  if (!('version' in selector) && !entries.some(isPublished)) {
+    throw notPublished(
+      await loadContract(reader, newest),
+      `"${subject}" has no published version. `,
+    );
+  }
+  const wanted =
+    'version' in selector
+      ? `version ${selector.version}`
+      : `version that may be served${selector.line ? ` with the semver ${selector.line}` : ''}`;
+  throw new Refusal(
+    'version-not-found',
+    `"${subject}" has no ${wanted}. Its history lists the versions that it has.`,
+  );
+}
+
+export function unknownSubject(subject: string): Refusal {
+  return new Refusal(
+    'subject-not-found',
+    `There is no subject "${subject}". GET /contracts/subjects lists them.`,
+  );
+}
+
+export function notPublished(contract: Contract, lead = ''): Refusal {
+  const { subject, version, state, proposal } = contract;
+  const url = proposal?.pull?.url ?? null;
+  const where =
+    proposal === null || state === 'deleted' ? '' : `: see ${url ?? `proposal ${proposal.id}`}`;
+  const link = proposal && {
+    id: proposal.id,
+    state: proposal.state,
+    url,
+    branch: proposal.pull?.branch ?? null,
+  };
+  return new Refusal(
+    'version-not-published',
+    `${lead}${nameOf(contract)} is ${state}${where}. To read it anyway, ask for version ${version} with ?preview=true.`,
+    { facts: { subject, version, state, proposal: link } },
+  );
+}

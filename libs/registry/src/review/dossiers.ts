@@ -1,0 +1,114 @@
+import type { SchemaEngine } from '#libs/formats';
+import type { Examiner } from '../checking/examiner.js';
+import { loadTimelines, subjectsOf } from '../lookups.js';
+import type { Change, Contract, Proposal, VersionKey } from '../model.js';
+import type { Policies } from '../policy/policies.js';
+import type { Policy } from '../policy/policy.js';
+import type { Importer, Reader, Store } from '../ports.js';
+import { diffBetween } from '../reading/comparisons.js';
+import type { Carried, ChangeDossier, Dossier } from '../review-model.js';
+import { indexByVersion, nameOf } from '../subject.js';
+import { around, entryAt, isPublished, type Entry, type Timeline } from '../versioning/timeline.js';
+import type { Rechecker } from './recheck.js';
+
+const CARRIED_VERSIONS_SHOWN = 10;
+
+type Comparison = Pick<ChangeDossier, 'base' | 'change' | 'additions' | 'diff' | 'carried'>;
+
+export class Dossiers {
+  constructor(
+    private readonly store: Store,
+    private readonly engine: SchemaEngine,
+    private readonly examiner: Examiner,
+    private readonly rechecker: Rechecker,
+    private readonly policies: Policies,
+  ) {}
+
+  async of(proposal: Proposal): Promise<Dossier> {
+    const { reader } = this.store;
+    const subjects = subjectsOf(proposal);
+    const timelines = await loadTimelines(reader, subjects);
+    const policyOf = await this.policies.load(reader, subjects);
+    const baseOf = (change: Change): Entry | undefined =>
+      around(timelines.of(change.subject).entries, change.version).below.find(isPublished);
+    const bases = proposal.changes.flatMap((c) => (c.action === 'add' && baseOf(c)) || []);
+    const contractAt = indexByVersion(await reader.contracts([...proposal.changes, ...bases]));
+    const published = timelines.all.flatMap(({ entries }) => entries.filter(isPublished));
+    const importers = await reader.importers(published, 'direct');
+    const current = await this.currentVerdicts(reader, proposal);
+
+    const changes: ChangeDossier[] = [];
+    for (const change of proposal.changes) {
+      const contract = contractAt(change);
+      if (contract === undefined) continue;
+      const base = baseOf(change);
+      const comparison =
+        change.action === 'delete'
+          ? await this.removal(contract)
+          : await this.addition(reader, timelines.of(change.subject), policyOf(change.subject), [
+              base && contractAt(base),
+              contract,
+            ]);
+      const { path, text } = contract;
+      const { findings = change.findings, semver = contract.semver } = current(change) ?? {};
+      const own = importersOf(change.subject, importers);
+      changes.push({ ...change, ...comparison, findings, path, text, semver, importers: own });
+    }
+    const reviewers = [...new Set(subjects.flatMap((subject) => policyOf(subject).reviewers))];
+    return { proposal, reviewers, changes };
+  }
+
+  /** An open proposal's findings and labels change as others are decided. */
+  private async currentVerdicts(
+    reader: Reader,
+    proposal: Proposal,
+  ): Promise<(key: VersionKey) => Pick<ChangeDossier, 'findings' | 'semver'> | undefined> {
+    if (proposal.state !== 'open') return () => undefined;
+    const texts = await this.rechecker.read(reader, proposal);
+    const { changes } = await this.rechecker.check(reader, proposal, texts, 'published');
+    return indexByVersion(changes.map((found) => ({ ...found.change, ...found })));
+  }
+
+  private async removal(contract: Contract): Promise<Comparison> {
+    const diff = await diffBetween(this.engine, contract, undefined);
+    return { base: null, change: null, additions: [], diff, carried: [] };
+  }
+
+  private async addition(
+    reader: Reader,
+    timeline: Timeline,
+    policy: Policy,
+    [base, contract]: [Contract | undefined, Contract],
+  ): Promise<Comparison> {
+    const diff = await diffBetween(this.engine, base, contract);
+    const [own, from] = [
+      entryAt(timeline, contract.version),
+      entryAt(timeline, base?.version ?? 0),
+    ];
+    if (base === undefined || own === undefined || from === undefined) {
+      return { base: null, change: null, additions: [], diff, carried: [] };
+    }
+    const { change, additions } = await this.examiner.compareStored(reader, [from, own], policy);
+    const unpublished = timeline.entries
+      .filter((e) => e.version > from.version && e.version < own.version && !isPublished(e))
+      .slice(-CARRIED_VERSIONS_SHOWN);
+    const proposalOf = indexByVersion(await reader.contracts(unpublished));
+    const unclaimed = new Set(additions);
+    const carried: Carried[] = [];
+    for (const entry of unpublished) {
+      const theirs = await this.examiner.compareStored(reader, [from, entry], policy);
+      const shared = theirs.additions.filter((addition) => unclaimed.delete(addition));
+      if (shared.length === 0) continue;
+      const proposalId = proposalOf(entry)?.proposalId ?? null;
+      carried.push({ version: entry.version, state: entry.state, proposalId, additions: shared });
+    }
+    const { version, semver, text } = base;
+    return { base: { version, semver, text }, change, additions, diff, carried };
+  }
+}
+
+function importersOf(subject: string, importers: readonly Importer[]): VersionKey[] {
+  const own = importers.filter(({ imports }) => imports.subject === subject);
+  const keys = own.map((importer) => ({ subject: importer.subject, version: importer.version }));
+  return [...new Map(keys.map((key) => [nameOf(key), key])).values()];
+}

@@ -1,0 +1,174 @@
+import type { Finding } from '#libs/formats';
+import type { Caller } from '../access.js';
+import type { Examination, Examiner } from '../checking/examiner.js';
+import { about, isError, passes, summarize } from '../checking/findings.js';
+import { checkImport, IMPORT_UNAVAILABLE } from '../checking/imports.js';
+import type { Schemas } from '../checking/schemas.js';
+import { Refusal } from '../errors.js';
+import type { Change, Contract, Proposal } from '../model.js';
+import { requireWritable, type Policies } from '../policy/policies.js';
+import { applyRules } from '../policy/team-rules.js';
+import type { NewVersion, Reader, Writer } from '../ports.js';
+import { asPublished, recordUnreviewed } from '../proposals/publication.js';
+import { openProposal } from '../proposals/transitions.js';
+import type { Timelines } from '../versioning/timeline.js';
+import { contentOf, referencesOf, type Candidate } from './compiler.js';
+import { placeOf } from './links.js';
+import { isPinned } from './plan.js';
+
+export interface Assessment extends Examination {
+  candidate: Candidate;
+  version: number;
+  /** Whether its own policy asks for review. */
+  needsReview: boolean;
+}
+
+export interface Admitted {
+  /** Null where no review was needed, so that the contracts are published already. */
+  proposal: Proposal | null;
+  added: Contract[];
+}
+
+/** Judges compiled files against the policy, and stores those that pass. */
+export class Admission {
+  constructor(
+    private readonly policies: Policies,
+    private readonly examiner: Examiner,
+    private readonly schemas: Schemas,
+  ) {}
+
+  async assess(
+    reader: Reader,
+    timelines: Timelines,
+    candidates: readonly Candidate[],
+  ): Promise<Assessment[]> {
+    const subjects = candidates.map(({ submission }) => submission.subject);
+    const policyOf = await this.policies.load(reader, subjects);
+    const assessments: Assessment[] = [];
+    for (const candidate of candidates) {
+      const { submission, schema, links, lint, roots } = candidate;
+      const { subject, path, metadata = null, breakingReason } = submission;
+      const [policy, timeline] = [policyOf(subject), timelines.of(subject)];
+      requireWritable(subject, policy);
+      const version = timeline.lastVersion + 1;
+      const needsReview = policy.review === 'required';
+      const waivers = needsReview && breakingReason !== undefined ? 'all' : ([] as string[]);
+      const applicant = { timeline, policy, version, schema, metadata, waivers } as const;
+      const examination = await this.examiner.examine(reader, applicant, 'open');
+      const findings = [
+        ...examination.findings,
+        ...links
+          .filter(isPinned)
+          .flatMap((to) =>
+            checkImport(to, timelines.entry(to), 'open', placeOf(submission, to.name)),
+          ),
+        ...applyRules(policy.rules, { subject, path, text: schema.text, lint, roots }),
+      ];
+      assessments.push({ ...examination, findings, candidate, version, needsReview });
+    }
+    return assessments;
+  }
+
+  /** The subjects must be locked, and `timelines` read under that lock. */
+  async admit(
+    writer: Writer,
+    caller: Caller,
+    timelines: Timelines,
+    candidates: readonly Candidate[],
+    description?: string,
+  ): Promise<Admitted> {
+    const assessments = await this.assess(writer, timelines, candidates);
+    const failed = assessments.filter(({ findings }) => !passes(findings));
+    if (failed.length > 0) throw refusalOf(failed);
+    for (const { schema } of candidates) this.schemas.keep(schema);
+
+    const pending = assessments.map((assessment) => pendingVersion(assessment, timelines));
+    if (!assessments.some(({ needsReview }) => needsReview)) {
+      const published = await asPublished(writer, pending);
+      await writer.addVersions(published);
+      await recordUnreviewed(writer, caller, 'add', published);
+      return {
+        proposal: null,
+        added: published.map((version) => ({ ...version, proposal: null })),
+      };
+    }
+    const changes = assessments.map((assessment) => changeOf(assessment, timelines));
+    const kind = changes.length === 1 ? 'add' : 'batch';
+    const texts = new Map(pending.map(({ subject, text }) => [subject, text]));
+    const proposal = await openProposal(
+      writer,
+      caller,
+      { kind, description, changes },
+      (change) => ({
+        text: texts.get(change.subject) ?? '',
+      }),
+    );
+    const added = pending.map((version) => ({ ...version, proposalId: proposal.id }));
+    await writer.addVersions(added);
+    return { proposal, added: added.map((version) => ({ ...version, proposal })) };
+  }
+}
+
+function pendingVersion(assessment: Assessment, timelines: Timelines): NewVersion {
+  const { candidate, version, semver, findings } = assessment;
+  const references = referencesOf(candidate.links, (to) => timelines.of(to).lastVersion + 1);
+  return {
+    ...contentOf(candidate, references),
+    subject: candidate.submission.subject,
+    version,
+    state: 'pending',
+    semver,
+    id: null,
+    findings,
+    proposalId: null,
+    deprecation: null,
+    disabled: false,
+    createdAt: new Date(),
+    publishedAt: null,
+  };
+}
+
+function changeOf(
+  { candidate, version, findings, waived }: Assessment,
+  timelines: Timelines,
+): Change {
+  const { subject, schemaType, breakingReason } = candidate.submission;
+  return {
+    action: 'add',
+    subject,
+    version,
+    namesake: timelines.of(subject).namesake,
+    schemaType,
+    findings,
+    breakingReason: reasonIfBreaking(breakingReason, findings),
+    waivers: waived,
+  };
+}
+
+/** A reason for a change that breaks nothing would mark it falsely. */
+export function reasonIfBreaking(reason: string | undefined, findings: Finding[]): string | null {
+  return findings.some(({ breaks }) => breaks.length > 0) ? (reason ?? null) : null;
+}
+
+function refusalOf(failed: readonly Assessment[]): Refusal {
+  const findings = failed.flatMap(({ candidate, findings: found }) =>
+    about(candidate.submission.subject, found),
+  );
+  const isReasonUnused = failed.some(
+    ({ candidate, needsReview }) => !needsReview && candidate.submission.breakingReason,
+  );
+  const note = isReasonUnused ? ' A "breakingReason" counts only where review is required.' : '';
+  return refusalFor(findings, note);
+}
+
+/** The refusal that fits a list of findings with at least one error. */
+export function refusalFor(findings: Finding[], note = ''): Refusal {
+  const errors = findings.filter(isError);
+  const breaking = errors.filter(({ breaks }) => breaks.length > 0);
+  if (breaking.length > 0) {
+    return new Refusal('incompatible', summarize(breaking) + note, { findings });
+  }
+  const isImport = errors.some(({ rule }) => rule === IMPORT_UNAVAILABLE);
+  const code = isImport ? 'import-unavailable' : 'policy-violation';
+  return new Refusal(code, summarize(errors), { findings });
+}

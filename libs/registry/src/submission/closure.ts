@@ -1,0 +1,77 @@
+import type { Draft, Finding, Schema } from '#libs/formats';
+import { error } from '../checking/findings.js';
+import { isCompiled } from '../checking/schemas.js';
+import { LIMITS } from '../limits.js';
+import { placeOf } from './links.js';
+import type { Submission } from './submission.js';
+
+type Node = Schema | Draft;
+
+/** Checks all that a draft imports, directly or not. It remembers depths, so use one a batch. */
+export class ClosureCheck {
+  private readonly depths = new Map<Node, number>();
+
+  faultsOf(submission: Submission, draft: Draft): Finding[] {
+    if (this.depthOf(draft) > LIMITS.importDepth) {
+      return [
+        error({
+          rule: 'IMPORT_TOO_DEEP',
+          path: draft.path,
+          message: `The imports are nested deeper than the limit of ${LIMITS.importDepth} files.`,
+          fix: 'Import shared files directly, in place of through a chain.',
+        }),
+      ];
+    }
+    // In Avro and JSON Schema the first use of a name wins, as in Confluent's registry.
+    return draft.schemaType === 'PROTOBUF' ? twoVersionsOfOneFile(submission, draft) : [];
+  }
+
+  private depthOf(node: Node): number {
+    let depth = this.depths.get(node);
+    if (depth === undefined) {
+      depth = node.imports.reduce(
+        (most, { target }) => Math.max(most, this.depthOf(target) + 1),
+        0,
+      );
+      this.depths.set(node, depth);
+    }
+    return depth;
+  }
+}
+
+interface Sighting {
+  target: Node;
+  /** The draft's own import that leads to it. */
+  through: string;
+}
+
+function twoVersionsOfOneFile(submission: Submission, draft: Draft): Finding[] {
+  const seen = new Map<string, Sighting>();
+  const queue = draft.imports.map(({ name, target }) => ({ name, target, through: name }));
+  for (const { name, target, through } of queue) {
+    const first = seen.get(name);
+    if (first === undefined) {
+      seen.set(name, { target, through });
+      for (const next of target.imports) queue.push({ ...next, through });
+    } else if (!isSameNode(first.target, target)) {
+      const route = (via: string): string => (via === name ? 'directly' : `through "${via}"`);
+      return [
+        error({
+          rule: 'IMPORT_VERSION_CONFLICT',
+          ...placeOf(submission, through),
+          message:
+            `Two versions of "${name}" are imported: ` +
+            `one ${route(first.through)} and another ${route(through)}.`,
+          fix:
+            `Submit "${through}" again in the same proposal, so that both use one version, ` +
+            'or choose matching versions in "references".',
+        }),
+      ];
+    }
+  }
+  return [];
+}
+
+function isSameNode(a: Node, b: Node): boolean {
+  return a === b || (isCompiled(a) && isCompiled(b) && a.digest === b.digest);
+}
