@@ -1,4 +1,6 @@
+export * from './archive/index.js';
 export * from './audit/index.js';
+export * from './confluent/index.js';
 export * from './database/index.js';
 export * from './embedded/index.js';
 export * from './keys/index.js';

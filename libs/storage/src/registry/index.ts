@@ -1,1 +1,2 @@
-export {};
+export * from './postgres-store.js';
+export * from './postgres-writer.js';

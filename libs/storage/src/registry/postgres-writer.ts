@@ -1,0 +1,220 @@
+import type { EntityTarget, ObjectLiteral } from 'typeorm';
+import {
+  CacheTag,
+  contextOf,
+  type Actor,
+  type AuditEntry,
+  type Content,
+  type ContractEvent,
+  type NewVersion,
+  type PolicyRecord,
+  type Proposal,
+  type VersionKey,
+  type VersionPatch,
+  type Writer,
+} from '#libs/registry';
+import type { Transaction } from '../database/index.js';
+import { PostgresReader } from './postgres-reader.js';
+import { ChangeEntity, ProposalEntity } from './proposal.entity.js';
+import { changeRows, contentRow, proposalRow, referenceRows, versionRow } from './rows.js';
+import { ReferenceEntity, VersionEntity } from './version.entity.js';
+
+/** A statement takes at most 65,535 values. */
+const ROWS_AT_ONCE = 1000;
+
+export class PostgresWriter extends PostgresReader implements Writer {
+  constructor(protected readonly tx: Transaction) {
+    super(tx);
+  }
+
+  /** All rows are created before any is locked, and both in one order, so writers queue up. */
+  async lock(subjects: readonly string[]): Promise<void> {
+    const names = [...new Set(subjects)];
+    let locked = 0;
+    // Two new names that differ only in letter case take a round each.
+    while (locked < names.length) {
+      await this.tx.query(
+        `WITH wanted AS (
+           SELECT * FROM unnest($1::text[], $2::text[], $3::text[]) AS w (name, context, lower_name)
+           WHERE NOT EXISTS (SELECT FROM subjects s WHERE s.name = w.name)
+         ), new_contexts AS (
+           INSERT INTO contexts (name) SELECT DISTINCT context FROM wanted w
+           WHERE NOT EXISTS (SELECT FROM contexts c WHERE c.name = w.context) ON CONFLICT DO NOTHING
+         )
+         INSERT INTO subjects (name, context, lower_name, namesake)
+         SELECT name, context, lower_name,
+           (SELECT coalesce(max(namesake) + 1, 0) FROM subjects s WHERE s.lower_name = w.lower_name)
+         FROM wanted w ORDER BY lower_name, name ON CONFLICT DO NOTHING`,
+        [names, names.map(contextOf), names.map((name) => name.toLowerCase())],
+      );
+      const rows = await this.tx.query(
+        'SELECT FROM subjects WHERE name = ANY($1) ORDER BY name FOR NO KEY UPDATE',
+        [names],
+      );
+      locked = rows.length;
+    }
+  }
+
+  async addVersions(versions: readonly NewVersion[]): Promise<void> {
+    await this.insert(VersionEntity, versions.map(versionRow));
+    await this.insert(ReferenceEntity, versions.flatMap(referenceRows));
+    await this.tx.query(
+      `UPDATE subjects SET last_version = greatest(last_version, added.version)
+       FROM (SELECT subject, max(version) AS version
+             FROM unnest($1::text[], $2::integer[]) AS a (subject, version) GROUP BY 1) added
+       WHERE name = added.subject`,
+      [versions.map(({ subject }) => subject), versions.map(({ version }) => version)],
+    );
+    this.touch(versions);
+  }
+
+  async updateVersions(keys: readonly VersionKey[], patch: VersionPatch): Promise<void> {
+    if (keys.length === 0) return;
+    const result = await this.tx.manager
+      .createQueryBuilder()
+      .update(VersionEntity, patch)
+      .where(
+        '(subject, version) IN (SELECT * FROM unnest(:subjects::text[], :versions::integer[]))',
+        {
+          subjects: keys.map(({ subject }) => subject),
+          versions: keys.map(({ version }) => version),
+        },
+      )
+      .returning('subject, schema_id AS id')
+      .updateEntity(false)
+      .execute();
+    this.touch(result.raw as Touched[]);
+  }
+
+  async replaceContent({ subject, version }: VersionKey, content: Content): Promise<void> {
+    await this.tx.manager.update(VersionEntity, { subject, version }, contentRow(content));
+    await this.tx.manager.delete(ReferenceEntity, { subject, version });
+    await this.insert(ReferenceEntity, referenceRows({ ...content, subject, version }));
+    this.touch([{ subject, id: null }]);
+  }
+
+  async assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>> {
+    await this.tx.query('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE', [context]);
+    const rows = await this.tx.query<{ identity: string; id: number }>(
+      `WITH known AS (
+         SELECT identity, max(id) AS id FROM schema_ids
+         WHERE context = $1 AND identity = ANY($2) GROUP BY identity
+       ), added AS (
+         INSERT INTO schema_ids (context, id, identity)
+         SELECT $1, c.last_schema_id + row_number() OVER (ORDER BY w.position), w.identity
+         FROM contexts c, unnest($2::text[]) WITH ORDINALITY AS w (identity, position)
+         WHERE c.name = $1 AND w.identity NOT IN (SELECT identity FROM known)
+         RETURNING identity, id
+       ), counted AS (
+         UPDATE contexts SET last_schema_id = (SELECT max(id) FROM added)
+         WHERE name = $1 AND EXISTS (SELECT FROM added)
+       )
+       SELECT * FROM known UNION ALL SELECT * FROM added`,
+      [context, [...new Set(identities)]],
+    );
+    return new Map(rows.map(({ identity, id }) => [identity, id]));
+  }
+
+  async addProposal(draft: Omit<Proposal, 'id'>): Promise<Proposal> {
+    const { identifiers } = await this.tx.manager.insert(ProposalEntity, proposalRow(draft));
+    const proposal = { ...draft, id: (identifiers[0] as Pick<Proposal, 'id'>).id };
+    await this.insert(ChangeEntity, changeRows(proposal));
+    this.touchProposal(proposal);
+    return proposal;
+  }
+
+  async saveProposal({ id, ...values }: Proposal): Promise<void> {
+    await this.tx.manager.update(ProposalEntity, { id }, proposalRow(values));
+    await this.tx.query(
+      `UPDATE changes c SET open = $2, findings = saved.findings::json
+       FROM unnest($3::text[]) WITH ORDINALITY AS saved (findings, place)
+       WHERE c.proposal_id = $1 AND c.position = saved.place - 1
+         AND (c.open <> $2 OR c.findings::text <> saved.findings)`,
+      [id, values.state === 'open', values.changes.map(({ findings }) => JSON.stringify(findings))],
+    );
+    this.touchProposal(values);
+  }
+
+  async countOpenProposals({ id }: Actor): Promise<number> {
+    await this.lockName(`proposer ${id}`);
+    const [row] = await this.tx.query<{ count: number }>(
+      `SELECT count(*)::integer FROM proposals WHERE state = 'open' AND proposer_id = $1`,
+      [id],
+    );
+    return row?.count ?? 0;
+  }
+
+  async lockPolicy(scope: string): Promise<PolicyRecord> {
+    await this.lockName(`policy ${scope}`);
+    return (await this.policyRecords([scope])).get(scope) ?? {};
+  }
+
+  async savePolicy(scope: string, record: PolicyRecord): Promise<void> {
+    if (Object.keys(record).length === 0) {
+      await this.tx.query('DELETE FROM policies WHERE scope = $1', [scope]);
+    } else {
+      await this.tx.query(
+        'INSERT INTO policies VALUES ($1, $2) ON CONFLICT (scope) DO UPDATE SET record = $2',
+        [scope, JSON.stringify(record)],
+      );
+    }
+    this.tx.announce(CacheTag.policy(scope));
+  }
+
+  async emit(events: readonly ContractEvent[]): Promise<void> {
+    await this.tx.query('INSERT INTO outbox (event) SELECT unnest($1::text[])::json', [
+      events.map((event) => JSON.stringify(event)),
+    ]);
+    this.tx.announce('outbox');
+  }
+
+  async audit(entries: readonly AuditEntry[]): Promise<void> {
+    const json = (value: object | null | undefined): string | null =>
+      value ? JSON.stringify(value) : null;
+    await this.tx.query(
+      `INSERT INTO audit (actor_id, actor, action, subject, proposal_id, before, after)
+       SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::integer[],
+                            $6::json[], $7::json[])`,
+      [
+        entries.map(({ actor }) => actor.id),
+        entries.map(({ actor }) => actor.name),
+        entries.map(({ action }) => action),
+        entries.map(({ subject }) => subject),
+        entries.map(({ proposalId }) => proposalId),
+        entries.map(({ before }) => json(before)),
+        entries.map(({ after }) => json(after)),
+      ],
+    );
+  }
+
+  protected touch(versions: readonly Touched[]): void {
+    for (const { subject, id } of versions) {
+      this.tx.announce(CacheTag.subject(subject));
+      if (id === null) continue;
+      this.tx.announce(CacheTag.id(contextOf(subject), id));
+      this.tx.announce(CacheTag.published);
+    }
+  }
+
+  private touchProposal({ changes }: Pick<Proposal, 'changes'>): void {
+    for (const { subject } of changes) this.tx.announce(CacheTag.subject(subject));
+  }
+
+  private async lockName(name: string): Promise<void> {
+    await this.tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name]);
+  }
+
+  private async insert<Row extends ObjectLiteral>(
+    entity: EntityTarget<Row>,
+    rows: Row[],
+  ): Promise<void> {
+    for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
+      await this.tx.manager.insert(entity, rows.slice(start, start + ROWS_AT_ONCE));
+    }
+  }
+}
+
+interface Touched {
+  subject: string;
+  id: number | null;
+}

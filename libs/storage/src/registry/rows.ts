@@ -1,0 +1,55 @@
+import {
+  contextOf,
+  type Content,
+  type NewVersion,
+  type Proposal,
+  type VersionKey,
+} from '#libs/registry';
+import type { ChangeEntity, ProposalEntity } from './proposal.entity.js';
+import type { ReferenceEntity, VersionEntity } from './version.entity.js';
+
+type ContentRow = Pick<VersionEntity, Exclude<keyof Content, 'references'>>;
+
+export function contentRow({ references, artifact, symbols, ...content }: Content): ContentRow {
+  return {
+    ...content,
+    artifact: artifact && Buffer.from(artifact.buffer, artifact.byteOffset, artifact.byteLength),
+    symbols: symbols.map((symbol) => symbol.replace(/\p{Cc}/gu, ' ')).join('\n'),
+  };
+}
+
+export function versionRow(version: NewVersion): VersionEntity {
+  return { ...version, ...contentRow(version), context: contextOf(version.subject) };
+}
+
+export function referenceRows(owner: VersionKey & Pick<Content, 'references'>): ReferenceEntity[] {
+  return owner.references.map((target, position) => ({
+    subject: owner.subject,
+    version: owner.version,
+    position,
+    name: target.name,
+    targetSubject: target.subject,
+    targetVersion: target.version,
+  }));
+}
+
+export function proposalRow(proposal: Omit<Proposal, 'id'>): Omit<ProposalEntity, 'id'> {
+  const { proposer, pull, changes, ...columns } = proposal;
+  return {
+    ...columns,
+    proposerId: proposer.id,
+    proposerName: proposer.name,
+    pullNumber: pull?.number ?? null,
+    pullUrl: pull?.url ?? null,
+    pullBranch: pull?.branch ?? null,
+  };
+}
+
+export function changeRows({ id, state, changes }: Proposal): ChangeEntity[] {
+  return changes.map(({ namesake, ...change }, position) => ({
+    ...change,
+    proposalId: id,
+    position,
+    open: state === 'open',
+  }));
+}
