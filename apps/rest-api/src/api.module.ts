@@ -1,0 +1,50 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import {
+  Catalogue,
+  Comparisons,
+  Deletions,
+  Lifecycle,
+  Policies,
+  Proposals,
+  Submissions,
+} from '#libs/registry';
+import { AccessModule } from './access/index.js';
+import { ArchiveModule } from './archive/archive.module.js';
+import { ConfluentModule } from './confluent/index.js';
+import { ConsoleModule } from './console/console.module.js';
+import { ContractsModule } from './contracts/contracts.module.js';
+import { DriftModule } from './drift/drift.module.js';
+import { OperationsModule } from './operations/operations.module.js';
+import { API_PARTS, type ApiParts } from './parts.js';
+import { PolicyModule } from './policy/policy.module.js';
+import { ProposalsModule } from './proposals/proposals.module.js';
+
+@Module({
+  imports: [
+    ContractsModule,
+    ProposalsModule,
+    PolicyModule,
+    DriftModule,
+    AccessModule,
+    ArchiveModule,
+    OperationsModule,
+    ConfluentModule,
+    ConsoleModule,
+  ],
+})
+export class ApiModule {
+  static of(parts: ApiParts): DynamicModule {
+    const { registry } = parts;
+    const providers = [
+      { provide: API_PARTS, useValue: parts },
+      { provide: Catalogue, useValue: registry.catalogue },
+      { provide: Comparisons, useValue: registry.comparisons },
+      { provide: Deletions, useValue: registry.deletions },
+      { provide: Lifecycle, useValue: registry.lifecycle },
+      { provide: Policies, useValue: registry.policies },
+      { provide: Proposals, useValue: registry.proposals },
+      { provide: Submissions, useValue: registry.submissions },
+    ];
+    return { module: ApiModule, global: true, providers, exports: providers };
+  }
+}

@@ -1,0 +1,90 @@
+import { Controller, Get, Query, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import type { CatalogueEntry, HistoryEntry } from '#libs/client';
+import { Catalogue, type Caller, type Lookup } from '#libs/registry';
+import { CurrentCaller, Needs } from '../access/index.js';
+import { NumberPageQuery, paged } from '../http/paging.js';
+import { Documented } from '../openapi/documented.js';
+import { INTEGER, listOf, ref, STRING } from '../openapi/shapes.js';
+import { Addressed, OnSubject } from './address.js';
+import { SearchQuery, SubjectsQuery } from './dtos.js';
+import { catalogueView, historyView } from './views.js';
+
+const SEARCH_PAGE = 100;
+
+@ApiTags('Contracts')
+@Controller('contracts')
+export class ListingController {
+  constructor(private readonly catalogue: Catalogue) {}
+
+  @Get()
+  @Needs('read')
+  @Documented('Search the subjects that have a published or pending version', {
+    200: listOf(ref('CatalogueEntry')),
+  })
+  search(
+    @CurrentCaller() caller: Caller,
+    @Query() { q, context, after, limit = SEARCH_PAGE }: SearchQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<CatalogueEntry[]> {
+    const query = { text: q?.trim(), context: withDot(context), after };
+    const load = async (limit?: number): Promise<CatalogueEntry[]> =>
+      (await this.catalogue.search(caller, { ...query, limit })).map(catalogueView);
+    return paged(reply, limit, load, ({ subject }) => subject);
+  }
+
+  @Get('subjects')
+  @Needs('read')
+  @Documented('List the subjects that have a published version', { 200: listOf(STRING) })
+  subjects(
+    @CurrentCaller() caller: Caller,
+    @Query() { prefix, context, after, limit }: SubjectsQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<string[]> {
+    const query = { prefix, context: withDot(context), after };
+    return paged(
+      reply,
+      limit,
+      (limit) => this.catalogue.subjects(caller, { ...query, limit }),
+      String,
+    );
+  }
+
+  @Get(':subject/versions')
+  @Needs('read')
+  @OnSubject()
+  @Documented("List a subject's published versions", { 200: listOf(INTEGER) })
+  versions(
+    @CurrentCaller() caller: Caller,
+    @Addressed() { subject }: Lookup,
+    @Query() { after, limit }: NumberPageQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<number[]> {
+    return paged(
+      reply,
+      limit,
+      (limit) => this.catalogue.versions(caller, subject, { after, limit }),
+      Number,
+    );
+  }
+
+  @Get(':subject/history')
+  @Needs('read')
+  @OnSubject()
+  @Documented('List every version in every state', { 200: listOf(ref('HistoryEntry')) })
+  history(
+    @CurrentCaller() caller: Caller,
+    @Addressed() { subject }: Lookup,
+    @Query() { after, limit }: NumberPageQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<HistoryEntry[]> {
+    const load = async (limit?: number): Promise<HistoryEntry[]> =>
+      (await this.catalogue.history(caller, subject, { after, limit })).map(historyView);
+    return paged(reply, limit, load, ({ version }) => version);
+  }
+}
+
+function withDot(context: string | undefined): string | undefined {
+  return context?.replace(/^\.?/, '.');
+}

@@ -1,0 +1,113 @@
+import { Controller, Get, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import type { Importer, Outline } from '#libs/client';
+import { Catalogue, type Caller, type Lookup } from '#libs/registry';
+import { CurrentCaller, Needs } from '../access/index.js';
+import { send } from '../http/representation.js';
+import { Documented } from '../openapi/documented.js';
+import { BINARY, listOf, ref, TEXT } from '../openapi/shapes.js';
+import { Addressed, OnLatest, OnPreviewableVersion, OnVersion } from './address.js';
+import { contractAsDescriptor, contractAsJson, contractAsText } from './representations.js';
+
+/** Reads of one version. */
+@ApiTags('Contracts')
+@Controller('contracts/:subject')
+export class ReadingController {
+  constructor(private readonly catalogue: Catalogue) {}
+
+  @Get('latest')
+  @Needs('read')
+  @OnLatest()
+  @Documented('Get the latest published contract', { 200: ref('Contract') })
+  latest(
+    @CurrentCaller() caller: Caller,
+    @Addressed() at: Lookup,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.version(caller, at, reply);
+  }
+
+  @Get('versions/:version')
+  @Needs('read')
+  @OnPreviewableVersion()
+  @Documented('Get a published contract', { 200: ref('Contract') })
+  async version(
+    @CurrentCaller() caller: Caller,
+    @Addressed() at: Lookup,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    send(reply, contractAsJson(await this.catalogue.contract(caller, at)));
+  }
+
+  @Get('latest/schema')
+  @Needs('read')
+  @OnLatest()
+  @Documented('Get the latest published file', { 200: TEXT })
+  latestSchema(
+    @CurrentCaller() caller: Caller,
+    @Addressed() at: Lookup,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.schema(caller, at, reply);
+  }
+
+  @Get('versions/:version/schema')
+  @Needs('read')
+  @OnPreviewableVersion()
+  @Documented('Get a published file', { 200: TEXT })
+  async schema(
+    @CurrentCaller() caller: Caller,
+    @Addressed() at: Lookup,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    send(reply, contractAsText(await this.catalogue.contract(caller, at)));
+  }
+
+  @Get('latest/descriptor')
+  @Needs('read')
+  @OnLatest()
+  @Documented("Get the latest contract's FileDescriptorSet, with its imports", { 200: BINARY })
+  latestDescriptor(
+    @CurrentCaller() caller: Caller,
+    @Addressed() at: Lookup,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.descriptor(caller, at, reply);
+  }
+
+  @Get('versions/:version/descriptor')
+  @Needs('read')
+  @OnPreviewableVersion()
+  @Documented("Get a contract's FileDescriptorSet, with its imports", { 200: BINARY })
+  async descriptor(
+    @CurrentCaller() caller: Caller,
+    @Addressed() at: Lookup,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const { contract, bytes } = await this.catalogue.descriptor(caller, at);
+    send(reply, contractAsDescriptor(contract, bytes));
+  }
+
+  @Get('versions/:version/outline')
+  @Needs('read')
+  @OnPreviewableVersion()
+  @Documented("Get a contract's definitions with their comments", { 200: ref('Outline') })
+  outline(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Outline> {
+    return this.catalogue.outline(caller, at);
+  }
+
+  @Get('versions/:version/importers')
+  @Needs('read')
+  @OnVersion()
+  @Documented('List what imports a version, directly or not', { 200: listOf(ref('Importer')) })
+  async importers(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Importer[]> {
+    const importers = await this.catalogue.importers(caller, at);
+    return importers.map(({ subject, version, state, direct }) => ({
+      subject,
+      version,
+      state,
+      direct,
+    }));
+  }
+}

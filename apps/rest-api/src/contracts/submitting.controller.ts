@@ -1,0 +1,78 @@
+import { Body, Controller, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
+import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { CheckResult, Contract } from '#libs/client';
+import { Submissions, type Caller, type Lookup, type SubmissionInput } from '#libs/registry';
+import { CurrentCaller, Needs } from '../access/index.js';
+import { readBody } from '../http/input.pipe.js';
+import { Documented } from '../openapi/documented.js';
+import { ref, STRING } from '../openapi/shapes.js';
+import { Addressed, OnSubject } from './address.js';
+import { SubmissionDto, UploadQuery, VersionSubmissionDto } from './dtos.js';
+import { locationOf } from './representations.js';
+import { contractView } from './views.js';
+
+const SUBMITTED = { 201: ref('Contract'), 200: ref('Contract') };
+
+@ApiTags('Contracts')
+@Controller('contracts')
+export class SubmittingController {
+  constructor(private readonly submissions: Submissions) {}
+
+  @Post()
+  @Needs('propose')
+  @Documented('Submit a contract for review; 200 if it is there already', SUBMITTED)
+  submit(
+    @CurrentCaller() caller: Caller,
+    @Body() submission: SubmissionDto,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<Contract> {
+    return this.submitOne(caller, submission, reply);
+  }
+
+  @Post(':subject/versions')
+  @Needs('propose')
+  @OnSubject()
+  @ApiConsumes('text/plain')
+  @ApiBody({ schema: STRING, description: 'The file. As JSON: a submission without its subject.' })
+  @Documented('Submit a file as it is', SUBMITTED)
+  upload(
+    @CurrentCaller() caller: Caller,
+    @Addressed() { subject }: Lookup,
+    @Query() query: UploadQuery,
+    @Req() { headers, body }: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<Contract> {
+    const isJson = /^[^;]*[/+]json\s*(;|$)/i.test(headers['content-type'] ?? '');
+    const file = isJson
+      ? readBody(VersionSubmissionDto, body)
+      : { schema: (body ?? '') as Buffer | '' };
+    return this.submitOne(caller, { ...query, ...file, subject }, reply);
+  }
+
+  @Post('check')
+  @HttpCode(200)
+  @Needs('read')
+  @Documented('Check a contract, storing nothing', { 200: ref('CheckResult') })
+  async check(
+    @CurrentCaller() caller: Caller,
+    @Body() submission: SubmissionDto,
+  ): Promise<CheckResult | undefined> {
+    return (await this.submissions.check(caller, [submission]))[0];
+  }
+
+  private async submitOne(
+    caller: Caller,
+    input: SubmissionInput,
+    reply: FastifyReply,
+  ): Promise<Contract> {
+    const { contract, isNew } = await this.submissions.submitOne(caller, input);
+    const preview = contract.state === 'published' ? '' : '?preview=true';
+    reply.status(isNew ? 201 : 200);
+    reply.header(
+      'location',
+      locationOf(contract.subject, `versions/${contract.version}${preview}`),
+    );
+    return contractView(contract);
+  }
+}

@@ -1,0 +1,33 @@
+import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Logger } from '#libs/logging';
+import { answerConfluentError } from '../confluent/index.js';
+import { asRefusal, problem, problemOf } from './problem.js';
+
+/** Every error of both APIs ends here, from hooks and the router too. */
+@Catch()
+export class ErrorFilter implements ExceptionFilter {
+  constructor(private readonly logger: Logger) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    const http = host.switchToHttp();
+    this.answer(error, http.getRequest<FastifyRequest>(), http.getResponse<FastifyReply>());
+  }
+
+  answer(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+    const refusal = asRefusal(error);
+    if (refusal === undefined)
+      this.logger.error({ err: error, requestId: request.id }, 'A request failed');
+    const retryAfter = refusal?.details.retryAfterSeconds;
+    if (retryAfter !== undefined) reply.header('retry-after', Math.ceil(retryAfter));
+    if (answerConfluentError(refusal ?? error, request, reply)) return;
+    const body = refusal
+      ? problemOf(refusal)
+      : problem(
+          500,
+          'internal',
+          `The server failed. Its log says why, under request ${request.id}.`,
+        );
+    void reply.status(body.status).type('application/problem+json').send(JSON.stringify(body));
+  }
+}

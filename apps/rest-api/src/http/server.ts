@@ -1,0 +1,44 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { ServerOptions } from 'node:https';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import type { FastifyReply, FastifyRequest, FastifyServerOptions } from 'fastify';
+import { LIMITS } from '#libs/registry';
+import { rewriteConfluentUrl } from '../confluent/index.js';
+import type { ErrorFilter } from './error.filter.js';
+
+// Escaping makes JSON longer than the files in it, whose own limits the core applies.
+const BODY_BYTES = 4 * LIMITS.fileBytes;
+const BATCH_BODY_BYTES = 1.5 * LIMITS.proposalBytes;
+const BATCH_ROUTES = ['/proposals', '/proposals/check'];
+
+export function createAdapter(
+  errors: ErrorFilter,
+  https: ServerOptions | undefined,
+): FastifyAdapter {
+  const options: FastifyServerOptions = {
+    bodyLimit: BODY_BYTES,
+    // Long enough that an overlong subject is refused by name, and not as an unknown route.
+    routerOptions: { maxParamLength: 16 * 1024, ignoreTrailingSlash: true },
+    rewriteUrl: ({ url = '/' }) => rewriteConfluentUrl(url),
+    genReqId: requestIdOf,
+    frameworkErrors: (error, request: FastifyRequest, reply: FastifyReply) =>
+      errors.answer(error, request, reply),
+  };
+  const adapter = new FastifyAdapter({ ...options, ...(https && { https }), skipMiddie: true });
+  const server = adapter.getInstance();
+  // Every body arrives as bytes: a route knows better than a header how to read its own.
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) =>
+    done(null, body),
+  );
+  server.addHook('onRoute', (route) => {
+    if (BATCH_ROUTES.includes(route.url)) route.bodyLimit = BATCH_BODY_BYTES;
+  });
+  return adapter;
+}
+
+function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
+}

@@ -1,0 +1,76 @@
+import { Body, Controller, Delete, Get, Param, Put } from '@nestjs/common';
+import { ApiParam, ApiTags } from '@nestjs/swagger';
+import type { Policy } from '#libs/client';
+import { parseScope, Policies, type Caller, type PolicyView } from '#libs/registry';
+import { CurrentCaller, Needs } from '../access/index.js';
+import { Documented } from '../openapi/documented.js';
+import { ref } from '../openapi/shapes.js';
+import { PolicyDto } from './dtos.js';
+
+const POLICY = { 200: ref('Policy') };
+const SCOPE = { name: 'subject', description: 'A subject, or a context written as `:.payments:`.' };
+
+@ApiTags('Policy')
+@Controller('policy')
+export class PolicyController {
+  constructor(private readonly policies: Policies) {}
+
+  @Get()
+  @Needs('read')
+  @Documented("Get the registry's policy", POLICY)
+  async getGlobal(@CurrentCaller() caller: Caller): Promise<Policy> {
+    return policyView(await this.policies.get(caller));
+  }
+
+  @Put()
+  @Needs('administer')
+  @Documented("Change the registry's policy; null makes a member inherited again", POLICY)
+  async setGlobal(
+    @CurrentCaller() caller: Caller,
+    @Body() { own, ...patch }: PolicyDto,
+  ): Promise<Policy> {
+    return policyView(await this.policies.set(caller, undefined, patch));
+  }
+
+  @Delete()
+  @Needs('administer')
+  @Documented("Go back to the server's default policy", POLICY)
+  async clearGlobal(@CurrentCaller() caller: Caller): Promise<Policy> {
+    return policyView(await this.policies.clear(caller));
+  }
+
+  @Get(':subject')
+  @Needs('read')
+  @ApiParam(SCOPE)
+  @Documented('Get the policy in force on a subject or a context', POLICY)
+  async get(@CurrentCaller() caller: Caller, @Param('subject') scope: string): Promise<Policy> {
+    return policyView(await this.policies.get(caller, parseScope(scope)));
+  }
+
+  @Put(':subject')
+  @Needs('administer')
+  @ApiParam(SCOPE)
+  @Documented('Change the policy of a subject or a context', POLICY)
+  async set(
+    @CurrentCaller() caller: Caller,
+    @Param('subject') scope: string,
+    @Body() { own, ...patch }: PolicyDto,
+  ): Promise<Policy> {
+    return policyView(await this.policies.set(caller, parseScope(scope), patch));
+  }
+
+  @Delete(':subject')
+  @Needs('administer')
+  @ApiParam(SCOPE)
+  @Documented('Let a subject or a context inherit its policy', POLICY)
+  async clear(@CurrentCaller() caller: Caller, @Param('subject') scope: string): Promise<Policy> {
+    return policyView(await this.policies.clear(caller, parseScope(scope)));
+  }
+}
+
+/** Confluent's own keys are shown by GET /config. */
+function policyView(view: PolicyView): Policy {
+  const { confluent: inheritedConfig, ...inForce } = view.inForce;
+  const { confluent: ownConfig, ...own } = view.own;
+  return { ...inForce, own };
+}

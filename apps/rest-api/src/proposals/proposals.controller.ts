@@ -1,0 +1,131 @@
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Inject,
+  Param,
+  Post,
+  Query,
+  Res,
+} from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import type { BatchCheckResult, BatchResult, Proposal, ProposalDetails } from '#libs/client';
+import { parseSubject, Proposals, Refusal, Submissions, type Caller } from '#libs/registry';
+import { CurrentCaller, Needs } from '../access/index.js';
+import { paged } from '../http/paging.js';
+import { Documented } from '../openapi/documented.js';
+import { listOf, ref } from '../openapi/shapes.js';
+import { API_PARTS, type ApiParts } from '../parts.js';
+import { BatchDto, ProposalsQuery } from './dtos.js';
+import { batchView, detailsView, proposalView } from './views.js';
+
+const PAGE = 1000;
+const PROPOSAL = { 200: ref('Proposal') };
+
+@ApiTags('Proposals')
+@Controller('proposals')
+export class ProposalsController {
+  constructor(
+    private readonly submissions: Submissions,
+    private readonly proposals: Proposals,
+    @Inject(API_PARTS) private readonly parts: ApiParts,
+  ) {}
+
+  @Post()
+  @Needs('propose')
+  @Documented('Submit several contracts as one proposal; 200 if all are unchanged', {
+    201: ref('BatchResult'),
+    200: ref('BatchResult'),
+  })
+  async submit(
+    @CurrentCaller() caller: Caller,
+    @Body() batch: BatchDto,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<BatchResult> {
+    const submitted = await this.submissions.submit(caller, contractsOf(batch), batch.description);
+    reply.status(submitted.added.length > 0 ? 201 : 200);
+    if (submitted.proposal) reply.header('location', `/proposals/${submitted.proposal.id}`);
+    return batchView(submitted);
+  }
+
+  @Post('check')
+  @HttpCode(200)
+  @Needs('read')
+  @Documented('Check several contracts, storing nothing', { 200: ref('BatchCheckResult') })
+  async check(@CurrentCaller() caller: Caller, @Body() batch: BatchDto): Promise<BatchCheckResult> {
+    const contracts = await this.submissions.check(caller, contractsOf(batch));
+    return { ok: contracts.every(({ ok }) => ok), contracts };
+  }
+
+  @Get()
+  @Needs('read')
+  @Documented('List proposals', { 200: listOf(ref('Proposal')) })
+  list(
+    @CurrentCaller() caller: Caller,
+    @Query() { state, subject, order, after, limit = PAGE }: ProposalsQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<Proposal[]> {
+    const subjects = subject === undefined ? undefined : [parseSubject(subject)];
+    const query = { state, subjects, after, newestFirst: order === 'desc' };
+    const load = async (limit?: number): Promise<Proposal[]> =>
+      (await this.proposals.list(caller, { ...query, limit })).map(proposalView);
+    return paged(reply, limit, load, ({ id }) => id);
+  }
+
+  @Get(':id')
+  @Needs('read')
+  @Documented('Get a proposal', PROPOSAL)
+  async get(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<Proposal> {
+    return proposalView(await this.proposals.get(caller, parseId(id)));
+  }
+
+  @Get(':id/details')
+  @Needs('read')
+  @Documented('Get a proposal with its texts, diffs and importers', { 200: ref('ProposalDetails') })
+  async details(
+    @CurrentCaller() caller: Caller,
+    @Param('id') id: string,
+  ): Promise<ProposalDetails> {
+    return detailsView(await this.proposals.details(caller, parseId(id), this.parts.localReview));
+  }
+
+  @Delete(':id')
+  @Needs('propose')
+  @Documented('Withdraw a proposal', PROPOSAL)
+  async withdraw(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<Proposal> {
+    return proposalView(await this.proposals.withdraw(caller, parseId(id)));
+  }
+
+  @Post(':id/approve')
+  @HttpCode(200)
+  @Needs('review')
+  @Documented('Merge a proposal under local review', PROPOSAL)
+  async approve(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<Proposal> {
+    return proposalView(
+      await this.proposals.decide(caller, parseId(id), 'approve', this.parts.localReview),
+    );
+  }
+
+  @Post(':id/reject')
+  @HttpCode(200)
+  @Needs('review')
+  @Documented('Reject a proposal under local review', PROPOSAL)
+  async reject(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<Proposal> {
+    return proposalView(
+      await this.proposals.decide(caller, parseId(id), 'reject', this.parts.localReview),
+    );
+  }
+}
+
+/** What is not a number names no proposal. */
+function parseId(text: string): number {
+  return /^\d+$/.test(text) ? Number(text) : NaN;
+}
+
+function contractsOf({ contracts }: BatchDto): BatchDto['contracts'] {
+  if (contracts.length > 0) return contracts;
+  throw new Refusal('invalid-request', 'contracts is empty. Send at least one.');
+}

@@ -1,0 +1,72 @@
+import type * as Wire from '#libs/client';
+import type { Change, ChangeDossier, Details, Proposal, Submitted } from '#libs/registry';
+import { linkView } from '../contracts/views.js';
+
+type Changed = Pick<Change, 'action' | 'subject' | 'version' | 'findings'>;
+
+function changeView({ action, subject, version }: Changed): Wire.Change {
+  return { action, subject, version };
+}
+
+function findingsOf(changes: readonly Changed[]): Wire.Finding[] {
+  return changes.flatMap(({ subject, findings }) =>
+    findings.map((found) => ({ ...found, subject })),
+  );
+}
+
+export function proposalView(proposal: Proposal): Wire.Proposal {
+  const { state, changes, decidedBy } = proposal;
+  const reasons = new Set(changes.flatMap(({ breakingReason }) => breakingReason ?? []));
+  return {
+    ...linkView(proposal),
+    title: proposal.title,
+    description: proposal.description,
+    proposer: proposal.proposer.name,
+    changes: changes.map(changeView),
+    breakingReason: [...reasons].join('\n') || null,
+    findings: state === 'failed' ? proposal.findings : findingsOf(changes),
+    approvers: proposal.approvers,
+    decidedBy,
+    mergedBy: state === 'merged' || state === 'failed' ? decidedBy : null,
+    commit: proposal.commit,
+    lastError: proposal.lastError,
+    createdAt: proposal.createdAt.toISOString(),
+    decidedAt: proposal.decidedAt?.toISOString() ?? null,
+  };
+}
+
+export function noProposalView(changes: readonly Changed[]): Wire.NoProposal {
+  const state = changes.length === 0 ? 'unchanged' : 'applied';
+  return { id: null, state, changes: changes.map(changeView), findings: findingsOf(changes) };
+}
+
+export function batchView({ proposal, added, unchanged }: Submitted): Wire.BatchResult {
+  return {
+    ...(proposal
+      ? proposalView(proposal)
+      : noProposalView(added.map((contract) => ({ ...contract, action: 'add' })))),
+    unchanged: unchanged.map(({ subject, version, state, proposalId }) => ({
+      subject,
+      version,
+      state,
+      proposalId,
+    })),
+  };
+}
+
+export function detailsView({ proposal, changes, actions }: Details): Wire.ProposalDetails {
+  return {
+    ...proposalView({ ...proposal, changes }),
+    changes: changes.map(changeDetailsView),
+    actions,
+  };
+}
+
+function changeDetailsView(dossier: ChangeDossier): Wire.ChangeDetails {
+  const { text, base, namesake, waivers, ...shown } = dossier;
+  return {
+    ...shown,
+    schema: text,
+    base: base && { version: base.version, semver: base.semver, schema: base.text },
+  };
+}
