@@ -69,7 +69,7 @@ function readHost(environment: Environment, name: string): string | undefined {
   if (host === undefined || net.isIP(host) !== 0 || /^[\w.-]+$/.test(host)) return host;
   throw new SettingError(
     name,
-    `must be a host name or an address, such as 127.0.0.1 or 0.0.0.0. The port goes in ${name.replace('HOST', 'PORT')}, and HTTPS is for a proxy in front.`,
+    `must be a host name or an address, such as 127.0.0.1 or 0.0.0.0. The port goes in ${name.replace('HOST', 'PORT')}.`,
   );
 }
 

@@ -10,6 +10,7 @@ export interface HealthParts {
 
 type Checks = Record<string, 'up' | 'down'>;
 
+const PUBLIC = { config: { permission: 'nothing' } } as const;
 const DATABASE_TIMEOUT_MS = 3000;
 
 const verdict = (up: boolean): 'up' | 'down' => (up ? 'up' : 'down');
@@ -22,8 +23,8 @@ export function healthRoutes({ database, reader }: HealthParts): FastifyPluginCa
   let probe: Promise<boolean> | undefined;
 
   return (app, _options, done) => {
-    app.get('/health/live', (_request, reply) => answer(reply, consumer()));
-    app.get('/health/ready', async (_request, reply) => {
+    app.get('/health/live', PUBLIC, (_request, reply) => answer(reply, consumer()));
+    app.get('/health/ready', PUBLIC, async (_request, reply) => {
       probe ??= answers(database).finally(() => (probe = undefined));
       return answer(reply, { database: verdict(await probe), ...consumer() }, events());
     });

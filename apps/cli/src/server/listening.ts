@@ -5,7 +5,7 @@ import { type ListenAddress, SettingError, type Settings } from '#libs/config';
 
 const IDLE_SWEEP_MS = 50;
 
-export function addressOf({ role, api, reader }: Settings): ListenAddress {
+function addressOf({ role, api, reader }: Settings): ListenAddress {
   return role === 'reader' ? reader : api;
 }
 
@@ -21,11 +21,9 @@ export async function checkAddress(settings: Settings): Promise<void> {
   }
 }
 
-/** The address to show: as it was configured, but with the real port and never a wildcard. */
-export function urlOf(settings: Settings, listeningOn: string): string {
-  const { host } = addressOf(settings);
-  const shown = ['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host;
-  return `http://${net.isIPv6(shown) ? `[${shown}]` : shown}:${new URL(listeningOn).port || 80}`;
+/** A wildcard is no address to connect to. */
+export function reachable(url: string): string {
+  return url.replace(/\/\/(0\.0\.0\.0|\[::\]):/, '//127.0.0.1:');
 }
 
 /** A kept-alive connection that was busy when the stop began would otherwise hold it up. */

@@ -10,7 +10,7 @@ import { PostgresOutbox, PostgresStore } from '#libs/storage';
 import type { StartedServer } from './banner.js';
 import { healthRoutes } from './health.js';
 import { claimDataFolder, openDatabase, openTransport } from './infrastructure.js';
-import { checkAddress, hangUpOnceDrained, urlOf } from './listening.js';
+import { checkAddress, hangUpOnceDrained, reachable } from './listening.js';
 import type { Shutdown } from './shutdown.js';
 
 interface HttpApp {
@@ -50,7 +50,7 @@ export async function startServer(
       ? await createReaderApp(settings.reader, plugins)
       : await createApi({ ...parts, engine, localReview: reader?.localReview, plugins });
   shutdown.add('HTTP', () => app.close(), DRAIN_LIMIT_MS);
-  return { url: urlOf(settings, await app.listen()), review: reader?.describe() };
+  return { url: reachable(await app.listen()), review: reader?.describe() };
 }
 
 async function createReaderApp(
