@@ -24,8 +24,7 @@ const jsonFormatWeakened: Check<Pair<Enum>> = {
 export const ENUM_CHECKS = [opennessChanged, jsonFormatWeakened];
 
 const namesOf = ({ names }: EnumValue): string[] => names.map(({ name }) => name);
-const jsonNamesOf = ({ names }: EnumValue): string[] =>
-  names.map(({ name, jsonName }) => jsonName ?? name);
+const jsonNameOf = ({ name, names }: EnumValue): string => names[0]?.jsonName ?? name;
 const valueKey = ({ parent, number }: EnumValue): string => `${parent.fullName}#${number}`;
 
 export const valueRemoved: Check<Lone<EnumValue, Enum>> = {
@@ -55,22 +54,22 @@ export const valueRemoved: Check<Lone<EnumValue, Enum>> = {
 };
 
 /** A new alias is harmless; a name that is gone is not. */
-function lost({ before, after }: Pair<EnumValue>, names: (value: EnumValue) => string[]): string[] {
-  const kept = new Set(names(after));
-  return names(before).filter((name) => !kept.has(name));
+function lostNames({ before, after }: Pair<EnumValue>): string[] {
+  const kept = new Set(namesOf(after));
+  return namesOf(before).filter((name) => !kept.has(name));
 }
 
-function losesJsonName(values: Pair<EnumValue>): boolean {
+function changesJsonName(values: Pair<EnumValue>): boolean {
   const plain = both(values, ({ names }) => names.every(({ jsonName }) => jsonName === undefined));
-  return !plain && lost(values, jsonNamesOf).length > 0;
+  return !plain && differ(values, jsonNameOf);
 }
 
 function valueNameNote(values: Pair<EnumValue>): Note {
-  const { after } = values;
-  const lostNames = lost(values, namesOf).sort();
-  if (lostNames.length > 0) {
-    const [from, to] = [lostNames.join(', '), namesOf(after).sort().join(', ')];
-    const lines = lostNames.map((name) => `${name} = ${after.number};`).join(' ');
+  const { before, after } = values;
+  const lost = lostNames(values).sort();
+  if (lost.length > 0) {
+    const [from, to] = [lost.join(', '), namesOf(after).sort().join(', ')];
+    const lines = lost.map((name) => `${name} = ${after.number};`).join(' ');
     return {
       cause: `${valueKey(after)}:name:${from}>${to}`,
       at: after,
@@ -78,9 +77,7 @@ function valueNameNote(values: Pair<EnumValue>): Note {
       fix: `Keep \`${lines}\`. With \`option allow_alias = true;\` a new name can stand beside it.`,
     };
   }
-  const [from, to] = [lost(values, jsonNamesOf), jsonNamesOf(after)].map(([name]) =>
-    JSON.stringify(name),
-  );
+  const [from, to] = [before, after].map((value) => JSON.stringify(jsonNameOf(value)));
   return {
     cause: `${valueKey(after)}:json:${from}>${to}`,
     at: after,
@@ -96,9 +93,9 @@ export const valueRenamed: Check<Pair<EnumValue>> = {
     {
       id: 'ENUM_VALUE_SAME_NAME',
       breaks: JSON_AND_SOURCE,
-      when: (values) => lost(values, namesOf).length > 0,
+      when: (values) => lostNames(values).length > 0,
     },
-    { id: 'ENUM_VALUE_SAME_JSON_NAME', breaks: JSON_AND_SOURCE, when: losesJsonName },
+    { id: 'ENUM_VALUE_SAME_JSON_NAME', breaks: JSON_AND_SOURCE, when: changesJsonName },
   ],
   explain: valueNameNote,
 };

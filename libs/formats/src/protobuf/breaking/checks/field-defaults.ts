@@ -2,7 +2,7 @@ import { defaultLiteral } from '../../meaning/fields.js';
 import type { Enum, EnumValue, Field } from '../../model/index.js';
 import { unescape } from '../../syntax/strings.js';
 import { both, differ, EVERY_CATEGORY, type Check, type Note, type Pair } from '../check.js';
-import { asWritten, fieldKey, fieldLabel } from '../notes.js';
+import { fieldKey, fieldLabel } from '../notes.js';
 import { changesType, holdsMessage, typeNote } from './field-types.js';
 
 /** A string or bytes as Latin-1 text; every other kind as a number. */
@@ -66,26 +66,30 @@ function literal(field: Field): string {
   return defaultLiteral({ ...field.descriptor, defaultValue: defaultText(field) }) ?? '';
 }
 
+/** An enum's default is its number, which can change under the same name. */
+function shown(field: Field): string {
+  return field.type ? `${literal(field)} = ${defaultValue(field)}` : literal(field);
+}
+
 function defaultNote(fields: Pair<Field>): Note {
   const { before, after } = fields;
-  const [from, to] = [literal(before), literal(after)];
+  const [from, to] = [shown(before), shown(after)];
   if (after.type && both(fields, ({ descriptor }) => descriptor.defaultValue === undefined)) {
     return {
       cause: `${after.type.fullName}:first:${from}>${to}`,
       at: after.type,
-      message: `The first value of ${after.type.fullName}, which its unset fields read as, changed from ${from} = ${defaultValue(before)} to ${to} = ${defaultValue(after)}.`,
-      fix: `Keep \`${from} = ${defaultValue(before)};\` first in ${after.type.localName}.`,
+      message: `The first value of ${after.type.fullName}, which its unset fields read as, changed from ${from} to ${to}.`,
+      fix: `Keep \`${from};\` first in ${after.type.localName}.`,
     };
   }
-  const shown = asWritten(fields).after;
   return {
-    cause: `${fieldKey(shown)}:default:${from}>${to}`,
-    at: shown,
-    message: `${fieldLabel(shown)} changed its default from ${from} to ${to}.`,
+    cause: `${fieldKey(after)}:default:${from}>${to}`,
+    at: after,
+    message: `${fieldLabel(after)} changed its default from ${from} to ${to}.`,
     fix:
       before.descriptor.defaultValue === undefined
-        ? `Remove the default of ${shown.name}.`
-        : `Keep \`[default = ${from}]\` on ${shown.name}.`,
+        ? `Remove the default of ${after.name}.`
+        : `Keep \`[default = ${literal(before)}]\` on ${after.name}.`,
   };
 }
 

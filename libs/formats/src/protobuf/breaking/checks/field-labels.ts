@@ -39,13 +39,16 @@ function leaves(groups: string[][], { before, after }: Pair<Field>): boolean {
   return !inOneGroup(groups, before.cardinality, after.cardinality);
 }
 
+function respelledNote({ before, after }: Pair<Field>): Note {
+  const { cause, fix } = syntaxNote({ before: before.file, after: after.file });
+  const message = `Required fields such as ${after.fullName} changed between \`required\` and LEGACY_REQUIRED, which buf does not take for the same.`;
+  return { cause: `${cause}:required`, at: after, message, fix };
+}
+
 /** Presence comes with a message type, a oneof or a file's defaults: those are then the cause. */
 function deeperCause(fields: Pair<Field>): Note | undefined {
-  const { before, after } = fields;
   if (differ(fields, ({ cardinality }) => cardinality === 'map')) return typeNote(fields);
-  if (both(fields, ({ cardinality }) => cardinality === 'required')) {
-    return syntaxNote({ before: before.file, after: after.file });
-  }
+  if (both(fields, ({ cardinality }) => cardinality === 'required')) return respelledNote(fields);
   if (changesType(fields) && differ(fields, ({ cardinality }) => cardinality === 'repeated')) {
     return typeNote(fields);
   }

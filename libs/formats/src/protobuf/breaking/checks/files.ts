@@ -64,7 +64,7 @@ const optionsChanged = CODE_OPTIONS.map(([key, number, unset, decides]): Check<P
     explain: ({ before, after }) => ({
       cause: `${name}:${valueIn(before)}>${valueIn(after)}`,
       at: fileAnchor(after, `${STEP.file.options}.${number}`),
-      message: `Option ${name}, which decides ${decides}, changed from ${valueIn(before)} to ${valueIn(after)}.`,
+      message: `Option ${name} changed from ${valueIn(before)} to ${valueIn(after)}. It decides ${decides}.`,
       fix:
         before.descriptor.options?.[key] === undefined
           ? `Remove option ${name}.`

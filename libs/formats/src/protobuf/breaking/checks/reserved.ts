@@ -42,7 +42,7 @@ export function removalAdvice(
   const lines = freeNames.map((name) => reservedName(type.file, name));
   if (!numberIsReserved) lines.unshift(`reserved ${number};`);
   if (lines.length === 0) {
-    return { event: 'was removed, so code that uses it stops compiling', at: type, fix: otherwise };
+    return { event: 'was removed', at: type, fix: otherwise };
   }
   const free = [numberIsReserved ? [] : 'number', freeNames.length > 0 ? 'name' : []].flat();
   return {

@@ -1,0 +1,21 @@
+import type { Check } from './check.js';
+import * as declarations from './checks/declarations.js';
+import { ENUM_CHECKS, valueRemoved, valueRenamed } from './checks/enums.js';
+import { ADDED_FIELD_CHECKS, FIELD_CHECKS, fieldRemoved } from './checks/fields.js';
+import { FILE_CHECKS, packageChanged } from './checks/files.js';
+import { extensionRangeRemoved, MESSAGE_CHECKS } from './checks/messages.js';
+import { oneofChanged, oneofRemoved } from './checks/oneofs.js';
+import { numberReused, reservationRemoved } from './checks/reserved.js';
+import { METHOD_CHECKS, methodRemoved, serviceRemoved } from './checks/services.js';
+
+/** Every check, under its heading in docs/rules.md. */
+export const CATALOG: Record<string, readonly Check<never>[]> = {
+  Fields: [fieldRemoved, ...FIELD_CHECKS, ...ADDED_FIELD_CHECKS],
+  Oneofs: [oneofChanged, oneofRemoved],
+  'Reserved and reused numbers': [reservationRemoved, numberReused],
+  Messages: [declarations.messageRemoved, declarations.messageAdded, ...MESSAGE_CHECKS],
+  Enums: [declarations.enumRemoved, valueRemoved, valueRenamed, ...ENUM_CHECKS],
+  Extensions: [declarations.extensionRemoved, extensionRangeRemoved],
+  Services: [serviceRemoved, methodRemoved, ...METHOD_CHECKS],
+  Files: [packageChanged, ...FILE_CHECKS],
+};
