@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { addArchiveCommands } from './archive/commands.js';
 import { addClientCommands } from './client/commands.js';
 import { addServerCommands } from './server/commands.js';
 
@@ -18,4 +19,5 @@ const program = new Command('contracts')
 
 addServerCommands(program);
 addClientCommands(program);
+addArchiveCommands(program);
 await program.parseAsync();

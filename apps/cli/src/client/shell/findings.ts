@@ -1,0 +1,70 @@
+import type { Finding } from '#libs/client';
+import { harmless, linesOf, type Output, type Part } from './output.js';
+
+/** A finding that has been traced to the user's own file. */
+export interface LocatedFinding extends Finding {
+  file?: string;
+  sourceLine?: string;
+}
+
+const EXCERPT_WIDTH = 120;
+
+/** As a compiler prints them, on standard error; under `--format github`, as annotations too. */
+export function printFindings(out: Output, findings: readonly LocatedFinding[]): void {
+  for (const finding of findings) {
+    if (out.annotate) out.workflowCommand(annotation(finding));
+    for (const parts of describe(finding)) out.note(...parts);
+  }
+}
+
+function describe(finding: LocatedFinding): Part[][] {
+  const { severity, rule, breaks, message, fix, line, column } = finding;
+  const file = finding.file ?? finding.path ?? finding.subject;
+  const place = [file, line, line && column].filter(Boolean).join(':');
+  const [first = '', ...more] = linesOf(message);
+  const classes = breaks.length > 0 ? `; breaks ${breaks.join(', ')}` : '';
+  const heading: Part[] = [
+    ['bold', place && `${place}: `],
+    [severity === 'error' ? 'red' : 'yellow', `${severity}: `],
+    first,
+    ['dim', ` [${rule}${classes}]`],
+  ];
+  return [
+    heading,
+    ...more.map((text) => [`  ${text}`]),
+    ...excerpt(finding),
+    ...(fix ? linesOf(fix) : []).map((text, index): Part[] => [
+      ['cyan', index === 0 ? '  fix: ' : '       '],
+      text,
+    ]),
+  ];
+}
+
+/** A long line, as in minified JSON, is cut down to the part around the column. */
+function excerpt({ sourceLine, line, column }: LocatedFinding): Part[][] {
+  if (sourceLine === undefined) return [];
+  const at = (column ?? 1) - 1;
+  const start = at < EXCERPT_WIDTH ? 0 : at - EXCERPT_WIDTH / 2;
+  const lead = start > 0 ? '…' : '';
+  const tail = sourceLine.length > start + EXCERPT_WIDTH ? '…' : '';
+  const number = `  ${line}`;
+  const shown: Part[] = [
+    ['dim', `${number} | `],
+    lead + sourceLine.slice(start, start + EXCERPT_WIDTH) + tail,
+  ];
+  if (column === undefined) return [shown];
+  const indent = harmless(lead + sourceLine.slice(start, at)).replace(/[^\t]/gu, ' ');
+  return [shown, [['dim', `${' '.repeat(number.length)} | `], indent, ['green', '^']]];
+}
+
+function annotation({ severity, rule, message, fix, file, line, column }: LocatedFinding): string {
+  const properties = Object.entries({ ...(file && { file, line, col: column }), title: rule })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name}=${escape(String(value), /[%\r\n:,]/g)}`);
+  const text = escape(fix ? `${message}\nFix: ${fix}` : message, /[%\r\n]/g);
+  return `::${severity === 'error' ? 'error' : 'warning'} ${properties.join(',')}::${text}`;
+}
+
+function escape(text: string, special: RegExp): string {
+  return text.replace(special, encodeURIComponent);
+}
