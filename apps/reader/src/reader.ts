@@ -1,14 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import type { FastifyPluginCallback } from 'fastify';
-import type { EventSource } from '#libs/events';
+import type { EventSource, SourceHealth } from '#libs/events';
 import type { Logger } from '#libs/logging';
-import type { Registry } from '#libs/registry';
+import type { LocalReview, Registry } from '#libs/registry';
 import type { Diagnosis } from '#libs/review';
 import { ReaderMemory, TaskQueue, type Database } from '#libs/storage';
 import type { Context } from './context.js';
 import { diagnoseReview } from './diagnosis.js';
 import { bindHost, createHost, type HostSettings } from './review-host.js';
-import { LocalReview } from './review/local-review.js';
+import { LocalDecisions } from './review/local-decisions.js';
 import { checkDrift } from './tasks/drift.js';
 import { poll } from './tasks/poll.js';
 import { followProposal } from './tasks/proposal.js';
@@ -21,13 +21,6 @@ export interface ReaderParts {
   registry: Pick<Registry, 'reviews'>;
   events: EventSource;
   logger: Logger;
-}
-
-export interface ReaderHealth {
-  /** False when only a restart helps. An outage of GitHub, Kafka or Postgres is waited out. */
-  alive: boolean;
-  /** Whether events can arrive now. */
-  connected: boolean;
 }
 
 export interface ReaderMetrics {
@@ -44,7 +37,8 @@ export interface Reader {
   stop(): Promise<void>;
   localReview: LocalReview | undefined;
   routes: FastifyPluginCallback;
-  health(): ReaderHealth;
+  /** Of the event consumer. An outage of GitHub is waited out, and shows on the proposals. */
+  health(): SourceHealth;
   metrics(): Promise<ReaderMetrics>;
   /** One line for the start banner. */
   describe(): string;
@@ -74,7 +68,7 @@ export function createReader(parts: ReaderParts): Reader {
       running.abort();
       await workers.ended();
     },
-    localReview: settings.review.host === 'local' ? new LocalReview(context) : undefined,
+    localReview: settings.review.host === 'local' ? new LocalDecisions(context) : undefined,
     routes: webhookRoutes(settings.review.github?.webhookSecret, tasks),
     health: () => events.health(),
     metrics: async () => ({

@@ -18,7 +18,7 @@ export function webhookRoutes(secret: string | undefined, tasks: TaskQueue): Fas
     });
     server.post<{ Body: Buffer | undefined }>(
       '/webhooks/github',
-      { bodyLimit: MAX_DELIVERY_BYTES },
+      { bodyLimit: MAX_DELIVERY_BYTES, config: { permission: 'nothing' } },
       async ({ body, headers }, reply) => {
         const signature = String(headers['x-hub-signature-256'] ?? '');
         try {

@@ -111,8 +111,8 @@ export interface ReviewSite {
   ensureReviewers(pull: Pull, reviewers: readonly string[]): Promise<void>;
   ensureComment(pull: Pull, text: string): Promise<void>;
   approvals(pull: Pull): Promise<Approvals>;
-  /** Who closed it, where that may be read. */
-  closer(pull: Pull): Promise<Actor | null>;
+  /** Who last did that to it, where that may be read. */
+  who(pull: Pull, did: 'closed' | 'reopened'): Promise<Actor | null>;
   changesSince(cursor: string | null): Promise<Changes>;
 }
 

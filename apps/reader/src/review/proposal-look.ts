@@ -95,7 +95,7 @@ export class ProposalLook {
     const { site } = this.context.host;
     if (pull.state === 'closed') {
       if (this.proposal.state !== 'open') return;
-      return this.reject((await site?.closer(pull)) ?? UNKNOWN_REVIEWER);
+      return this.reject((await site?.who(pull, 'closed')) ?? UNKNOWN_REVIEWER);
     }
     if (site === undefined) return;
     if (this.proposal.state === 'rejected') await this.reopen(pull, site);
@@ -148,7 +148,8 @@ export class ProposalLook {
   }
 
   private async reopen(pull: Pull, site: ReviewSite): Promise<void> {
-    const verdict = await this.context.reviews.reopen(this.proposal.id);
+    const actor = (await site.who(pull, 'reopened')) ?? UNKNOWN_REVIEWER;
+    const verdict = await this.context.reviews.reopen(this.proposal.id, actor);
     if (verdict.ok) return this.reload();
     await site.ensureComment(pull, NOTICES.notReopened(verdict.findings));
     await this.context.host.ensureClosed(pull);

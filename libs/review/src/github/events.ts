@@ -10,7 +10,7 @@ interface PullEvent {
 export async function lastEvent(
   { rest, repo, paginate }: GitHubClient,
   number: number,
-  name: 'closed' | 'merged',
+  name: 'closed' | 'reopened' | 'merged',
 ): Promise<PullEvent | undefined> {
   const issue = { ...repo, issue_number: number, per_page: 100 };
   const events = await paginate(rest.issues.listEvents, issue).catch(nullOn(403, 404, 410));

@@ -77,8 +77,8 @@ export class GitHubSite implements ReviewSite {
     return readApprovals(this.client, pull);
   }
 
-  async closer({ number }: Pull): Promise<Actor | null> {
-    return actorOf((await lastEvent(this.client, number, 'closed'))?.actor);
+  async who({ number }: Pull, did: 'closed' | 'reopened'): Promise<Actor | null> {
+    return actorOf((await lastEvent(this.client, number, did))?.actor);
   }
 
   changesSince(cursor: string | null): Promise<Changes> {

@@ -1,5 +1,6 @@
-import type { ProposalState } from '#libs/registry';
+import { CacheTag, type ProposalState } from '#libs/registry';
 import type { Database } from '../database/index.js';
+import { refuseIfFenced } from '../registry/postgres-store.js';
 
 /** What the reader has already done for a proposal, so that a look need not do it again. */
 export interface ReaderNote {
@@ -40,9 +41,16 @@ export class ReaderMemory {
         `UPDATE proposals SET pull_number = NULL, pull_url = NULL, pull_branch = NULL
          WHERE pull_number IS NOT NULL`,
       );
+      const linked = await tx.query<{ subject: string }>('SELECT DISTINCT subject FROM changes');
+      for (const { subject } of linked) tx.announce(CacheTag.subject(subject));
       await tx.query('DELETE FROM reader_notes');
       await tx.query('DELETE FROM reader_values');
     });
+  }
+
+  /** For before a step in Git that the fenced database could not follow. */
+  refuseIfFenced(): Promise<void> {
+    return this.database.transaction(refuseIfFenced);
   }
 
   async note(proposalId: number): Promise<ReaderNote | undefined> {

@@ -1,12 +1,12 @@
 import PQueue from 'p-queue';
-import { Refusal, type Actor, type ProposalState } from '#libs/registry';
+import { Refusal, type Actor, type LocalReview, type ProposalState } from '#libs/registry';
 import { HostError, type Pull } from '#libs/review';
 import type { Context } from '../context.js';
 import { withLook } from './look.js';
 import type { ProposalLook } from './proposal-look.js';
 
 /** Decisions under local review. Each resolves once it is applied. */
-export class LocalReview {
+export class LocalDecisions implements LocalReview {
   // One at a time, so that what passed just before a merge still passes after it.
   private readonly decisions = new PQueue({ concurrency: 1 });
 
@@ -36,6 +36,7 @@ export class LocalReview {
     act: (look: ProposalLook, pull: Pull) => Promise<void>,
   ): Promise<void> {
     const apply = async (look: ProposalLook): Promise<ProposalState> => {
+      await this.context.memory.refuseIfFenced();
       // If the server dies between Git and the database, this task finishes the job.
       await this.context.tasks.request({ kind: 'proposal', id });
       const pull = await look.ensurePull();
