@@ -1,6 +1,8 @@
 import { digestOf } from '../../digest.js';
 import { Lines } from '../../text/lines.js';
-import type { Compilation, Root, Schema } from '../../types.js';
+import { refusal } from '../../text/refusal.js';
+import type { Compilation, Observation, Root, Schema } from '../../types.js';
+import { isBuiltIn } from '../built-ins.js';
 import { descriptorOf, type FileDescriptorProto } from '../descriptor.js';
 import { lint } from '../lint/index.js';
 import { fingerprintOf } from '../meaning/fingerprint.js';
@@ -9,7 +11,9 @@ import { printAsConfluent, withPseudoOptionsLast } from '../syntax/confluent-lay
 import { parentOf, qualify } from '../syntax/names.js';
 import { parse } from '../syntax/parse.js';
 import { only, type Statement } from '../syntax/tree.js';
+import { dependenciesOf } from '../wire.js';
 import { inCharacters } from './columns.js';
+import { fixFor } from './fixes.js';
 import { renamed } from './import-graph.js';
 import { type Source, unfaithfulDescriptor } from './source.js';
 
@@ -19,6 +23,8 @@ export function compilationOf(
   source: Source,
   encoded: Uint8Array,
 ): Compilation {
+  const undeclared = undeclaredImports(encoded, imports);
+  if (undeclared.length > 0) return { ok: false, errors: undeclared.map((e) => ({ ...e, path })) };
   const tree = parse(source.written);
   const draft = { schemaType: 'PROTOBUF', path, text: source.text, imports } as const;
   const schema: Schema = {
@@ -32,7 +38,7 @@ export function compilationOf(
   const file = descriptorOf(schema);
   schema.fingerprint = fingerprintOf(new Symbols(file, imports));
   if (source.fingerprint && source.fingerprint !== schema.fingerprint) {
-    return { ok: false, errors: [unfaithfulDescriptor()] };
+    return { ok: false, errors: [{ ...unfaithfulDescriptor(), path }] };
   }
   return {
     ok: true,
@@ -41,6 +47,15 @@ export function compilationOf(
     symbols: searchTermsOf(file),
     roots: rootsOf(file, source.text === source.written ? tree : parse(source.text), source.text),
   };
+}
+
+/** protoc also finds a name that only one of the imports declares. A schema must list its own. */
+function undeclaredImports(encoded: Uint8Array, imports: Schema['imports']): Observation[] {
+  const declared = new Set(imports.map(({ name }) => name));
+  return dependenciesOf(encoded)
+    .filter((name) => !declared.has(name) && !isBuiltIn(name))
+    .map((name) => `Import "${name}" was not found.`)
+    .map((message) => refusal('INVALID_SCHEMA', { message, fix: fixFor(message) }));
 }
 
 /** Full names, such as `users.GetUser` and `users.GetUser.id`, but not those of map entries. */

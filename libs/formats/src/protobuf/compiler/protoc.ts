@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -46,8 +47,10 @@ export async function runProtoc({
     const files = new Map<string, string | Buffer>(sources);
     const flags = ['-I.', '-oout', '--include_source_info', '--retain_options'];
     if (imported.length > 0) {
-      files.set('in', joinDescriptorSet(imported));
-      flags.push('--descriptor_set_in=in');
+      // An import of this name would find the file, so it must be one that nobody can know.
+      const name = randomUUID();
+      files.set(name, joinDescriptorSet(imported));
+      flags.push(`--descriptor_set_in=${name}`);
     }
     for (const [name, content] of files) await writeFile(path.join(folder, name), content);
     const failure = await spawnProtoc([...flags, ...sources.keys()], folder, timeLimitMs);

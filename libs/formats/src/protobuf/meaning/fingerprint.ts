@@ -1,6 +1,7 @@
 // Fingerprints are stored. Whatever changes a value that this file gives breaks every lookup.
 import { sha256 } from '../../digest.js';
 import { isBuiltIn } from '../built-ins.js';
+import { sortedBy } from '../collections.js';
 import type {
   DescriptorProto,
   EnumDescriptorProto,
@@ -10,7 +11,7 @@ import type {
   ServiceDescriptorProto,
   SymbolVisibility,
 } from '../descriptor.js';
-import { qualify, sortedBy } from '../syntax/names.js';
+import { qualify } from '../syntax/names.js';
 import { customJsonName, defaultLiteral, writtenOneof } from './fields.js';
 import { type Owner, type Setting, settingsOf } from './settings.js';
 import type { Symbols } from './symbols.js';

@@ -1,6 +1,6 @@
 import protobuf from 'protobufjs/light.js';
+import { groupBy, sortedBy } from '../collections.js';
 import type { FieldDescriptorProto, Options } from '../descriptor.js';
-import { sortedBy } from '../syntax/names.js';
 import { quote } from '../syntax/strings.js';
 import { WIRE, type WireField, wireFields } from '../wire.js';
 import { type Declared, optionType, type Symbols } from './symbols.js';
@@ -47,25 +47,17 @@ function decodeMessage(
 ): Setting[] {
   if (depth > MAX_DEPTH) throw new RangeError(`An option is nested more than ${MAX_DEPTH} deep.`);
   const type = optionType(typeName) ?? symbols.find(typeName);
-  const settings = [...groupByNumber(wireFields(bytes))].map(([number, parts]): Setting => {
-    const own = type?.message?.field.find((each) => each.number === number);
-    const extension = own ? undefined : symbols.extension(typeName, number);
-    const field = own ?? extension?.field;
-    if (!field) return { number, values: parts.map(({ whole }) => whole.toString('hex')) };
-    const values = valuesOf(field, parts, symbols, depth);
-    return { number, field, extension: extension?.fullName, values };
-  });
+  const settings = [...groupBy(wireFields(bytes), ({ number }) => number)].map(
+    ([number, parts]): Setting => {
+      const own = type?.message?.field.find((each) => each.number === number);
+      const extension = own ? undefined : symbols.extension(typeName, number);
+      const field = own ?? extension?.field;
+      if (!field) return { number, values: parts.map(({ whole }) => whole.toString('hex')) };
+      const values = valuesOf(field, parts, symbols, depth);
+      return { number, field, extension: extension?.fullName, values };
+    },
+  );
   return sortedBy(settings, ({ number }) => number).filter((each) => !isUnset(each, type, symbols));
-}
-
-function groupByNumber(parts: WireField[]): Map<number, WireField[]> {
-  const groups = new Map<number, WireField[]>();
-  for (const part of parts) {
-    const group = groups.get(part.number);
-    if (group) group.push(part);
-    else groups.set(part.number, [part]);
-  }
-  return groups;
 }
 
 /** In proto3 a zero is the same as nothing, and some encoders write it. */

@@ -1,5 +1,6 @@
+import { sortedBy } from '../collections.js';
 import type { Options } from '../descriptor.js';
-import { parentOf, qualify, sortedBy } from '../syntax/names.js';
+import { parentOf, qualify } from '../syntax/names.js';
 import type { Option, Value } from '../syntax/tree.js';
 import { type Owner, type Setting, settingsOf } from './settings.js';
 import type { Symbols } from './symbols.js';

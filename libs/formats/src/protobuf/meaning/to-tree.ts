@@ -5,13 +5,14 @@ import type {
   NumberRange,
   Options,
   ServiceDescriptorProto,
-  SymbolVisibility,
 } from '../descriptor.js';
+import { groupBy } from '../collections.js';
 import { parentOf, qualify } from '../syntax/names.js';
 import { quote } from '../syntax/strings.js';
 import type { Block, Field, Statement } from '../syntax/tree.js';
 import { customJsonName, defaultLiteral, labelText, typeText, writtenOneof } from './fields.js';
 import type { Owner } from './settings.js';
+import { headerOf, importsOf, rangeText, reservedOf, visibilityOf } from './simple-statements.js';
 import { Spelling } from './spelling.js';
 import type { Symbols } from './symbols.js';
 
@@ -22,10 +23,6 @@ type Parent = Pick<
 
 const MAX_FIELD_NUMBER = 2 ** 29 - 1;
 const MAX_INT32 = 2 ** 31 - 1;
-const VISIBILITY: Partial<Record<SymbolVisibility, string>> = {
-  VISIBILITY_EXPORT: 'export',
-  VISIBILITY_LOCAL: 'local',
-};
 
 /** The statements that compile to the descriptor of `symbols`. */
 export function toTree(symbols: Symbols, form: 'readable' | 'normalized'): Statement[] {
@@ -42,73 +39,47 @@ class TreeBuilder {
     const { file } = this.symbols;
     const scope = qualify('', file.package);
     return [
-      ...this.header(),
-      ...this.imports(),
+      ...headerOf(file, this.spelling),
+      ...importsOf(file, this.spelling),
       ...this.options('File', file.options, scope),
       ...this.members({ ...file, nestedType: file.messageType, field: [], oneofDecl: [] }, scope),
       ...file.service.map((service) => this.service(service, qualify(scope, service.name))),
     ];
   }
 
-  private header(): Statement[] {
-    const { syntax, edition = '', package: name } = this.symbols.file;
-    const header: Statement[] = name ? [{ kind: 'package', value: name }] : [];
-    if (syntax === 'editions') {
-      return [{ kind: 'edition', value: quote(edition.replace('EDITION_', '')) }, ...header];
-    }
-    const value = quote(syntax || 'proto2');
-    return this.spelling.isNormalized && !syntax ? header : [{ kind: 'syntax', value }, ...header];
-  }
-
-  private imports(): Statement[] {
-    const { dependency, publicDependency, weakDependency, optionDependency } = this.symbols.file;
-    const modifierOf = (index: number): string | undefined => {
-      if (index >= dependency.length) return 'option';
-      if (publicDependency.includes(index)) return 'public';
-      return weakDependency.includes(index) ? 'weak' : undefined;
-    };
-    const imports = [...dependency, ...optionDependency].map(
-      (name, index) =>
-        ({ kind: 'import', modifier: modifierOf(index), value: quote(name) }) as const,
-    );
-    return this.spelling.sorted(imports, ({ value }) => value);
-  }
-
   /** A map or a group declares a message where it stands, so the messages before it come first. */
   private members(parent: Parent, scope: string): Statement[] {
-    const body: Statement[] = [];
     const implied = new Set([...parent.field, ...parent.extension].map((f) => this.impliedBy(f)));
     let declared = 0;
-    const declareBefore = (end: number): void => {
-      for (const message of parent.nestedType.slice(declared, Math.max(end, 0))) {
-        if (!implied.has(message)) body.push(this.message(message, qualify(scope, message.name)));
-      }
+    const messagesBefore = (end: number): Statement[] => {
+      const start = declared;
       declared = Math.max(declared, end);
+      return parent.nestedType
+        .slice(start, declared)
+        .filter((message) => !implied.has(message))
+        .map((message) => this.message(message, qualify(scope, message.name)));
     };
-    const blocks = new Map<number | string, Block>();
-    for (const field of this.fieldsOf(parent)) {
-      const message = this.impliedBy(field);
-      if (message) declareBefore(parent.nestedType.indexOf(message));
-      const key = field.extendee || writtenOneof(field);
-      if (key !== undefined && !blocks.has(key)) {
-        const block = this.blockOf(key, parent, scope);
-        blocks.set(key, block);
-        body.push(block);
-      }
-      (blocks.get(key ?? -1)?.body ?? body).push(this.field(field, scope));
-    }
-    declareBefore(parent.nestedType.length);
-    return [...body, ...parent.enumType.map((each) => this.enum(each, scope))];
+    const body = this.runsOf(parent).flatMap(({ key, fields }) => {
+      const message = fields.map((field) => this.impliedBy(field)).find(Boolean);
+      const before = message ? messagesBefore(parent.nestedType.indexOf(message)) : [];
+      const statements = fields.map((field) => this.field(field, scope));
+      if (typeof key === 'object') return [...before, ...statements];
+      const block = this.blockOf(key, parent, scope);
+      return [...before, { ...block, body: [...block.body, ...statements] }];
+    });
+    const enums = parent.enumType.map((each) => this.enum(each, scope));
+    return [...body, ...messagesBefore(parent.nestedType.length), ...enums];
   }
 
-  private fieldsOf({ field, extension }: Parent): FieldDescriptorProto[] {
-    const extendees = extension.map(({ extendee }) => extendee);
+  /** The fields of each `extend` and `oneof` together, and every other field by itself. */
+  private runsOf(
+    parent: Parent,
+  ): { key: string | number | object; fields: FieldDescriptorProto[] }[] {
     const byNumber = (fields: FieldDescriptorProto[]): FieldDescriptorProto[] =>
       this.spelling.sorted(fields, ({ number }) => number);
-    return [
-      ...byNumber(field),
-      ...this.spelling.sorted(byNumber(extension), ({ extendee }) => extendees.indexOf(extendee)),
-    ];
+    const fields = [...byNumber(parent.field), ...parent.extension];
+    const runs = groupBy(fields, (field) => field.extendee || (writtenOneof(field) ?? field));
+    return Array.from(runs, ([key, run]) => ({ key, fields: byNumber(run) }));
   }
 
   /** An `extend` for the name of a message, and a `oneof` for an index. */
@@ -151,7 +122,7 @@ class TreeBuilder {
     const extensions = this.spelling.sorted(message.extensionRange, ({ start }) => start);
     const body = [
       ...this.options('Message', message.options, scope),
-      ...this.reserved(message, text),
+      ...reservedOf(message, text, this.symbols.file, this.spelling),
       ...extensions.map((range): Statement => {
         const options = this.spelling.options('ExtensionRange', range.options, scope);
         return { kind: 'extensions', items: [text(range)], options };
@@ -170,7 +141,12 @@ class TreeBuilder {
     );
     const body = [
       ...this.options('Enum', type.options, scope),
-      ...this.reserved(type, ({ start, end }) => rangeText(start, end, MAX_INT32)),
+      ...reservedOf(
+        type,
+        ({ start, end }) => rangeText(start, end, MAX_INT32),
+        this.symbols.file,
+        this.spelling,
+      ),
       ...values.map(({ name, number, options }): Statement => {
         return {
           kind: 'value',
@@ -181,20 +157,6 @@ class TreeBuilder {
       }),
     ];
     return { kind: 'enum', name: type.name, visibility: visibilityOf(type), body };
-  }
-
-  private reserved(
-    { reservedRange, reservedName }: DescriptorProto | EnumDescriptorProto,
-    text: (range: NumberRange) => string,
-  ): Statement[] {
-    const numbers = this.spelling.sorted(reservedRange, ({ start }) => start).map(text);
-    const names = this.spelling
-      .sorted(reservedName, (name) => name)
-      .map((name) => (this.symbols.file.syntax === 'editions' ? name : quote(name)));
-    const lists = this.spelling.isNormalized
-      ? [...numbers, ...names].map((item) => [item])
-      : [numbers, names].filter((items) => items.length > 0);
-    return lists.map((items) => ({ kind: 'reserved', items, options: [] }));
   }
 
   private service({ name, options, method }: ServiceDescriptorProto, scope: string): Block {
@@ -215,12 +177,4 @@ class TreeBuilder {
       .options(owner, options, scope)
       .map((each) => ({ kind: 'option', ...each }));
   }
-}
-
-function visibilityOf({ visibility }: { visibility?: SymbolVisibility }): string | undefined {
-  return visibility && VISIBILITY[visibility];
-}
-
-function rangeText(first: number, last: number, max: number): string {
-  return first === last ? String(first) : `${first} to ${last === max ? 'max' : last}`;
 }

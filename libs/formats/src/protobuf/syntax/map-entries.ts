@@ -18,7 +18,10 @@ export function foldMapEntries(text: string): string {
   let folded = '';
   let copied = 0;
   for (const edit of editsOf(text).sort((a, b) => a.start - b.start)) {
-    folded += text.slice(copied, edit.start) + edit.text;
+    const kept = text.slice(copied, edit.start);
+    // What is removed takes the blank lines before it along, unless a comment would swallow more.
+    const endsLine = /^[ \t]*\r?\n/.test(text.slice(edit.end));
+    folded += edit.text || !endsLine ? kept + edit.text : kept.trimEnd();
     copied = edit.end;
   }
   return folded + text.slice(copied);

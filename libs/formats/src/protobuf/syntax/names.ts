@@ -11,11 +11,3 @@ export function qualify(scope: string, name: string | undefined): string {
 export function parentOf(fullName: string): string {
   return fullName.slice(0, Math.max(0, fullName.lastIndexOf('.')));
 }
-
-/** An order that does not depend on the locale. */
-export function sortedBy<Item>(
-  items: readonly Item[],
-  key: (item: Item) => string | number,
-): Item[] {
-  return items.toSorted((a, b) => Number(key(a) > key(b)) - Number(key(a) < key(b)));
-}

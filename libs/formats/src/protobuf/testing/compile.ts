@@ -1,4 +1,4 @@
-import type { Compilation, Draft, Schema } from '../../types.js';
+import type { Compilation, Draft, Observation, Schema } from '../../types.js';
 import { compile } from '../compiler/compile.js';
 
 interface Options {
@@ -33,6 +33,11 @@ export async function compilation(text: string, options?: Options): Promise<Comp
 
 export async function compiled(text: string, options?: Options): Promise<Schema> {
   return schemaOf(await compilation(text, options));
+}
+
+export async function errorsIn(text: string, options?: Options): Promise<Observation[]> {
+  const result = await compilation(text, options);
+  return result.ok ? [] : result.errors;
 }
 
 export async function compiledAll(texts: string[]): Promise<Schema[]> {
