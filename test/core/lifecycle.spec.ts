@@ -1,0 +1,131 @@
+import { describe, expect, it } from '@jest/globals';
+import { proto } from '../support/protos.js';
+import { ADMIN, Core, refusal } from './harness.js';
+
+const core = new Core();
+const ID = 'string id = 1';
+const at = (subject: string, version: number) => ({ subject, selector: { version } });
+const rulesOf = ({ changes }: { changes: { findings: { rule: string }[] }[] }) =>
+  changes.flatMap(({ findings }) => findings.map(({ rule }) => rule));
+
+describe('a deletion', () => {
+  it('leaves the version served until its merge, and is asked for once', async () => {
+    await core.publish('served', [ID]);
+    await core.publish('served', [ID, 'bool a = 2']);
+    const proposal = await core.proposeDeletion('served', 2);
+    expect(proposal.title).toBe('Delete contract served_2');
+    expect(rulesOf(proposal)).toEqual(['LATEST_MOVES_BACK']);
+    expect((await core.proposeDeletion('served', 2)).id).toBe(proposal.id);
+    expect((await core.latest('served')).version).toBe(2);
+
+    await core.merge(proposal.id);
+    expect((await core.latest('served')).version).toBe(1);
+    expect(await core.get('served', 2)).toMatchObject({ state: 'deleted', id: expect.any(Number) });
+  });
+
+  it('fails if the merge leaves the file there', async () => {
+    const { text } = await core.publish('kept', [ID]);
+    const { id } = await core.proposeDeletion('kept', 1);
+    expect((await core.merge(id, { kept: text })).state).toBe('failed');
+    expect((await core.latest('kept')).version).toBe(1);
+  });
+
+  it('says when it makes neighbours of incompatible versions', async () => {
+    await core.setPolicy('bridge', { enforce: ['confluent'] });
+    await core.publish('bridge', [ID, 'bool a = 2']);
+    await core.publish('bridge', [ID]);
+    await core.publish('bridge', [ID, 'string a = 2']);
+    expect(rulesOf(await core.proposeDeletion('bridge', 2))).toEqual(['INCOMPATIBLE_NEIGHBOURS']);
+  });
+
+  it('of a subject takes the place of all that is open on it', async () => {
+    await core.publish('whole', [ID]);
+    await core.publish('whole', [ID, 'bool a = 2']);
+    await core.submit('whole', [ID, 'bool a = 2', 'bool b = 3']);
+    await core.proposeDeletion('whole', 1);
+    const proposal = await core.proposeDeletion('whole');
+    expect(proposal.title).toBe('Delete contract whole');
+    expect(await core.registry.reviews.openProposals({ subjects: ['whole'] })).toMatchObject([
+      { id: proposal.id },
+    ]);
+    await core.merge(proposal.id);
+    expect(await core.history('whole')).toEqual([
+      '1 deleted 1.0.0',
+      '2 deleted 1.0.1',
+      '3 withdrawn 1.0.2',
+    ]);
+    expect((await refusal(core.proposeDeletion('whole'))).code).toBe('version-not-published');
+  });
+
+  it('that was rejected cannot be revived past a new importer or another deletion', async () => {
+    await core.publish('revived', [ID]);
+    const first = await core.proposeDeletion('revived', 1);
+    await core.reject(first.id);
+    const second = await core.proposeDeletion('revived', 1);
+    expect((await core.registry.reviews.reopen(first.id)).findings[0]?.rule).toBe(
+      'CHANGE_OVERTAKEN',
+    );
+    await core.reject(second.id);
+    await core.submit(
+      'importer',
+      proto(['users.GetUser u = 1'], { package: 'i', imports: ['revived'] }),
+    );
+    expect((await core.merge(first.id)).findings[0]?.rule).toBe('STILL_IMPORTED');
+  });
+});
+
+describe('undeleting', () => {
+  const undelete = async (subject: string, version: number) =>
+    (await core.registry.lifecycle.undelete(ADMIN, at(subject, version), {})).proposal!;
+
+  it('goes through review, and brings back the number, id and label', async () => {
+    const { id, semver } = await core.publish('back', [ID]);
+    await core.delete('back', 1);
+    await core.reject((await undelete('back', 1)).id);
+    const proposal = await undelete('back', 1);
+    expect((await core.get('back', 1)).state).toBe('deleted');
+    await core.merge(proposal.id);
+    expect(await core.latest('back')).toMatchObject({ version: 1, id, semver });
+  });
+
+  it('is checked against later versions, and takes no edit', async () => {
+    await core.publish('checked', [ID]);
+    await core.delete('checked', 1);
+    const { id } = await undelete('checked', 1);
+    const edited = await core.merge(id, { checked: proto([ID, 'bool a = 2']) });
+    expect(edited.findings[0]?.rule).toBe('UNDELETE_EDITED');
+    await core.publish('checked', proto([ID], { package: 'other' }));
+    expect((await refusal(undelete('checked', 1))).rules).toEqual(['FILE_SAME_PACKAGE']);
+  });
+});
+
+describe('after publication', () => {
+  const importer = (subject: string) =>
+    core.submit(
+      `${subject}-user`,
+      proto(['users.GetUser u = 1'], { package: 'i', imports: [subject] }),
+    );
+
+  it('a deprecated version warns new importers', async () => {
+    await core.publish('old', [ID]);
+    await core.registry.lifecycle.deprecate(ADMIN, at('old', 1), {
+      reason: 'Too slow.',
+      successor: 'new',
+    });
+    expect((await importer('old')).findings).toMatchObject([
+      { rule: 'IMPORT_DEPRECATED', severity: 'warning', fix: 'Import new instead.' },
+    ]);
+  });
+
+  it('a disabled version is skipped and refused until it is enabled', async () => {
+    await core.publish('off', [ID]);
+    await core.publish('off', [ID, 'bool a = 2']);
+    const { lifecycle, catalogue } = core.registry;
+    await lifecycle.disable(ADMIN, at('off', 2));
+    expect((await core.latest('off')).version).toBe(1);
+    expect((await refusal(catalogue.contract(ADMIN, at('off', 2)))).code).toBe('version-disabled');
+    expect((await importer('off')).references[0]?.version).toBe(1);
+    await lifecycle.enable(ADMIN, at('off', 2));
+    expect((await core.latest('off')).version).toBe(2);
+  });
+});
