@@ -1,0 +1,71 @@
+import { Ajv } from 'ajv';
+import { fullFormats } from 'ajv-formats/dist/formats.js';
+import type { Answer, Http } from './http.js';
+
+type Json = ReturnType<typeof JSON.parse>;
+
+export interface Operation {
+  method: string;
+  /** Such as `/proposals/{id}`. */
+  template: string;
+  description: Json;
+}
+
+/** A server's own OpenAPI document, as a judge of its answers. */
+export class OpenApi {
+  readonly operations: Operation[];
+  /** Those that have given a success. */
+  readonly exercised = new Set<Operation>();
+  private readonly ajv = new Ajv({ strict: false, formats: { ...fullFormats, binary: true } });
+
+  static async of(server: Http): Promise<OpenApi> {
+    return new OpenApi((await server.get('/openapi.json')).body);
+  }
+
+  constructor(readonly document: Json) {
+    this.operations = Object.entries<Json>(document.paths).flatMap(([template, methods]) =>
+      Object.entries(methods).map(([method, description]) => ({
+        method: method.toUpperCase(),
+        template,
+        description,
+      })),
+    );
+    this.ajv.addSchema({ components: closed(document.components) }, 'api');
+  }
+
+  /** Why an answer is not as documented; nothing if it is. */
+  faultsOf(method: string, path: string, { status, headers, body }: Answer): string[] {
+    const operation = this.find(method, path);
+    if (operation === undefined || status === 304) return [];
+    const { responses } = operation.description;
+    const documented = responses[status] ?? (status >= 400 ? responses.default : undefined);
+    const type = headers.get('content-type')?.split(';')[0] ?? '';
+    const schema = documented?.content?.[type]?.schema;
+    const name = `${method} ${operation.template} ${status}`;
+    if (schema === undefined) return [`${name} is not documented as ${type}`];
+    if (status < 300) this.exercised.add(operation);
+    if (body === undefined) return [];
+    const linked = JSON.stringify(closed(schema)).replaceAll('"#/components', '"api#/components');
+    const validate = this.ajv.compile(JSON.parse(linked));
+    return validate(body) ? [] : [`${name}: ${this.ajv.errorsText(validate.errors)}`];
+  }
+
+  private find(method: string, path: string): Operation | undefined {
+    const parts = path.replace(/\?.*/s, '').split('/');
+    const fitting = this.operations.filter((operation) => {
+      const wanted = operation.template.split('/');
+      const fits = (part: string, index: number) => part.startsWith('{') || part === parts[index];
+      return operation.method === method && wanted.length === parts.length && wanted.every(fits);
+    });
+    return fitting.sort((a, b) => a.template.split('{').length - b.template.split('{').length)[0];
+  }
+}
+
+/** Makes an undocumented member a fault. */
+function closed(schema: Json): Json {
+  return JSON.parse(JSON.stringify(schema), (_key, value) =>
+    value?.type === 'object' && value.properties
+      ? { additionalProperties: false, ...value }
+      : value,
+  );
+}
