@@ -32,6 +32,7 @@ export interface Applicant {
 
 export interface Examination extends Grades {
   semver: string;
+  clashes: Clash[];
 }
 
 /** Compares the applicant with one other version, each pair once. */
@@ -92,12 +93,13 @@ export class Examiner {
 
     const { findings, waived } = grade(clashes, policy, waivers);
     const own = timeline.entries.find((entry) => entry.version === version);
-    if (own?.state === 'deleted') return { findings, waived, semver: own.semver };
+    if (own?.state === 'deleted') return { findings, waived, clashes, semver: own.semver };
     const { below, above } = around(timeline.entries, version);
     const semver = await labelAfter(below, compare);
     return {
       findings: [...findings, ...(await roomBelow(above, semver, compare))],
       waived,
+      clashes,
       semver,
     };
   }

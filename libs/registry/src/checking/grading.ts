@@ -1,4 +1,4 @@
-import type { Break, Finding } from '#libs/formats';
+import type { Break, Finding, Observation } from '#libs/formats';
 import type { Policy } from '../policy/policy.js';
 import { isPublished, type Entry } from '../versioning/timeline.js';
 import { asSentence } from './findings.js';
@@ -54,12 +54,26 @@ export function grade(
   return { findings: [...byCause.values()], waived: [...waived] };
 }
 
+/** What the native API shows of a break. */
+export function observationOf({
+  rule,
+  breaks,
+  message,
+  fix,
+  path,
+  line,
+  column,
+}: Break): Observation {
+  return { rule, breaks, message, fix, path, line, column };
+}
+
 function toFinding(
-  { cause, line, column, ...found }: Break,
+  cause: Break,
   severity: Finding['severity'],
   { other, isLater }: Clash,
   isOneOfSeveral: boolean,
 ): Finding {
+  const { line, column, ...found } = observationOf(cause);
   const name = `${other.state} version ${other.version}`;
   if (isLater) {
     const message = `The later, ${name} would break with this one: ${found.message}`;

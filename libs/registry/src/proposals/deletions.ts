@@ -111,7 +111,9 @@ async function withdraw(writer: Writer, caller: Caller, proposal: Proposal): Pro
 
 async function remove(writer: Writer, caller: Caller, removal: Removal): Promise<Outcome> {
   const { kind, timeline, policy, leaving, findings, description } = removal;
-  requireWritable(timeline.subject, policy);
+  // An import replays another registry's history, its deletions too.
+  const isImport = policy.mode === 'IMPORT' && can(caller, 'administer', timeline.subject);
+  if (!isImport) requireWritable(timeline.subject, policy);
   await refuseIfImported(writer, caller, leaving);
   const contractOf = await loadContracts(writer, leaving);
   const changes = leaving.map((entry): Change => ({
@@ -124,7 +126,7 @@ async function remove(writer: Writer, caller: Caller, removal: Removal): Promise
     breakingReason: null,
     waivers: [],
   }));
-  if (policy.review === 'required') {
+  if (policy.review === 'required' && !isImport) {
     return {
       proposal: await openProposal(writer, caller, { kind, description, changes }, contractOf),
     };

@@ -10,7 +10,7 @@ import {
 } from '#libs/formats';
 import { authorize, type Caller } from '../access.js';
 import type { Examiner } from '../checking/examiner.js';
-import { blocks } from '../checking/grading.js';
+import { blocks, observationOf } from '../checking/grading.js';
 import { loadContract, loadTimeline } from '../lookups.js';
 import type { Version } from '../model.js';
 import type { Policies } from '../policy/policies.js';
@@ -117,8 +117,8 @@ function differences({ breaks, change, additions }: Comparison, policy: Policy):
   return {
     breaks: Object.fromEntries(classes) as Differences['breaks'],
     change,
-    findings: breaks.map(({ cause, ...found }) => ({
-      ...found,
+    findings: breaks.map((found) => ({
+      ...observationOf(found),
       severity: blocks(policy, found) ? 'error' : 'warning',
     })),
     additions,

@@ -23,7 +23,8 @@ export class ClosureCheck {
       ];
     }
     // In Avro and JSON Schema the first use of a name wins, as in Confluent's registry.
-    return draft.schemaType === 'PROTOBUF' ? twoVersionsOfOneFile(submission, draft) : [];
+    if (draft.schemaType !== 'PROTOBUF' || submission.firstImportWins) return [];
+    return twoVersionsOfOneFile(submission, draft);
   }
 
   private depthOf(node: Node): number {

@@ -32,6 +32,8 @@ export interface SubmissionInput {
   breakingReason?: string;
   metadata?: Metadata | null;
   ruleSet?: RuleSet | null;
+  /** Confluent's rule for two versions of one imported file, in place of an error. */
+  firstImportWins?: boolean;
 }
 
 export interface Submission extends Omit<SubmissionInput, 'schema'> {
