@@ -5,7 +5,8 @@ import { ADDED_FIELD_CHECKS, FIELD_CHECKS, fieldRemoved } from './checks/fields.
 import { FILE_CHECKS, packageChanged } from './checks/files.js';
 import { extensionRangeRemoved, MESSAGE_CHECKS } from './checks/messages.js';
 import { oneofChanged, oneofRemoved } from './checks/oneofs.js';
-import { numberReused, reservationRemoved } from './checks/reserved.js';
+import { reservationRemoved } from './checks/reserved.js';
+import { numberReused } from './checks/reuse.js';
 import { METHOD_CHECKS, methodRemoved, serviceRemoved } from './checks/services.js';
 
 /** Every check, under its heading in docs/rules.md. */

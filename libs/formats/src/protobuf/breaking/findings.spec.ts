@@ -96,7 +96,7 @@ describe('the fix for a removal', () => {
       /^Put a = 1 back/,
     ],
     ['was renumbered', 'optional bool a = 1;', 'optional bool a = 2;', /^Give a its number 1 back/],
-  ])('does not advise reserving a field that %s', async (_, before, after, fix) => {
+  ])('does not stop at reserving a field that %s', async (_, before, after, fix) => {
     const message = (body) => `syntax = "proto2"; message M { ${body} }`;
     const { breaks } = await ofBodies(message(before), message(after));
     expect(breaks).toMatchObject([{ fix: expect.stringMatching(fix) }]);

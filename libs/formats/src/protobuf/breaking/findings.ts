@@ -1,4 +1,4 @@
-import { BREAK_CLASSES, type Break, type BreakClass, type Direction } from '../../types.js';
+import { BREAK_CLASSES, type Break, type Direction } from '../../types.js';
 import { byPlace, placeOf, type Element, type FileModel } from '../model/index.js';
 import type { Check, Note, Rule } from './check.js';
 
@@ -73,5 +73,5 @@ function holds({ breaks, direction }: Rule<never>, reach: Reach): boolean {
 
 /** A finding is named by buf's rule of the most severe class; the classes are in that order. */
 function rank({ breaks }: Hit): number {
-  return BREAK_CLASSES.findIndex((name: BreakClass) => breaks.includes(name));
+  return BREAK_CLASSES.findIndex((name) => breaks.includes(name));
 }

@@ -1,25 +1,18 @@
 import type { Memory, Schema } from '../../types.js';
-import {
-  modelOf,
-  shapeOf,
-  type Enum,
-  type EnumValue,
-  type Field,
-  type FileModel,
-  type Message,
-} from '../model/index.js';
+import { isEnumValue, methodsOf, modelOf, namesOf, shapeOf } from '../model/index.js';
+import type { Enum, FileModel, Member, Message } from '../model/index.js';
 
 /** By message or enum, then by number: each distinct thing that the number has stood for. */
 type Meanings = Map<string, Map<number, string[]>>;
 type Encoded = [owner: string, numbers: [number, string[]][]][];
 
 /** What the number of this field or value stood for in earlier versions. */
-export type Recall = (member: Field | EnumValue) => readonly string[];
+export type Recall = (member: Member) => readonly string[];
 
 export function remember(memory: Memory | undefined, schemas: readonly Schema[]): Memory {
   const meanings = decode(memory);
   for (const schema of schemas) {
-    for (const member of membersOf(modelOf(schema))) note(meanings, member);
+    for (const member of membersWithin(modelOf(schema))) note(meanings, member);
   }
   return JSON.stringify([...meanings].map(([owner, numbers]) => [owner, [...numbers]]));
 }
@@ -33,13 +26,12 @@ export function recallFrom(memory: Memory | undefined): Recall {
 }
 
 /** A field's type and name, or each name of an enum value. */
-export function meaningsOf(member: Field | EnumValue): string[] {
-  if ('names' in member) return member.names.map(({ name }) => name);
-  return [`${shapeOf(member)} ${member.name}`];
+export function meaningsOf(member: Member): string[] {
+  return isEnumValue(member) ? namesOf(member) : [`${shapeOf(member)} ${member.name}`];
 }
 
-function ownerOf(member: Field | EnumValue): string {
-  return 'names' in member ? `enum ${member.parent.fullName}` : member.owner;
+function ownerOf(member: Member): string {
+  return isEnumValue(member) ? `enum ${member.parent.fullName}` : member.owner;
 }
 
 function decode(memory: Memory | undefined): Meanings {
@@ -47,7 +39,7 @@ function decode(memory: Memory | undefined): Meanings {
   return new Map(owners.map(([owner, numbers]) => [owner, new Map(numbers)]));
 }
 
-function note(meanings: Meanings, member: Field | EnumValue): void {
+function note(meanings: Meanings, member: Member): void {
   const numbers = meanings.get(ownerOf(member)) ?? new Map<number, string[]>();
   const known = numbers.get(member.number) ?? [];
   numbers.set(member.number, [...new Set([...known, ...meaningsOf(member)])]);
@@ -55,14 +47,13 @@ function note(meanings: Meanings, member: Field | EnumValue): void {
 }
 
 /** The fields and values of the file, and of every imported type that its data can hold. */
-function* membersOf(file: FileModel): Generator<Field | EnumValue> {
+function* membersWithin(file: FileModel): Generator<Member> {
   const extensions = [...file.extensions.values()];
-  const methods = [...file.services.values()].flatMap((service) => [...service.methods.values()]);
   const types = new Set<Message | Enum>([
     ...file.messages.values(),
     ...file.enums.values(),
     ...extensions.flatMap(({ type }) => type ?? []),
-    ...methods.flatMap(({ request, response }) => [request, response]),
+    ...methodsOf(file).flatMap(({ request, response }) => [request, response]),
   ]);
   yield* extensions;
   for (const type of types) {

@@ -1,6 +1,6 @@
 import type { Break, CompareOptions } from '../../types.js';
-import { mapParts } from '../model/index.js';
-import type { Enum, EnumValue, Field, FileModel, Message, Service } from '../model/index.js';
+import { mapParts, membersOf } from '../model/index.js';
+import type { Enum, Field, FileModel, Member, Message, Service } from '../model/index.js';
 import type { Pair } from './check.js';
 import {
   enumRemoved,
@@ -13,12 +13,8 @@ import { ADDED_FIELD_CHECKS, FIELD_CHECKS, fieldRemoved } from './checks/fields.
 import { FILE_CHECKS, packageChanged } from './checks/files.js';
 import { extensionRangeRemoved, lostExtensionRanges, MESSAGE_CHECKS } from './checks/messages.js';
 import { lostOneofs, oneofChanged, oneofMoves, oneofRemoved } from './checks/oneofs.js';
-import {
-  lostReservations,
-  membersOf,
-  numberReused,
-  reservationRemoved,
-} from './checks/reserved.js';
+import { lostReservations, reservationRemoved } from './checks/reserved.js';
+import { numberReused } from './checks/reuse.js';
 import { METHOD_CHECKS, methodRemoved, serviceRemoved } from './checks/services.js';
 import { Findings, type Reach } from './findings.js';
 import { recallFrom, type Recall } from './memory.js';
@@ -73,17 +69,17 @@ class Walk {
 
   /** The types directly in a file or a message. Those inside a removed one go with it. */
   private scope(parent: Pair<FileModel | Message>, reach: Reach): void {
+    const { findings } = this;
     const [earlier, later] = [typesIn(parent.before), typesIn(parent.after)];
     for (const [key, element] of earlier) {
       const after = later.get(key);
       if (after) this.types({ before: element, after }, reach);
-      else if (element.kind === 'enum')
-        this.findings.run([enumRemoved], { element, parent }, reach);
-      else this.findings.run([messageRemoved], { element, parent }, reach);
+      else if (element.kind === 'enum') findings.run([enumRemoved], { element, parent }, reach);
+      else findings.run([messageRemoved], { element, parent }, reach);
     }
     for (const [key, element] of later) {
       if (earlier.has(key)) continue;
-      if (element.kind === 'message') this.findings.run([messageAdded], { element, parent }, reach);
+      if (element.kind === 'message') findings.run([messageAdded], { element, parent }, reach);
       this.newType(element, reach);
     }
   }
@@ -94,7 +90,7 @@ class Walk {
     if (type.kind === 'message') for (const nested of type.nested) this.newType(nested, reach);
   }
 
-  private newcomer(member: Field | EnumValue, earlier: Type | undefined, reach: Reach): void {
+  private newcomer(member: Member, earlier: Type | undefined, reach: Reach): void {
     this.findings.run([numberReused], { member, earlier, remembered: this.recall(member) }, reach);
   }
 
@@ -126,8 +122,9 @@ class Walk {
     }
     for (const move of oneofMoves(parent)) findings.run([oneofChanged], move, reach);
     for (const lost of lostOneofs(parent)) findings.run([oneofRemoved], lost, reach);
-    for (const lost of lostExtensionRanges(parent))
+    for (const lost of lostExtensionRanges(parent)) {
       findings.run([extensionRangeRemoved], lost, reach);
+    }
     this.scope(parent, reach);
   }
 
@@ -157,11 +154,13 @@ class Walk {
     const bothOwn = before.file === this.files.before && after.file === this.files.after;
     if (bothOwn || before.file.digest === after.file.digest) return;
     const confluentOnly = before.fullName !== after.fullName;
-    if (before.kind !== after.kind || (confluentOnly && before.localName !== after.localName))
+    if (before.kind !== after.kind || (confluentOnly && before.localName !== after.localName)) {
       return;
+    }
     const key = `${before.fullName} ${after.fullName} ${direction}`;
-    if (!this.imported.has(key))
+    if (!this.imported.has(key)) {
       this.imported.set(key, { types, reach: { direction, via, confluentOnly } });
+    }
   }
 
   /** An extension is the same one on the wire by its number, and in code by its name. */
@@ -178,8 +177,9 @@ class Walk {
         this.findings.run([extensionRemoved], { element, parent }, {});
       }
     }
-    for (const [key, element] of later)
+    for (const [key, element] of later) {
       if (!earlier.has(key)) this.newcomer(element, undefined, {});
+    }
   }
 
   private services(): void {

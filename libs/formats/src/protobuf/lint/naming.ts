@@ -1,4 +1,4 @@
-import { fieldsOf, fileAnchor, type Anchor, type FileModel } from '../model/index.js';
+import { fieldsOf, fileAnchor, methodsOf, type Anchor, type FileModel } from '../model/index.js';
 import type { LintRule } from './rule.js';
 
 interface Style {
@@ -39,7 +39,7 @@ const UPPER_SNAKE: Style = {
 };
 
 /** Renaming what is published is a breaking change, so no fix asks for it. */
-export function renameFix(name: string): string {
+function renameFix(name: string): string {
   return `Name it ${name}, unless it is already published.`;
 }
 
@@ -96,7 +96,5 @@ export const NAMING_RULES = [
     [...enums.values()].flatMap(({ values }) => [...values.values()].flatMap(({ names }) => names)),
   ),
   namingRule('SERVICE_PASCAL_CASE', 'Service', PASCAL, ({ services }) => services.values()),
-  namingRule('RPC_PASCAL_CASE', 'RPC', PASCAL, ({ services }) =>
-    [...services.values()].flatMap(({ methods }) => [...methods.values()]),
-  ),
+  namingRule('RPC_PASCAL_CASE', 'RPC', PASCAL, methodsOf),
 ];

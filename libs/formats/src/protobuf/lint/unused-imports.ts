@@ -1,4 +1,4 @@
-import { fieldsOf, typeIn, withPublicImports, type FileModel } from '../model/index.js';
+import { fieldsOf, methodsOf, typeIn, withPublicImports, type FileModel } from '../model/index.js';
 import type { LintRule } from './rule.js';
 
 /** How options name an extension or an `Any`'s type: `(a.b)`, `[a.b]` or `[host/a.B]`. */
@@ -6,10 +6,9 @@ const NAME_IN_OPTION = /[([]\s*([\w./]+)\s*[)\]]/g;
 
 /** The digests of the files whose types the fields and methods use. */
 function filesInUse(file: FileModel): Set<string> {
-  const methods = [...file.services.values()].flatMap((service) => [...service.methods.values()]);
   const types = [
     ...fieldsOf(file).flatMap(({ type }) => type ?? []),
-    ...methods.flatMap(({ request, response }) => [request, response]),
+    ...methodsOf(file).flatMap(({ request, response }) => [request, response]),
   ];
   return new Set(types.map((type) => type.file.digest));
 }

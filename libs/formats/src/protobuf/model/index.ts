@@ -9,7 +9,8 @@ import { STEP } from './places.js';
 import type { FileModel } from './types.js';
 
 export type { Features } from './features.js';
-export { fieldsOf, typeIn, withPublicImports } from './link.js';
+export { fieldsOf, methodsOf, typeIn, withPublicImports } from './link.js';
+export * from './members.js';
 export * from './places.js';
 export * from './ranges.js';
 export type * from './types.js';
@@ -17,7 +18,7 @@ export * from './wording.js';
 
 /** Sized by the descriptors' encoded bytes. A model takes some thirty times as many. */
 const CACHE_BYTES = 2 * 1024 * 1024;
-const cache = new LRUCache<string, FileModel>({ maxSize: CACHE_BYTES });
+const cache = new LRUCache<string, FileModel>({ max: 1000, maxSize: CACHE_BYTES });
 const builtIns = new Map<string, FileModel>();
 
 /** A file with its types resolved through its imports. The result is shared: never change it. */
@@ -37,7 +38,7 @@ function modelWith(schema: Schema, built: Map<string, FileModel>): FileModel {
   });
   built.set(digest, model);
   // A large file is linted and then compared, so it is kept even if it does not fit.
-  cache.set(digest, model, { size: Math.min(artifact.length + 1, CACHE_BYTES / 3) });
+  cache.set(digest, model, { size: Math.min(artifact.length + 1, CACHE_BYTES / 4) });
   return model;
 }
 

@@ -21,6 +21,10 @@ export function fieldsOf({ messages, extensions }: FileModel): Field[] {
   return [...fields, ...extensions.values()];
 }
 
+export function methodsOf({ services }: FileModel): Method[] {
+  return [...services.values()].flatMap(({ methods }) => [...methods.values()]);
+}
+
 /** The files, and all that they pass on with `import public`. */
 export function withPublicImports(files: readonly FileModel[]): Set<FileModel> {
   const visible = new Set(files);

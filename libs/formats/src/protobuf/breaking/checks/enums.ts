@@ -1,9 +1,9 @@
-import { covers, type Enum, type EnumValue } from '../../model/index.js';
+import { covers, namesOf, type Enum, type EnumValue } from '../../model/index.js';
 import { both, differ, JSON_AND_SOURCE, WIRE_AND_JSON } from '../check.js';
 import type { Check, Lone, Note, Pair } from '../check.js';
 import { featureNote } from '../notes.js';
 import { losesJsonSupport } from './messages.js';
-import { removalAdvice } from './reserved.js';
+import { putBack, removalAdvice } from './reserved.js';
 
 const opennessChanged: Check<Pair<Enum>> = {
   change: 'An enum changes between open and closed',
@@ -23,7 +23,6 @@ const jsonFormatWeakened: Check<Pair<Enum>> = {
 
 export const ENUM_CHECKS = [opennessChanged, jsonFormatWeakened];
 
-const namesOf = ({ names }: EnumValue): string[] => names.map(({ name }) => name);
 const jsonNameOf = ({ name, names }: EnumValue): string => names[0]?.jsonName ?? name;
 const valueKey = ({ parent, number }: EnumValue): string => `${parent.fullName}#${number}`;
 
@@ -46,8 +45,7 @@ export const valueRemoved: Check<Lone<EnumValue, Enum>> = {
     { id: 'ENUM_VALUE_NO_DELETE', breaks: ['source'] },
   ],
   explain: ({ element: value, parent }) => {
-    const keep = `Put ${value.name} = ${value.number} back, and mark it \`[deprecated = true]\` instead.`;
-    const { event, at, fix } = removalAdvice(value, namesOf(value), parent.after, keep);
+    const { event, at, fix = putBack(value) } = removalAdvice(value, parent.after);
     const message = `Value ${value.fullName} = ${value.number} ${event}.`;
     return { cause: `${valueKey(value)}:removed`, at, message, fix };
   },

@@ -1,5 +1,5 @@
 import { defaultLiteral } from '../../meaning/fields.js';
-import type { Enum, EnumValue, Field } from '../../model/index.js';
+import { memberNamed, type Field } from '../../model/index.js';
 import { unescape } from '../../syntax/strings.js';
 import { both, differ, EVERY_CATEGORY, type Check, type Note, type Pair } from '../check.js';
 import { fieldKey, fieldLabel } from '../notes.js';
@@ -9,19 +9,6 @@ import { changesType, holdsMessage, typeNote } from './field-types.js';
 type Value = string | number | bigint;
 
 const WORDS: Record<string, Value> = { true: 1n, false: 0n, inf: Infinity, '-inf': -Infinity };
-
-const numbersByEnum = new WeakMap<Enum, Map<string, number>>();
-
-function numberNamed(type: Enum, name: string): number {
-  let numbers = numbersByEnum.get(type);
-  if (!numbers) {
-    const named = ({ names, number }: EnumValue): [string, number][] =>
-      names.map((each) => [each.name, number]);
-    numbers = new Map([...type.values.values()].flatMap(named));
-    numbersByEnum.set(type, numbers);
-  }
-  return numbers.get(name) ?? 0;
-}
 
 /** The default as protoc records it. Without one, an enum field reads as the first value. */
 function defaultText({ descriptor, type, kind }: Field): string {
@@ -33,7 +20,7 @@ function defaultText({ descriptor, type, kind }: Field): string {
 
 function defaultValue(field: Field): Value {
   const text = defaultText(field);
-  if (field.type?.kind === 'enum') return numberNamed(field.type, text);
+  if (field.type?.kind === 'enum') return memberNamed(field.type, text)?.number ?? 0;
   if (field.kind === 'string') return Buffer.from(text).toString('latin1');
   if (field.kind === 'bytes') return unescape(text).toString('latin1');
   if (field.kind === 'float') return Math.fround(Number(WORDS[text] ?? text));

@@ -1,4 +1,5 @@
-import { mapParts, shapeOf, typeOf, type Enum, type Field } from '../../model/index.js';
+import { mapParts, memberNamed, namesOf, shapeOf, typeOf } from '../../model/index.js';
+import type { Enum, EnumValue, Field } from '../../model/index.js';
 import { both, differ, inOneGroup } from '../check.js';
 import type { Check, Note, Pair } from '../check.js';
 import { asWritten, fieldKey, fieldLabel, fileWideNote } from '../notes.js';
@@ -29,15 +30,18 @@ function staysWithin(groups: string[][], fields: Pair<Field>): boolean {
     : false;
 }
 
+/** Kept because every field of a moved enum asks. */
+const verdicts = new WeakMap<Enum, WeakMap<Enum, boolean>>();
+
 /** An enum may move to another scope if it keeps its short name and all of its values. */
 function isMovedEnum(before: Enum, after: Enum): boolean {
-  return (
-    before.name === after.name &&
-    [...before.values.values()].every(({ number, names }) => {
-      const kept = new Set(after.values.get(number)?.names.map(({ name }) => name));
-      return names.every(({ name }) => kept.has(name));
-    })
-  );
+  if (before.name !== after.name) return false;
+  const known = verdicts.get(before) ?? new WeakMap<Enum, boolean>();
+  const isKept = (value: EnumValue): boolean =>
+    namesOf(value).every((name) => memberNamed(after, name)?.number === value.number);
+  const verdict = known.get(after) ?? [...before.values.values()].every(isKept);
+  verdicts.set(before, known.set(after, verdict));
+  return verdict;
 }
 
 const CONFLUENT_CHANGES = [

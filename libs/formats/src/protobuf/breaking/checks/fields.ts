@@ -1,4 +1,4 @@
-import { covers, shapeOf, type Field, type Message } from '../../model/index.js';
+import { covers, memberNamed, shapeOf, type Field, type Message } from '../../model/index.js';
 import { EVERY_CATEGORY, WIRE_AND_JSON, type Check, type Lone, type Note } from '../check.js';
 import { fieldKey, fieldLabel } from '../notes.js';
 import { defaultChanged } from './field-defaults.js';
@@ -6,7 +6,7 @@ import { hasRequiredLabel, labelChanged } from './field-labels.js';
 import { nameChanged } from './field-names.js';
 import { FIELD_OPTION_CHECKS } from './field-options.js';
 import { typeChanged } from './field-types.js';
-import { removalAdvice } from './reserved.js';
+import { putBack, removalAdvice } from './reserved.js';
 
 type LoneField = Lone<Field, Message>;
 
@@ -23,26 +23,33 @@ function inLastingOneof({ element: { oneof }, parent }: LoneField): boolean {
   return oneof !== undefined && parent.before.oneofs.has(oneof) && parent.after.oneofs.has(oneof);
 }
 
+/** Why reserving the field would not be enough. */
+function obstacleTo(removed: LoneField): string | undefined {
+  const { cardinality, oneof } = removed.element;
+  if (cardinality === 'required') return 'Earlier readers refuse data that lacks a required field.';
+  return inLastingOneof(removed)
+    ? `Confluent's rules let no field leave oneof ${oneof}.`
+    : undefined;
+}
+
 function removedFieldNote(removed: LoneField): Note {
   const { element: field, parent } = removed;
-  const keep = `Put ${field.name} = ${field.number} back, and mark it \`[deprecated = true]\` instead.`;
-  const advice = removalAdvice(field, [field.name], parent.after, keep);
-  const note = {
+  const { event, at, fix } = removalAdvice(field, parent.after);
+  const obstacle = at === parent.after ? obstacleTo(removed) : undefined;
+  const lastResort = fix ? ` If you break that on purpose: ${fix}` : '';
+  return {
     cause: `${fieldKey(field)}:removed`,
-    at: advice.at,
-    message: `${fieldLabel(field)} (${shapeOf(field)}) ${advice.event}.`,
-    fix: advice.fix,
+    at,
+    message: `${fieldLabel(field)} (${shapeOf(field)}) ${event}.`,
+    fix: obstacle ? `${putBack(field)} ${obstacle}${lastResort}` : (fix ?? putBack(field)),
   };
-  if (advice.at !== parent.after) return note;
-  if (field.cardinality === 'required') {
-    const fix = `${keep} Earlier readers refuse data without a required field, reserved or not.`;
-    return { ...note, fix };
-  }
-  if (inLastingOneof(removed)) {
-    const fix = `${keep} Confluent's rules let no field leave oneof ${field.oneof}, reserved or not.`;
-    return { ...note, fix };
-  }
-  return note;
+}
+
+/** A field that looks new may be one that was renumbered, which is then the cause. */
+function renumberingNote({ element, parent }: LoneField): Note | undefined {
+  const earlier = parent.before.fields.get(memberNamed(parent.before, element.name)?.number ?? 0);
+  if (!earlier || parent.after.fields.has(earlier.number)) return undefined;
+  return removedFieldNote({ element: earlier, parent });
 }
 
 export const fieldRemoved: Check<LoneField> = {
@@ -89,12 +96,13 @@ const requiredFieldAdded: Check<LoneField> = {
     { id: 'MESSAGE_SAME_REQUIRED_FIELDS', breaks: EVERY_CATEGORY },
     { id: 'REQUIRED_FIELD_ADDED', breaks: ['confluent'] },
   ],
-  explain: ({ element }) => ({
-    cause: `${fieldKey(element)}:required`,
-    at: element,
-    message: `${fieldLabel(element)} is new and required, so earlier data no longer parses.`,
-    fix: `Declare ${element.name} as \`optional\`.`,
-  }),
+  explain: ({ element, parent }) =>
+    renumberingNote({ element, parent }) ?? {
+      cause: `${fieldKey(element)}:required`,
+      at: element,
+      message: `${fieldLabel(element)} is new and required, so earlier data no longer parses.`,
+      fix: `Declare ${element.name} as \`optional\`.`,
+    },
 };
 
 const oneofFieldAdded: Check<LoneField> = {
@@ -102,12 +110,13 @@ const oneofFieldAdded: Check<LoneField> = {
   reason: 'A reader of the earlier version takes the oneof for unset.',
   when: inLastingOneof,
   rules: [{ id: 'ONEOF_FIELD_REMOVED', breaks: ['confluent'], direction: 'forward' }],
-  explain: ({ element }) => ({
-    cause: `${fieldKey(element)}:added to ${element.oneof}`,
-    at: element,
-    message: `${fieldLabel(element)} is new in oneof ${element.oneof}, so readers of the earlier version take the oneof for unset, which forward compatibility forbids.`,
-    fix: `Declare ${element.name} outside the oneof, or set the subject's compatibility to BACKWARD.`,
-  }),
+  explain: ({ element, parent }) =>
+    renumberingNote({ element, parent }) ?? {
+      cause: `${fieldKey(element)}:added to ${element.oneof}`,
+      at: element,
+      message: `${fieldLabel(element)} is new in oneof ${element.oneof}, so readers of the earlier version take the oneof for unset, which forward compatibility forbids.`,
+      fix: `Declare ${element.name} outside the oneof, or set the subject's compatibility to BACKWARD.`,
+    },
 };
 
 export const ADDED_FIELD_CHECKS = [requiredFieldAdded, oneofFieldAdded];
