@@ -28,6 +28,7 @@ describe('a finding', () => {
         line: 4,
         column: 10,
         cause: 'shop.Order#1:string>int32',
+        confluentRule: 'FIELD_SCALAR_KIND_CHANGED',
       },
     ]);
   });

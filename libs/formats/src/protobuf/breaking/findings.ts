@@ -34,6 +34,7 @@ export class Findings {
   list(): Break[] {
     const breaks = [...this.byCause.values()].map(({ note, hits }): Break => {
       const classes = new Set([...hits].flatMap((hit) => hit.breaks));
+      const confluent = [...hits].find((hit) => hit.breaks.includes('confluent'));
       return {
         rule: [...hits].reduce((best, hit) => (rank(hit) < rank(best) ? hit : best)).id,
         breaks: BREAK_CLASSES.filter((name) => classes.has(name)),
@@ -41,6 +42,7 @@ export class Findings {
         fix: note.fix,
         ...placeOf(note.at),
         cause: note.cause,
+        ...(confluent && { confluentRule: confluent.id }),
       };
     });
     return breaks.sort(byPlace);

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ROOT } from '../../../../../test/support/folders.js';
 import { CATALOG } from './catalog.js';
+import { reversed } from './check.js';
 import { CHANGES } from './fixtures/changes.js';
 import { bufRules, bufVerdicts, CATEGORY_OF } from './testing/buf.js';
 import { mutatedPair } from './testing/mutation.js';
@@ -13,8 +14,8 @@ import { randomFile } from './testing/random-file.js';
 const BUF_RULES = bufRules();
 
 /** The pairs on which a class differs from buf's category, or we name a rule that buf does not. */
-async function disagreementsWithBuf(pairs) {
-  const [schemas, verdicts] = await Promise.all([compiledPairs(pairs), bufVerdicts(pairs)]);
+async function disagreementsWithBuf(pairs, schemas) {
+  const verdicts = await bufVerdicts(pairs);
   return pairs.flatMap((pair, index) => {
     const { breaks } = compared(schemas[index]);
     const ids = [...verdicts[index]];
@@ -83,15 +84,32 @@ describe('one finding for each cause, with all its classes', () => {
   });
 
   it('agrees with buf on all of these', async () => {
-    expect(await disagreementsWithBuf(pairs)).toEqual([]);
+    expect(await disagreementsWithBuf(pairs, schemas)).toEqual([]);
   });
 });
 
 describe('generated files, mutated', () => {
+  const pairs = Array.from({ length: 400 }, (_, index) =>
+    mutatedPair(`seed ${index}`, (choose) => randomFile(`generated${index}`, choose)),
+  );
+  let schemas;
+
+  beforeAll(async () => {
+    schemas = await compiledPairs(pairs);
+  });
+
   it('get the verdict of `buf breaking` in all three categories', async () => {
-    const pairs = Array.from({ length: 400 }, (_, index) =>
-      mutatedPair(`seed ${index}`, (choose) => randomFile(`generated${index}`, choose)),
+    expect(await disagreementsWithBuf(pairs, schemas)).toEqual([]);
+  });
+
+  it('fail Confluent forward when they fail backward the other way round, and full when either', () => {
+    const fails = (pair, direction) =>
+      compared(pair, direction).breaks.some((each) => each.confluentRule);
+    const forward = schemas.map((pair) => fails(pair, 'forward'));
+    expect(forward).toContain(true);
+    expect(forward).toEqual(schemas.map((pair) => fails(reversed(pair), 'backward')));
+    expect(schemas.map((pair) => fails(pair, 'full'))).toEqual(
+      schemas.map((pair, index) => forward[index] || fails(pair, 'backward')),
     );
-    expect(await disagreementsWithBuf(pairs)).toEqual([]);
   });
 });

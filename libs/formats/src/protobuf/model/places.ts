@@ -42,9 +42,16 @@ export function byPlace(a: Place, b: Place): number {
 function spansOf(file: FileModel): Map<string, number[]> {
   let spans = spansByFile.get(file);
   if (!spans) {
-    const locations = file.descriptor.sourceCodeInfo?.location ?? [];
-    spans = new Map(locations.map(({ path, span }) => [path.join('.'), span]));
+    spans = new Map();
+    for (const { path, span } of file.descriptor.sourceCodeInfo?.location ?? []) {
+      if (isStatement(path)) spans.set(path.join('.'), span);
+    }
     spansByFile.set(file, spans);
   }
   return spans;
+}
+
+/** Most locations are parts of a declaration, such as its name, one step below an index. */
+function isStatement(path: number[]): boolean {
+  return path.length % 2 === 0 || path.length === 1 || path[0] === STEP.file.options;
 }
