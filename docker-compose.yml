@@ -1,5 +1,4 @@
 # Copy .env.example to .env, fill in its first five settings, and run `docker compose up --build`.
-name: contracts-registry
 
 x-app: &app
   build: .

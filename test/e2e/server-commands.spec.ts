@@ -94,7 +94,7 @@ describe('contracts serve, with nothing set', () => {
   });
 });
 
-describe('contracts api', () => {
+describe('contracts api and reader', () => {
   let postgres, env;
 
   beforeAll(async () => {
@@ -116,6 +116,26 @@ describe('contracts api', () => {
     await waitFor(async () => (await statusOf(`${api.url}/health/ready`)) === 200, 'readiness');
     expect((await submit(api, 'second')).status).toBe(201);
     expect(await api.stop()).toBe(0);
+  });
+
+  it('starts a reader on its own port, with Kafka and GitHub down', async () => {
+    const port = await freePort();
+    const reader = await startProduct('reader', {
+      ...env,
+      POSTGRES_DATABASE: 'for_the_reader',
+      READER_PORT: String(port),
+      GITHUB_API_URL: `http://127.0.0.1:${await freePort()}`,
+      GITHUB_OWNER: 'acme',
+      GITHUB_REPO: 'contracts',
+      GITHUB_TOKEN: 'not-for-logs',
+    });
+    expect(reader.url).toBe(`http://127.0.0.1:${port}`);
+    expect(await (await fetch(`${reader.url}/health/ready`)).json()).toEqual({
+      status: 'ok',
+      checks: { database: 'up', consumer: 'up', events: 'down' },
+    });
+    expect(await reader.stop()).toBe(0);
+    expect(reader.output()).not.toContain('not-for-logs');
   });
 
   it('has a doctor that tells the part that works from the one that does not', async () => {

@@ -4,6 +4,7 @@ import { bannerOf } from './banner.js';
 import { reportFailure } from './failures.js';
 import { Shutdown } from './shutdown.js';
 
+const RUN_BY_NPM = /^"?contracts"?( \w+)?$|main\.js serve$/;
 const PARENT_CHECK_MS = 250;
 
 /** Runs until it is asked to stop, and then ends the process. */
@@ -33,14 +34,15 @@ function whenAskedToStop(): Promise<string> {
   return new Promise((resolve) => {
     // Repeats are ignored: under npm, one Ctrl-C arrives twice.
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
-    if (process.env.npm_lifecycle_event !== 'start') return;
+    // npm and npx do not always pass a signal on, and nobody would know which process to stop.
+    if (!RUN_BY_NPM.test(process.env.npm_lifecycle_script ?? '')) return;
     const parent = process.ppid;
     setInterval(() => process.ppid !== parent && resolve('npm ended'), PARENT_CHECK_MS).unref();
   });
 }
 
 function surviveStrayFailures(logger: Logger): void {
-  // kafkajs lets some rejections go unhandled when a broker drops a connection.
+  // All state is in the database, so a promise that a library forgot is no reason to stop serving.
   process.on('unhandledRejection', (error) => logger.error({ err: error }, 'Unhandled rejection'));
   // Whoever read the banner may have gone, as after `| head`.
   process.stdout.on('error', () => undefined);
