@@ -14,6 +14,9 @@ const SESSION_SETTINGS = `
   SET tcp_keepalives_interval = 5;
   SET tcp_keepalives_count = 3`;
 
+// The pool waits for the promise, though its types do not say so.
+const configureSession = (client: pg.ClientBase): unknown => client.query(SESSION_SETTINGS);
+
 /** Makes every connection to one database, and so can cut them all when it stops answering. */
 export class Connections {
   private readonly sockets = new Set<net.Socket>();
@@ -32,8 +35,8 @@ export class Connections {
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
       stream: () => this.newSocket(silenceMs),
-      onConnect: (client: pg.ClientBase) => client.query(SESSION_SETTINGS),
-    } as pg.PoolConfig;
+      onConnect: configureSession,
+    };
   }
 
   /** Fails with the code ETIMEDOUT where the server says nothing at all. */

@@ -23,8 +23,6 @@ const DEFAULT_PARAMETERS = {
   port: 5432,
   shared_buffers: '64MB',
   max_wal_size: '256MB',
-  // System V memory is reclaimed after a crash, and is not bound by a container's small /dev/shm.
-  dynamic_shared_memory_type: 'sysv',
   log_checkpoints: 'off',
   log_error_verbosity: 'terse',
   log_min_error_statement: 'panic',
