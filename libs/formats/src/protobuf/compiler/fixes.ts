@@ -83,6 +83,10 @@ const FIXES: [pattern: RegExp, fix: string][] = [
   [/^Features are only valid/, 'Remove the option, or start the file with edition = "2023";.'],
   [/default value|has no value named/, "Give a default that the field's type can hold."],
   [/^Option .* unknown/, 'Check its spelling, and import the file that declares it.'],
+  [
+    /^Option field .* is not a field or extension/,
+    'Check its spelling, or write its name in full.',
+  ],
   [/was already set/, 'Set the option once.'],
   [/can only be specified|is only allowed on|has been removed in edition/, 'Remove the option.'],
   [/^Error while parsing option value|^Value must be/, "Give a value that fits the option's type."],
