@@ -35,6 +35,8 @@ export interface Break extends Observation {
    * `users.GetUser#2:string>int32`. Equal causes are reported once, and a waiver is for one cause.
    */
   cause: string;
+  /** Confluent's own name for it, where it breaks that class and `rule` is buf's. */
+  confluentRule?: string;
 }
 
 export interface Import<Target> {

@@ -41,6 +41,7 @@ export class CompileCache {
     one.then((result) => result.ok && this.done.set(key, result)).then(forget, forget);
   }
 
+  /** Compiles what is not `known`, as copies that import the known schemas in place of drafts. */
   private async compileRest(
     keys: Map<Draft, string>,
     known: Map<string, Compilation | Promise<Compilation>>,

@@ -54,6 +54,16 @@ describe('the engine', () => {
     expect(results[1]).toMatchObject({ errors: [{ message: expect.stringContaining(cause) }] });
   });
 
+  it('compiles and compares files that are larger than any cache', async () => {
+    const fields = Array.from({ length: 20 }, (_, n) => `string f${n} = ${n + 1};`).join('\n');
+    const text =
+      PROTO3 + Array.from({ length: 800 }, (_, n) => `message M${n} { ${fields} }`).join('\n');
+    const drafts = [draft(text), draft(text.replace('string', 'double'))];
+    const [before, after] = (await engine.compile(drafts)).map(schemaOf);
+    const { breaks } = await engine.compare(before, after, { direction: 'backward' });
+    expect(breaks).toMatchObject([{ line: 2 }]);
+  });
+
   it('links a schema from the cache to the imports that it was asked with', async () => {
     const a = draft(message('Linked'));
     const b = draft(`${message('B')} import "a";`, { imports: { a } });
