@@ -1,12 +1,14 @@
 import { Refusal } from '#libs/registry';
 import { HostError } from '#libs/review';
-import { isUnavailable, type Task, type TaskKey, type TaskKind } from '#libs/storage';
+import { isUnavailable, type Task, type TaskKind } from '#libs/storage';
 import type { Context } from '../context.js';
 
 /** Gives the milliseconds after which to run again, or undefined when the task is done. */
 export type TaskHandler = (task: Task) => Promise<number | undefined>;
 
-const WORKERS = 4;
+const WORKERS = 5;
+/** One worker is kept for urgent tasks, since paced writes can hold the others for long. */
+const MAX_ROUTINE = WORKERS - 1;
 /** Enough to reach past the tasks that other replicas are running. */
 const CANDIDATES = 64;
 const IDLE_CHECK_MS = 500;
@@ -16,15 +18,19 @@ const MAX_RETRY_MS = 300_000;
 const MAX_OUTAGE_RETRY_MS = 15_000;
 
 export function retryDelay(error: unknown, failures: number): number {
-  const { outage = error instanceof Refusal && error.kind === 'unavailable', retryAfterMs = 0 } =
-    error instanceof HostError ? error.facts : {};
+  const facts = error instanceof HostError ? error.facts : {};
+  const outage = facts.outage ?? (error instanceof Refusal && error.kind === 'unavailable');
   const ceiling = outage ? MAX_OUTAGE_RETRY_MS : MAX_RETRY_MS;
-  return Math.max(retryAfterMs, Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), ceiling));
+  return Math.max(facts.retryAfterMs ?? 0, Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), ceiling));
+}
+
+function isRoutine({ kind, urgent }: Task): boolean {
+  return kind === 'proposal' && !urgent;
 }
 
 /** Runs the queue's tasks, beside any number of other replicas. A failure delays its own task alone. */
 export class Workers {
-  private readonly running = new Set<string>();
+  private readonly running = new Map<string, Task>();
   private readonly loops: Promise<void>[] = [];
   private readonly sleepers = new Set<() => void>();
   private wakings = 0;
@@ -74,18 +80,20 @@ export class Workers {
   }
 
   private async runNext(): Promise<boolean> {
-    for (const key of await this.context.tasks.due(Object.keys(this.handlers), CANDIDATES)) {
-      if (await this.tryTask(key)) return true;
+    for (const task of await this.context.tasks.due(Object.keys(this.handlers), CANDIDATES)) {
+      if (await this.tryTask(task)) return true;
     }
     return false;
   }
 
-  private async tryTask(key: TaskKey): Promise<boolean> {
-    const name = `${key.kind} ${key.id}`;
+  private async tryTask(candidate: Task): Promise<boolean> {
+    const name = `${candidate.kind} ${candidate.id}`;
     if (this.running.has(name) || this.context.stopping.aborted) return false;
-    this.running.add(name);
+    const routine = [...this.running.values()].filter(isRoutine);
+    if (isRoutine(candidate) && routine.length >= MAX_ROUTINE) return false;
+    this.running.set(name, candidate);
     try {
-      return await this.context.tasks.take(key, (task) => this.run(task));
+      return await this.context.tasks.take(candidate, (task) => this.run(task));
     } finally {
       this.running.delete(name);
     }

@@ -1,7 +1,13 @@
 import { spawn } from 'node:child_process';
 import { HostError } from '../host.js';
 
-const SETTINGS = ['core.hooksPath=/dev/null', 'core.fsync=all', 'gc.autoDetach=false'];
+const SETTINGS = [
+  'core.hooksPath=/dev/null',
+  'core.fsync=all',
+  'gc.autoDetach=false',
+  // The record of a pull request may name a commit that no branch holds.
+  'gc.pruneExpire=never',
+];
 
 /** Runs Git on one bare repository, deaf to the user's configuration, hooks and variables. */
 export class Git {

@@ -81,9 +81,9 @@ export class TaskQueue {
     });
   }
 
-  due(kinds: readonly string[], limit: number): Promise<TaskKey[]> {
-    return this.database.query<TaskKey>(
-      `SELECT kind, id FROM reader_tasks WHERE due_at <= now() AND kind = ANY($1)
+  due(kinds: readonly string[], limit: number): Promise<Task[]> {
+    return this.database.query<Task>(
+      `SELECT ${COLUMNS} FROM reader_tasks WHERE due_at <= now() AND kind = ANY($1)
        ORDER BY kind = 'proposal', urgent DESC, due_at, id LIMIT $2`,
       [kinds, limit],
     );
