@@ -12,7 +12,11 @@ import { V1, V2 } from '../support/review.js';
 import { waitFor } from '../support/wait.js';
 
 interface Reviewer {
-  decide(id: number, decision: 'approve' | 'reject', pull: { title: string; branch: string }): Promise<void>;
+  decide(
+    id: number,
+    decision: 'approve' | 'reject',
+    pull: { title: string; branch: string },
+  ): Promise<void>;
   readFile(path: string): Promise<string | undefined>;
 }
 
@@ -67,7 +71,8 @@ describe('the main job with nothing set', () => {
         const answer = await api.post(`/proposals/${id}/${decision}`);
         expect(answer).toMatchObject({ status: 200, body: { state, ...pull } });
       },
-      readFile: async (path) => (git('ls-tree', 'main', path) ? git('show', `main:${path}`) : undefined),
+      readFile: async (path) =>
+        git('ls-tree', 'main', path) ? git('show', `main:${path}`) : undefined,
     });
     expect(git('log', '--merges', '--format=%s', 'main')).toBe(
       'Merge proposal 3: Delete contract getUser_1\nMerge proposal 1: Add contract getUser_1\n',

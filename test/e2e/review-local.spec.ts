@@ -57,7 +57,10 @@ describe('the review host', () => {
     await api.put('/policy/unreviewed', { review: 'none' });
     await api.post('/contracts', { subject: 'unreviewed', schema: V1 });
     const { body } = await api.post('/drift/repair');
-    expect(body).toMatchObject({ entries: [{ kind: 'missing', subject: 'unreviewed' }], url: null });
+    expect(body).toMatchObject({
+      entries: [{ kind: 'missing', subject: 'unreviewed' }],
+      url: null,
+    });
     expect(git('show', 'main:contracts/unreviewed_1.proto')).toBe(V1);
   });
 

@@ -6,17 +6,20 @@ import { waitFor } from '../support/wait.js';
 const stage = new ReviewStage({}, { teams: ['platform'] });
 
 describe('merging', () => {
-  it.each(['merge', 'squash', 'rebase'] as const)('publishes by %s, and records who', async (method) => {
-    const { id, number, branch } = await stage.propose(method);
-    await stage.check(number, 'success');
-    stage.github.approve(number);
-    const commit = stage.github.merge(number, { method });
+  it.each(['merge', 'squash', 'rebase'] as const)(
+    'publishes by %s, and records who',
+    async (method) => {
+      const { id, number, branch } = await stage.propose(method);
+      await stage.check(number, 'success');
+      stage.github.approve(number);
+      const commit = stage.github.merge(number, { method });
 
-    const record = { approvers: ['reviewer'], mergedBy: 'reviewer', commit };
-    expect(await stage.reaches(id, 'merged')).toMatchObject(record);
-    expect(await stage.latest(method)).toMatchObject({ version: 1, schema: V1 });
-    await stage.branchGone(branch);
-  });
+      const record = { approvers: ['reviewer'], mergedBy: 'reviewer', commit };
+      expect(await stage.reaches(id, 'merged')).toMatchObject(record);
+      expect(await stage.latest(method)).toMatchObject({ version: 1, schema: V1 });
+      await stage.branchGone(branch);
+    },
+  );
 
   it('publishes a batch from one pull request, each subject in a file of its own', async () => {
     const subjects = ['twin', 'Twin', ':.pay:a/b'];
@@ -174,7 +177,11 @@ describe('withdrawing', () => {
 
   it('stays withdrawn when a merge wins the race', async () => {
     const { id, number, branch } = await stage.propose('raced');
-    const closing = stage.github.inject({ kind: 'hang', route: 'PATCH /pulls/{pull_number}', branch });
+    const closing = stage.github.inject({
+      kind: 'hang',
+      route: 'PATCH /pulls/{pull_number}',
+      branch,
+    });
     await stage.api.delete(`/proposals/${id}`);
     await waitFor(() => closing.hits, 'the closing to begin');
     stage.github.merge(number);

@@ -6,11 +6,14 @@ import { waitFor } from '../support/wait.js';
 const SECRET = 'a shared secret';
 
 // With an hour between polls, only webhooks can bring news.
-const stage = new ReviewStage({
-  GITHUB_POLL_SECONDS: '3600',
-  GITHUB_WEBHOOK_SECRET: SECRET,
-  GITHUB_AUTO_MERGE: 'true',
-}, { collaborators: { maintainer: 'write', 'passer-by': 'read' } });
+const stage = new ReviewStage(
+  {
+    GITHUB_POLL_SECONDS: '3600',
+    GITHUB_WEBHOOK_SECRET: SECRET,
+    GITHUB_AUTO_MERGE: 'true',
+  },
+  { collaborators: { maintainer: 'write', 'passer-by': 'read' } },
+);
 
 function deliver(body: string, type = 'application/json', secret = SECRET) {
   const signature = `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
@@ -21,7 +24,11 @@ function deliver(body: string, type = 'application/json', secret = SECRET) {
 describe('a webhook', () => {
   it.each([
     ['json', 'application/json', (json: string) => json],
-    ['form', 'application/x-www-form-urlencoded', (payload: string) => `${new URLSearchParams({ payload })}`],
+    [
+      'form',
+      'application/x-www-form-urlencoded',
+      (payload: string) => `${new URLSearchParams({ payload })}`,
+    ],
   ])('in %s encoding has the reader look', async (subject, type, encode) => {
     const { id, number } = await stage.propose(subject);
     stage.github.close(number);

@@ -32,7 +32,7 @@ export class ReviewStage {
     afterAll(async () => {
       await this.server.stop();
       await this.github.stop();
-      expect(this.server.output()).not.toContain('"level":"error"');
+      expect(this.server.output()).not.toMatch(/"level":("error"|50)/);
     });
   }
 
