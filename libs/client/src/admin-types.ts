@@ -21,5 +21,6 @@ export interface AuditEntry {
 export interface DriftRepair {
   /** The pull request that mends the repository, where there is one. */
   url: string | null;
+  branch: string | null;
   entries: DriftEntry[];
 }

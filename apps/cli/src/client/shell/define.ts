@@ -4,7 +4,7 @@ import type { Action } from './run.js';
 export const DEFAULT_URL = 'http://127.0.0.1:8080';
 
 export interface CommandDefinition {
-  /** The name and the arguments, as in `get <subject> [version]`. */
+  /** The name and the arguments, as in `get <subject> [version]`. One named `id` is a number. */
   usage: string;
   summary: string;
   /** Each without the leading `contracts`. */
@@ -22,6 +22,7 @@ export interface CommandDefinition {
 export function defineCommand(parent: Command, definition: CommandDefinition): Command {
   const { usage, summary, examples, options = [], load, offline, isDefault } = definition;
   const command = parent.command(usage, { isDefault }).description(summary);
+  command.registeredArguments.find((argument) => argument.name() === 'id')?.argParser(wholeNumber);
   const shared = [option('--json', 'print JSON, for scripts'), ...(offline ? [] : connection())];
   for (const each of [...options, ...shared]) command.addOption(each);
   const lines = examples.map((example) => `  contracts ${example}`).join('\n');

@@ -1,4 +1,6 @@
 import { RefusedError, UnreachableError, type Finding } from '#libs/client';
+import { tally } from './findings.js';
+import { inCommandTerms } from './wording.js';
 
 export const EXIT = { done: 0, refused: 1, wrongUsage: 2, notReached: 3 } as const;
 
@@ -23,7 +25,8 @@ export interface Explanation {
   exitStatus: number;
   /** What `--json` prints: the server's problem document, or one like it. */
   problem: { code: string; detail: string; findings?: Finding[] };
-  advice?: string;
+  /** The last line for a person. */
+  sentence: string;
 }
 
 const UNREACHED = {
@@ -32,28 +35,35 @@ const UNREACHED = {
   'unexpected-answer': 'Check --url or CONTRACTS_URL.',
 };
 
-const REFUSED: Record<string, string> = {
-  unauthenticated: 'Set CONTRACTS_TOKEN to a valid token.',
-  'subject-not-found': '`contracts list` shows the subjects.',
-  'proposal-not-found': '`contracts proposals --state all` shows them.',
-};
-
 /** Undefined means a bug. */
 export function explain(error: unknown): Explanation | undefined {
   if (error instanceof RefusedError) {
-    return { exitStatus: EXIT.refused, problem: error.problem, advice: REFUSED[error.code] };
+    return { exitStatus: EXIT.refused, problem: error.problem, sentence: sentenceFor(error) };
   }
+  if (!(error instanceof Error)) return undefined;
+  const detail = error.message;
   if (error instanceof UnreachableError) {
-    const problem = { code: 'not-reached', detail: error.message };
-    return { exitStatus: EXIT.notReached, problem, advice: UNREACHED[error.reason] };
+    const sentence = `${detail} ${UNREACHED[error.reason]}`;
+    return { exitStatus: EXIT.notReached, problem: { code: 'not-reached', detail }, sentence };
   }
   if (error instanceof Failure) {
-    const { code, message: detail, findings } = error;
+    const { code, findings } = error;
+    const problem = { code, detail, ...(findings.length > 0 && { findings }) };
     const exitStatus = error instanceof UsageError ? EXIT.wrongUsage : EXIT.refused;
-    return { exitStatus, problem: { code, detail, ...(findings.length > 0 && { findings }) } };
+    return { exitStatus, problem, sentence: detail };
   }
-  if (error instanceof Error && 'syscall' in error) {
-    return { exitStatus: EXIT.refused, problem: { code: 'file-error', detail: error.message } };
+  if (!('syscall' in error)) return undefined;
+  return { exitStatus: EXIT.refused, problem: { code: 'file-error', detail }, sentence: detail };
+}
+
+function sentenceFor({ code, message, findings }: RefusedError): string {
+  if (findings.length > 0) {
+    // The detail repeats the first finding, but for why a reason for a break did not help.
+    const remark = inCommandTerms(/ A "breakingReason" counts .*/.exec(message)?.[0] ?? '');
+    return `Refused (${code}): ${tally(findings)}. Nothing was stored.${remark}`;
   }
-  return undefined;
+  if (code !== 'unauthenticated') return inCommandTerms(message);
+  return process.env.CONTRACTS_TOKEN
+    ? 'The registry does not accept the token. Set CONTRACTS_TOKEN to a valid key.'
+    : 'The registry asks for a token. Set CONTRACTS_TOKEN to your key.';
 }

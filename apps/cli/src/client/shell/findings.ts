@@ -1,5 +1,6 @@
 import type { Finding } from '#libs/client';
-import { harmless, linesOf, type Output, type Part } from './output.js';
+import { count, harmless, linesOf, type Output, type Part } from './output.js';
+import { inCommandTerms } from './wording.js';
 
 /** A finding that has been traced to the user's own file. */
 export interface LocatedFinding extends Finding {
@@ -11,10 +12,16 @@ const EXCERPT_WIDTH = 120;
 
 /** As a compiler prints them, on standard error; under `--format github`, as annotations too. */
 export function printFindings(out: Output, findings: readonly LocatedFinding[]): void {
-  for (const finding of findings) {
+  for (const found of findings) {
+    const finding = { ...found, fix: found.fix && inCommandTerms(found.fix) };
     if (out.annotate) out.workflowCommand(annotation(finding));
     for (const parts of describe(finding)) out.note(...parts);
   }
+}
+
+export function tally(findings: readonly Finding[]): string {
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  return `${count(errors, 'error')}, ${count(findings.length - errors, 'warning')}`;
 }
 
 function describe(finding: LocatedFinding): Part[][] {
@@ -43,17 +50,18 @@ function describe(finding: LocatedFinding): Part[][] {
 /** A long line, as in minified JSON, is cut down to the part around the column. */
 function excerpt({ sourceLine, line, column }: LocatedFinding): Part[][] {
   if (sourceLine === undefined) return [];
+  const characters = [...sourceLine];
   const at = (column ?? 1) - 1;
   const start = at < EXCERPT_WIDTH ? 0 : at - EXCERPT_WIDTH / 2;
   const lead = start > 0 ? '…' : '';
-  const tail = sourceLine.length > start + EXCERPT_WIDTH ? '…' : '';
+  const tail = characters.length > start + EXCERPT_WIDTH ? '…' : '';
   const number = `  ${line}`;
   const shown: Part[] = [
     ['dim', `${number} | `],
-    lead + sourceLine.slice(start, start + EXCERPT_WIDTH) + tail,
+    lead + characters.slice(start, start + EXCERPT_WIDTH).join('') + tail,
   ];
   if (column === undefined) return [shown];
-  const indent = harmless(lead + sourceLine.slice(start, at)).replace(/[^\t]/gu, ' ');
+  const indent = harmless(lead + characters.slice(start, at).join('')).replace(/[^\t]/gu, ' ');
   return [shown, [['dim', `${' '.repeat(number.length)} | `], indent, ['green', '^']]];
 }
 

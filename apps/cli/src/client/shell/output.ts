@@ -42,7 +42,9 @@ export class Output {
   /** Prints `value` under `--json`, and otherwise whatever `describe` prints. */
   result(value: unknown, describe?: () => void): void {
     if (!this.json) return describe?.();
-    const lines = JSON.stringify(value, null, 2).split('\n').map(harmless);
+    const lines = this.withoutToken(JSON.stringify(value, null, 2))
+      .split('\n')
+      .map(harmless);
     this.write(this.options.stdout, `${lines.join('\n').replaceAll('##[', '##\\u005b')}\n`);
   }
 
@@ -54,8 +56,13 @@ export class Output {
     this.write(this.options.stderr, `${this.render(this.options.stderr, parts)}\n`);
   }
 
-  /** Columns are aligned, and the first row names them. */
-  table(head: string[], rows: string[][]): void {
+  warn(message: string): void {
+    this.note(['yellow', 'warning: '], message);
+  }
+
+  /** Without rows it prints only `whenEmpty`, as a note. */
+  table(head: string[], rows: string[][], whenEmpty?: string): void {
+    if (rows.length === 0) return whenEmpty === undefined ? undefined : this.note(whenEmpty);
     const cells = [head, ...rows].map((row) => row.map(harmless));
     const widths = head.map((_, column) =>
       cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
@@ -103,7 +110,7 @@ export class Output {
     return line.replace(/^(\s*)::/, '$1: :').replaceAll('##[', '## [');
   }
 
-  withoutToken(text: string): string {
+  private withoutToken(text: string): string {
     const token = this.options.env.CONTRACTS_TOKEN?.trim() ?? '';
     return token.length < SHORTEST_SECRET ? text : text.replaceAll(token, '[token]');
   }

@@ -11,7 +11,7 @@ export interface Context {
 }
 
 /** It throws to fail with a message, or gives an exit status once it has printed its own. */
-export type Action<Input> = (context: Context, input: Input) => Promise<number | void>;
+export type Action<Input> = (context: Context, input: Input) => Promise<number | void> | void;
 
 interface SharedOptions {
   url?: string;
@@ -61,10 +61,9 @@ function report(out: Output, error: unknown): number {
     for (const line of linesOf(trace ?? String(error))) out.note(line);
     return EXIT.refused;
   }
-  const { exitStatus, problem, advice } = explanation;
-  const detail = out.withoutToken(problem.detail);
-  out.result({ ...problem, detail }, () => printFindings(out, problem.findings ?? []));
-  out.note(['red', 'error: '], advice ? `${detail} ${advice}` : detail);
+  const { exitStatus, problem, sentence } = explanation;
+  out.result(problem, () => printFindings(out, problem.findings ?? []));
+  out.note(['red', 'error: '], sentence);
   return exitStatus;
 }
 

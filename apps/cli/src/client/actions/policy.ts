@@ -1,0 +1,40 @@
+import type { Policy, PolicyPatch, PolicyValues } from '#libs/client';
+import { UsageError } from '../shell/failures.js';
+import type { Context } from '../shell/run.js';
+
+type Member = keyof PolicyValues;
+
+interface PolicyInput extends Partial<PolicyValues> {
+  scope?: string;
+  inherit?: Member[];
+  clear?: boolean;
+}
+
+const MEMBERS: Member[] = ['compatibility', 'enforce', 'review', 'reviewers', 'rules', 'mode'];
+
+export async function policy({ client, out }: Context, input: PolicyInput): Promise<void> {
+  const { scope, inherit = [], clear } = input;
+  const set = MEMBERS.filter((member) => input[member] !== undefined);
+  if (set.some((member) => inherit.includes(member)) || (clear && set.length > 0)) {
+    throw new UsageError('A member cannot be both set and inherited. Leave one option out.');
+  }
+  const patch: PolicyPatch = Object.fromEntries(
+    [...set, ...inherit].map((member) => [member, input[member] ?? null]),
+  );
+  let result: Policy;
+  if (clear) result = await client.clearPolicy(scope);
+  else if (Object.keys(patch).length > 0) result = await client.setPolicy(scope, patch);
+  else result = await client.policy(scope);
+  const rows = MEMBERS.map((member) => [
+    member,
+    describe(result[member]),
+    member in result.own ? 'set here' : 'inherited',
+  ]);
+  out.result(result, () => out.table(['MEMBER', 'VALUE', 'FROM'], rows));
+}
+
+function describe(value: PolicyValues[Member]): string {
+  if (typeof value === 'string') return value;
+  if (Object.keys(value).length === 0) return '-';
+  return Array.isArray(value) ? value.join(',') : JSON.stringify(value);
+}

@@ -1,0 +1,65 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { SchemaType } from '#libs/client';
+import { CONFIG_FILE } from './names.js';
+import { SettingsFile } from './settings-file.js';
+import type { References } from './source.js';
+import { parseReferences } from './subjects.js';
+
+/** What the command line says about a tree. */
+export interface TreeOptions {
+  config?: string;
+  subjectTemplate?: string;
+  context?: string;
+  exclude?: string[];
+  reference?: string[];
+  type?: SchemaType;
+}
+
+export interface TreeConfig {
+  subjectTemplate?: string;
+  context?: string;
+  /** By import path. */
+  subjects: Map<string, string>;
+  /** For imports that are not in the tree. */
+  references: References;
+  isExcluded: (relative: string) => boolean;
+}
+
+const KEYS = ['subjectTemplate', 'context', 'subjects', 'references', 'exclude'];
+const WILDCARDS: Record<string, string> = { '**/': '(.*/)?', '**': '.*', '*': '[^/]*' };
+
+/** The command line wins over the file, and their lists add up. */
+export function readConfig(root: string, options: TreeOptions): TreeConfig {
+  const settings = openConfig(root, options.config);
+  const listed = [...(settings?.textsByName(['references']) ?? [])].map((pair) => pair.join('='));
+  const excludes = [...(settings?.texts(['exclude']) ?? []), ...(options.exclude ?? [])];
+  const patterns = excludes.map(patternOf);
+  return {
+    subjectTemplate: options.subjectTemplate ?? settings?.text(['subjectTemplate']),
+    context: options.context ?? settings?.text(['context']),
+    subjects: settings?.textsByName(['subjects']) ?? new Map<string, string>(),
+    references: parseReferences([...(options.reference ?? []), ...listed]),
+    isExcluded: (relative) => patterns.some((pattern) => pattern.test(relative)),
+  };
+}
+
+function openConfig(root: string, named: string | undefined): SettingsFile | undefined {
+  const usual = [CONFIG_FILE, 'contracts.yml'].map((name) => path.join(root, name));
+  const file = named ?? usual.find((candidate) => fs.existsSync(candidate));
+  if (file === undefined) return undefined;
+  const settings = new SettingsFile(file);
+  const unknown = settings.names([]).find((name) => !KEYS.includes(name));
+  if (unknown === undefined) return settings;
+  throw settings.fault([unknown], `There is no setting "${unknown}".`, `Use ${KEYS.join(', ')}.`);
+}
+
+/** A file or a folder, from the root of the tree. */
+function patternOf(exclude: string): RegExp {
+  const plain = path.posix.normalize(exclude.replaceAll('\\', '/')).replace(/^\/|\/$/g, '');
+  const source = plain.replace(
+    /\*\*\/?|[*$()+.?[\]^{|}]/g,
+    (sign) => WILDCARDS[sign] ?? `\\${sign}`,
+  );
+  return new RegExp(`^${source}(/|$)`);
+}

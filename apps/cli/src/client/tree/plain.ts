@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { SchemaType } from '#libs/client';
+import { BUILT_IN_PROTOS, importsOf, isBuiltIn, isWellKnown } from '#libs/formats';
+import { bufModulesIn, importPathOf } from './buf.js';
+import { besideFile } from './links.js';
+import { isSmallEnough, readSaved, typeByContent, typeByExtension } from './read-file.js';
+import { mapReportingAll, type Source } from './source.js';
+import { placeholdersOf, type Placeholders } from './subjects.js';
+
+/** A source whose subject is still to be chosen. */
+export interface Unnamed extends Omit<Source, 'subject'> {
+  placeholders: Placeholders;
+}
+
+/** The schemas of a tree whose files are submitted as they are. */
+export function readPlainTree(root: string, files: string[], only?: SchemaType): Unnamed[] {
+  const hasProtos = files.some((file) => typeByExtension(file) === 'PROTOBUF');
+  const modules = hasProtos ? bufModulesIn(root) : [];
+
+  function read(relative: string, schemaType: SchemaType | undefined): Unnamed[] {
+    if (schemaType === undefined || (only !== undefined && schemaType !== only)) return [];
+    const file = path.join(root, relative);
+    const importPath = schemaType === 'PROTOBUF' ? importPathOf(modules, file) : relative;
+    if (importPath === undefined) return [];
+    const saved = readSaved(file, schemaType);
+    if (isCopyOfBuiltIn(importPath, saved.text)) return [];
+    const placeholders = placeholdersOf(importPath);
+    return [{ saved, edits: [], text: saved.text, schemaType, path: importPath, placeholders }];
+  }
+
+  const found = mapReportingAll(files, (file) => read(file, typeOf(path.join(root, file)))).flat();
+  // A JSON file that does not look like a schema is one all the same once a schema refers to it.
+  const others = new Set(files.filter((file) => typeByExtension(file) === 'JSON'));
+  for (const source of found) others.delete(source.path);
+  for (const { schemaType, path: from, text } of found) {
+    for (const { name } of schemaType === 'JSON' ? importsOf('JSON', text) : []) {
+      const file = besideFile(from, name);
+      if (others.delete(file)) found.push(...read(file, 'JSON'));
+    }
+  }
+  return found;
+}
+
+function typeOf(file: string): SchemaType | undefined {
+  const type = typeByExtension(file);
+  if (type !== 'JSON' || /\.schema\.json$/i.test(file)) return type;
+  return isSmallEnough(file) ? typeByContent(fs.readFileSync(file)) : undefined;
+}
+
+/** The registry has these already, and `pull` writes them beside the contracts. */
+function isCopyOfBuiltIn(importPath: string, text: string): boolean {
+  if (!isBuiltIn(importPath)) return false;
+  return isWellKnown(importPath) || builtInText(importPath) === text.replaceAll('\r\n', '\n');
+}
+
+export function builtInText(name: string): string {
+  return fs.readFileSync(path.join(BUILT_IN_PROTOS, name), 'utf8');
+}
