@@ -72,6 +72,13 @@ describe('submitting', () => {
     expect(body.findings[0].fix).toBe('Add ";" at line 4, column 16.');
   });
 
+  it('refuses an empty upload', async () => {
+    expect(await call('POST /contracts/nothing/versions')).toMatchObject({
+      status: 422,
+      body: { detail: expect.stringContaining('The schema is empty') },
+    });
+  });
+
   const saved = `// Café.\n${proto([ID])}`;
   it.each([
     ['a BOM', Buffer.from(`\ufeff${saved}`)],

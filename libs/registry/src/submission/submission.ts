@@ -6,7 +6,7 @@ import {
   type SchemaEngine,
   type SchemaType,
 } from '#libs/formats';
-import { about, summarize } from '../checking/findings.js';
+import { about, error, summarize } from '../checking/findings.js';
 import { Refusal } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Metadata, RuleSet } from '../model.js';
@@ -47,6 +47,15 @@ export interface Submission extends Omit<SubmissionInput, 'schema'> {
   faults: Finding[];
 }
 
+// protoc accepts an empty file, but one arrives here only by mistake.
+const EMPTY = error({
+  rule: 'INVALID_SCHEMA',
+  message: 'The schema is empty.',
+  fix: "Send the file's text. With curl, check the name after the @.",
+  line: 1,
+  column: 1,
+});
+
 export function readSubmissions(
   engine: SchemaEngine,
   inputs: readonly SubmissionInput[],
@@ -83,7 +92,8 @@ function readSubmission(engine: SchemaEngine, { schema, ...input }: SubmissionIn
     return { ...submission, text: '', imports: [], faults };
   }
   const { text } = decoded;
-  return { ...submission, text, imports: engine.importsOf(schemaType, text), faults: [] };
+  const faults = /\S/.test(text) ? [] : [{ ...EMPTY, path }];
+  return { ...submission, text, imports: engine.importsOf(schemaType, text), faults };
 }
 
 function checkLimits(inputs: readonly SubmissionInput[]): void {
