@@ -38,20 +38,24 @@ export interface Settings {
 
 export function readSettings(environment: Environment, role: ServerRole): Settings {
   const host = readHost(environment, 'RESTAPI_HOST') ?? '127.0.0.1';
+  const readerHost = readHost(environment, 'READER_HOST') ?? host;
   const postgres = readPostgresSettings(environment);
   const kafka = readKafkaSettings(environment);
   return {
     role,
     api: { host, port: environment.integer('RESTAPI_PORT', 0, 65535) ?? 8080 },
     reader: {
-      host: readHost(environment, 'READER_HOST') ?? host,
+      host: readerHost,
       port: environment.integer('READER_PORT', 0, 65535) ?? 8090,
     },
     dataDir: readDataDir(environment),
     postgres: role === 'serve' && !namesPostgres(environment) ? 'embedded' : postgres,
     kafka: role === 'serve' && !namesKafka(environment) ? 'in-process' : kafka,
     policy: readPolicy(environment),
-    access: readAccessSettings(environment),
+    access:
+      role === 'reader'
+        ? readAccessSettings(environment, readerHost, 'READER_HOST')
+        : readAccessSettings(environment, host, 'RESTAPI_HOST'),
     review: readReviewSettings(environment, role),
     log: {
       level: environment.choice('CONTRACTS_LOG_LEVEL', LOG_LEVELS) ?? 'info',

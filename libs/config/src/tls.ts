@@ -19,7 +19,7 @@ export function readTlsFiles(environment: Environment, prefix: string): TlsSetti
   return { ...(ca && { ca }), ...(cert && { cert, key }) };
 }
 
-function readPem(environment: Environment, name: string): string | undefined {
+export function readPem(environment: Environment, name: string): string | undefined {
   const text = environment.text(name);
   if (text === undefined) return undefined;
   const pem = text.includes(PEM_START) ? text.replaceAll('\\n', '\n') : readIfPossible(text);

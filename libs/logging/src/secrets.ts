@@ -18,7 +18,7 @@ export function maskSecrets(line: string): string {
   return line
     .replace(/(:\/\/[^\s"\\/:@]*:)[^\s"\\/]+@/g, `$1${MASK}@`)
     .replace(/\b(Bearer|Basic) [\w.~+/=-]{16,}/g, `$1 ${MASK}`)
-    .replace(/\b(gh[oprsu]|github_pat)_\w{16,}/g, MASK);
+    .replace(/\b(gh[oprsu]|github_pat|crk)_\w{16,}/g, MASK);
 }
 
 /** Keeps known members only: clients hang requests, headers and SQL parameters on their errors. */
