@@ -100,6 +100,8 @@ export interface Change extends VersionKey {
 export interface Actor {
   id: string | null;
   name: string;
+  /** Called as a change is audited. It throws if the actor is over the limit, undoing the change. */
+  spendWrite?: () => void;
 }
 
 export interface PullRequest {

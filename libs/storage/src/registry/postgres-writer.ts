@@ -169,6 +169,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async audit(entries: readonly AuditEntry[]): Promise<void> {
+    for (const { actor } of entries) actor.spendWrite?.();
     const json = (value: object | null | undefined): string | null =>
       value ? JSON.stringify(value) : null;
     await this.tx.query(
