@@ -40,8 +40,9 @@ export function describeEvents({ kafka }: Settings): string {
   return kafka === 'in-process' ? 'in-process' : `Kafka at ${kafka.brokers.join(', ')}`;
 }
 
-/** It submits a contract only where that opens no real pull request. */
-function curlToTry({ role, review }: Settings, url: string): string {
-  if (role !== 'serve' || review.host !== 'local') return `curl ${url}/health/ready`;
+/** It submits a contract only where that needs no credentials and opens no real pull request. */
+function curlToTry({ role, review, access }: Settings, url: string): string {
+  const isOpen = role === 'serve' && review.host === 'local' && !access.authentication;
+  if (!isOpen) return `curl ${url}/health/ready`;
   return `curl ${url}/contracts/hello/versions --data-binary '${EXAMPLE}'`;
 }

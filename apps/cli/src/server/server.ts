@@ -1,7 +1,7 @@
 import Fastify, { type FastifyPluginCallback } from 'fastify';
 import { createReader } from '#apps/reader';
-import { createApi } from '#apps/rest-api';
-import type { ListenAddress, Settings } from '#libs/config';
+import { type ApiParts, createApi, guardListener } from '#apps/rest-api';
+import type { Settings } from '#libs/config';
 import { OutboxRelay } from '#libs/events';
 import { createSchemaEngine } from '#libs/formats';
 import type { Logger } from '#libs/logging';
@@ -47,17 +47,18 @@ export async function startServer(
   if (reader !== undefined) plugins.push(reader.routes);
   const app =
     settings.role === 'reader'
-      ? await createReaderApp(settings.reader, plugins)
+      ? await createReaderApp(parts, plugins)
       : await createApi({ ...parts, engine, localReview: reader?.localReview, plugins });
   shutdown.add('HTTP', () => app.close(), DRAIN_LIMIT_MS);
   return { url: reachable(await app.listen()), review: reader?.describe() };
 }
 
 async function createReaderApp(
-  address: ListenAddress,
+  parts: Pick<ApiParts, 'settings' | 'database' | 'logger'>,
   plugins: FastifyPluginCallback[],
 ): Promise<HttpApp> {
   const app = Fastify({ requestTimeout: 30_000 });
+  await guardListener(app, parts);
   for (const plugin of plugins) await app.register(plugin);
-  return { listen: () => app.listen({ ...address }), close: () => app.close() };
+  return { listen: () => app.listen({ ...parts.settings.reader }), close: () => app.close() };
 }

@@ -1,13 +1,18 @@
 import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '#libs/logging';
+import { RefusalLog } from '../access/refusal-log.js';
 import { answerConfluentError } from '../confluent/index.js';
 import { asRefusal, problem, problemOf } from './problem.js';
 
 /** Every error of both APIs ends here, from hooks and the router too. */
 @Catch()
 export class ErrorFilter implements ExceptionFilter {
-  constructor(private readonly logger: Logger) {}
+  private readonly refusals: RefusalLog;
+
+  constructor(private readonly logger: Logger) {
+    this.refusals = new RefusalLog(logger);
+  }
 
   catch(error: unknown, host: ArgumentsHost): void {
     const http = host.switchToHttp();
@@ -18,6 +23,7 @@ export class ErrorFilter implements ExceptionFilter {
     const refusal = asRefusal(error);
     if (refusal === undefined)
       this.logger.error({ err: error, requestId: request.id }, 'A request failed');
+    else this.refusals.note(request, refusal);
     const retryAfter = refusal?.details.retryAfterSeconds;
     if (retryAfter !== undefined) reply.header('retry-after', Math.ceil(retryAfter));
     if (answerConfluentError(refusal ?? error, request, reply)) return;

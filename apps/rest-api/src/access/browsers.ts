@@ -1,0 +1,54 @@
+// What keeps a web page from using a visitor's browser against the registry.
+import type { FastifyRequest } from 'fastify';
+import { isLoopback, type AccessSettings } from '#libs/config';
+import { Refusal } from '#libs/registry';
+
+type Headers = Record<string, string>;
+
+const BEARER = 'Bearer realm="Contracts Registry"';
+const BASIC = 'Basic realm="Contracts Registry", charset="UTF-8"';
+// Probes and tunnels choose their own Host. Health holds no data, and webhooks are signed.
+const UNDER_ANY_HOST = /^\/(health|webhooks)\//;
+const PAGE_POLICY =
+  "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
+  "base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+
+/** Pages need scripts and styles. Data gets few headers, since each costs every read. */
+export function securityHeaders({ https }: AccessSettings): { data: Headers; page: Headers } {
+  const data = {
+    'x-content-type-options': 'nosniff',
+    'x-frame-options': 'DENY',
+    'content-security-policy': "default-src 'none'",
+    ...(https && { 'strict-transport-security': 'max-age=31536000' }),
+  };
+  const page = { 'content-security-policy': PAGE_POLICY, 'referrer-policy': 'same-origin' };
+  return { data, page: { ...data, ...page } };
+}
+
+/** A browser that is offered Basic raises its own prompt, and then remembers the password. */
+export function challengeFor({ headers }: FastifyRequest): string[] {
+  return headers['user-agent']?.startsWith('Mozilla/') ? [BEARER] : [BASIC, BEARER];
+}
+
+/** A page can point its own name at this machine, and would then count as the same origin. */
+export function refuseForeignHost(request: FastifyRequest, allowed: readonly string[]): void {
+  const name = request.headers.host?.replace(/:\d*$/, '').toLowerCase();
+  if (name === undefined || isLoopback(name) || allowed.includes(name)) return;
+  if (UNDER_ANY_HOST.test(request.routeOptions.url ?? '')) return;
+  throw new Refusal(
+    'forbidden',
+    'This registry does not answer under that host name. Use localhost, or list the name in CONTRACTS_ALLOWED_HOSTS.',
+  );
+}
+
+/** Clients that are no browsers send neither header. */
+export function refuseForeignOrigin({ headers }: FastifyRequest): void {
+  const { origin, host, 'sec-fetch-site': site } = headers;
+  if (site === 'same-origin') return;
+  const isOwn = origin === undefined || origin.replace(/^https?:\/\//, '') === host;
+  if (isOwn && (site === undefined || site === 'none')) return;
+  throw new Refusal(
+    'forbidden',
+    "A page of another origin may not send this request. Use the registry's own console, or a client that is no browser.",
+  );
+}
