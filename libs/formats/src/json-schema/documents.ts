@@ -1,4 +1,5 @@
 import { allImportsOf, type Source } from '../json/compile.js';
+import { beyondLimit } from '../json/errors.js';
 import { parseJson } from '../json/parse.js';
 import {
   follow,
@@ -82,6 +83,10 @@ export class Document {
     const text = (keyword: string): string => textOf(memberOf(json, keyword)) ?? '';
     const { file, fragment } = splitReference(text(idKeywordOf(this.dialect)));
     const base = resolveAddress(outerBase, file);
+    if (base.length > MAX_ADDRESS_LENGTH) {
+      const problem = `the schema's address is longer than ${MAX_ADDRESS_LENGTH} characters`;
+      throw beyondLimit(json, problem, 'Shorten its "$id".');
+    }
     const anchors = [fragment, text('$anchor'), text('$dynamicAnchor')].filter(Boolean);
     for (const address of [base, ...anchors.map((anchor) => `${base}#${anchor}`)]) {
       if (!this.resources.has(address)) this.resources.set(address, json);
@@ -160,8 +165,6 @@ function decodeFragment(fragment: string): string {
 
 function resolveAddress(base: string, file: string): string {
   if (file === '') return base;
-  const usable = [base, DEFAULT_BASE].find(
-    (candidate) => candidate.length <= MAX_ADDRESS_LENGTH && URL.canParse(file, candidate),
-  );
+  const usable = [base, DEFAULT_BASE].find((candidate) => URL.canParse(file, candidate));
   return usable ? new URL(file, usable).href : file;
 }

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { AnySchemaObject, Ajv, Options, ValidateFunction } from 'ajv';
+import type { Ajv, AnySchemaObject, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { observe, observeAt } from '../json/errors.js';
 import { follow } from '../json/value.js';
 import type { Observation } from '../types.js';
@@ -30,8 +30,7 @@ export function lintOf(
       observe('TRAILING_TEXT', trailingText, message, 'Remove it, or check the braces before it.'),
     );
   }
-  const validate = validatorOf(dialect);
-  const error = validate && !validate(JSON.parse(canonical)) ? validate.errors?.[0] : undefined;
+  const error = firstViolation(canonical, dialect);
   if (error) {
     const at = follow(root, error.instancePath) ?? root;
     const problem = `the value ${error.message}, according to ${META_SCHEMAS[dialect]}`;
@@ -45,6 +44,17 @@ export function lintOf(
     );
   }
   return lint;
+}
+
+function firstViolation(text: string, dialect: Dialect): ErrorObject | undefined {
+  const validate = validatorOf(dialect);
+  try {
+    return validate?.(JSON.parse(text)) ? undefined : validate?.errors?.[0];
+  } catch (error) {
+    // ajv runs out of stack on the deepest schemas. They lose a remark, and no check.
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
 }
 
 /** The schema is only data to ajv: none of it is compiled or run. */

@@ -5,6 +5,8 @@ import type { Json } from '../json/value.js';
 
 const MAX_PATTERN_LENGTH = 1000;
 /** Compiling takes time in proportion to the pattern with its `{n}` repeats written out. */
+const MAX_EXPANDED_LENGTH = 100_000;
+const RE2_MAX_REPEATS = 1000;
 const STEPS_PER_INSTRUCTION = 2;
 
 const require = createRequire(import.meta.url);
@@ -54,8 +56,14 @@ export class PatternMatcher {
   }
 }
 
+function mayExpandTooFar(pattern: string): boolean {
+  const counts = [...pattern.matchAll(/(\d+),?\}/g)].map(([, count]) => Number(count) || 1);
+  const repeats = counts.reduce((product, count) => product * count, 1);
+  return pattern.length * Math.min(repeats, RE2_MAX_REPEATS) > MAX_EXPANDED_LENGTH;
+}
+
 function compile(pattern: string): Re2.RE2JS | undefined {
-  if (pattern.length > MAX_PATTERN_LENGTH) return undefined;
+  if (pattern.length > MAX_PATTERN_LENGTH || mayExpandTooFar(pattern)) return undefined;
   const { RE2JS } = require('re2js') as typeof Re2;
   try {
     return RE2JS.compile(RE2JS.translateRegExp(pattern));

@@ -2,6 +2,9 @@ import { digestOf } from '../digest.js';
 import type { Compilation, Draft, Import, Observation, Root, Schema } from '../types.js';
 import { SchemaError } from './errors.js';
 
+/** Each symbol repeats the name of its type, so all of them could far outgrow the text. */
+const MAX_SYMBOLS = 20_000;
+
 /** A draft whose imports are all compiled. */
 export type Source = Pick<Schema, 'schemaType' | 'path' | 'text' | 'imports'>;
 
@@ -38,10 +41,10 @@ function isCompiled(target: Draft | Schema): target is Schema {
 
 function compileSource(source: Source, analyse: (source: Source) => Analysis): Compilation {
   try {
-    const { canonical, fingerprint, ...facts } = analyse(source);
+    const { canonical, fingerprint, symbols, ...facts } = analyse(source);
     const digest = digestOf(source, source.imports);
     const schema = { ...source, digest, artifact: new Uint8Array(), canonical, fingerprint };
-    return { ok: true, schema, ...facts };
+    return { ok: true, schema, symbols: symbols.slice(0, MAX_SYMBOLS), ...facts };
   } catch (error) {
     if (error instanceof SchemaError) return { ok: false, errors: error.observations };
     throw error;

@@ -47,7 +47,9 @@ function joined(parts: string[]): string {
 
 /** As Jackson does it, with capital hexadecimal digits. */
 export function printString(text: string): string {
-  return JSON.stringify(text).replace(/\\(?:u(.{4})|.)/g, (escape, hex?: string) =>
+  const printed = JSON.stringify(text);
+  if (!printed.includes('\\u')) return printed;
+  return printed.replace(/\\(?:u(.{4})|.)/g, (escape, hex?: string) =>
     hex ? `\\u${hex.toUpperCase()}` : escape,
   );
 }

@@ -3,7 +3,7 @@ import { type Json, memberOf } from '../../json/value.js';
 import type { PatternMatcher } from '../patterns.js';
 import type { Shape } from '../shape.js';
 
-export type Demands = Iterable<Demand<Shape>>;
+export type Demands = Iterable<Demand<Shape>, void, void>;
 
 export interface Context {
   judge: Judge<Shape>;

@@ -33,7 +33,7 @@ function both<Kind extends Concrete['kind']>(
 
 function sameKindDemands(pair: Pair<Concrete>, context: Context): Demands {
   if (both(pair, 'string')) return stringDemands(pair);
-  if (both(pair, 'number')) return numberDemands(pair);
+  if (both(pair, 'number')) return numberDemands(pair, context);
   if (both(pair, 'enum')) return enumDemands(pair, context);
   if (both(pair, 'object')) return objectDemands(pair, context);
   if (both(pair, 'array')) return arrayDemands(pair, context);

@@ -1,9 +1,11 @@
 import { quote, shorten } from '../../json/errors.js';
 import type { Fault } from '../../json/judge.js';
-import { isMultipleOf, spellByValue } from '../../json/numbers.js';
+import { isMultipleOf } from '../../json/numbers.js';
 import { printJson } from '../../json/print.js';
 import type { Bounded, EnumShape, NumberShape, StringShape } from '../shape.js';
 import { type Context, type Demands, type Pair, placesOf, restore } from './faults.js';
+
+const STEPS_PER_DIVISION = 20;
 
 /** A bound may be loosened or removed. */
 export function* boundDemands(pair: Pair<Bounded>): Demands {
@@ -25,7 +27,7 @@ export function* stringDemands(pair: Pair<StringShape>): Demands {
     : keywordFault(pair, 'pattern', 'CHANGED', quote(was), quote(pattern));
 }
 
-export function* numberDemands(pair: Pair<NumberShape>): Demands {
+export function* numberDemands(pair: Pair<NumberShape>, { judge }: Context): Demands {
   const { writer, reader } = pair;
   if (reader.integer && !writer.integer) {
     yield restore(
@@ -37,17 +39,12 @@ export function* numberDemands(pair: Pair<NumberShape>): Demands {
   }
   yield* boundDemands(pair);
   const [was, step] = [writer.multipleOf, reader.multipleOf];
-  if (step === undefined) return;
-  if (was === undefined) yield keywordFault(pair, 'multipleOf', 'ADDED', was, step);
-  else if (spellByValue(was) !== spellByValue(step) && !isMultipleOf(was, step)) {
-    yield keywordFault(
-      pair,
-      'multipleOf',
-      isMultipleOf(step, was) ? 'EXPANDED' : 'CHANGED',
-      was,
-      step,
-    );
-  }
+  if (step === undefined || step === was) return;
+  if (was === undefined) return yield keywordFault(pair, 'multipleOf', 'ADDED', was, step);
+  judge.spend(STEPS_PER_DIVISION + was.length + step.length);
+  if (isMultipleOf(was, step)) return;
+  const change = isMultipleOf(step, was) ? 'EXPANDED' : 'CHANGED';
+  yield keywordFault(pair, 'multipleOf', change, was, step);
 }
 
 /** A `const` counts as an enum of one value. */
