@@ -122,17 +122,11 @@ export class ProposalLook {
   private async followMerge(pull: Pull): Promise<void> {
     const { site } = this.context.host;
     const { state } = this.proposal;
-    if (!pull.onBase) {
-      if (state === 'open') await this.reject(pull.mergedBy ?? UNKNOWN_REVIEWER);
-      if (this.proposal.state === 'rejected')
-        await site?.ensureComment(pull, NOTICES.mergedElsewhere);
-    } else if (state === 'open' || state === 'rejected') await this.publish(pull);
-
-    if (this.proposal.state === 'failed') {
-      await site?.ensureComment(pull, NOTICES.failed(this.proposal.findings));
-    } else if (this.proposal.state === 'withdrawn' && pull.onBase) {
-      await site?.ensureComment(pull, NOTICES.mergedThoughWithdrawn);
+    if (state === 'open' || state === 'rejected') {
+      await (pull.onBase ? this.publish(pull) : this.reject(pull.mergedBy ?? UNKNOWN_REVIEWER));
     }
+    const notice = noticeAfterMerge(this.proposal, pull);
+    if (notice !== undefined) await site?.ensureComment(pull, notice);
     await this.removeBranch(pull);
   }
 
@@ -200,4 +194,11 @@ export class ProposalLook {
     const { id: proposalId, requestId, state, pull } = this.proposal;
     this.context.logger.info({ proposalId, requestId, state, branch: pull?.branch }, message);
   }
+}
+
+/** Why a merge published nothing, if it did not. */
+function noticeAfterMerge({ state, findings }: Proposal, { onBase }: Pull): string | undefined {
+  if (state === 'failed') return NOTICES.failed(findings);
+  if (state === 'rejected') return NOTICES.mergedElsewhere;
+  return state === 'withdrawn' && onBase ? NOTICES.mergedThoughWithdrawn : undefined;
 }
