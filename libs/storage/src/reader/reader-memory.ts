@@ -29,7 +29,7 @@ export class ReaderMemory {
     return row?.host ?? null;
   }
 
-  /** Records a new host and forgets the pull requests of the old one, unless `from` is out of date. */
+  /** Records a new host, on which open proposals start afresh. Does nothing if `from` is stale. */
   moveHost(from: string | null, to: string): Promise<void> {
     return this.database.transaction(async (tx) => {
       const moved = await tx.query(
@@ -45,6 +45,10 @@ export class ReaderMemory {
       for (const { subject } of linked) tx.announce(CacheTag.subject(subject));
       await tx.query('DELETE FROM reader_notes');
       await tx.query('DELETE FROM reader_values');
+      await tx.query("DELETE FROM reader_tasks WHERE kind = 'proposal'");
+      await tx.query(
+        "INSERT INTO reader_tasks SELECT 'proposal', id, false FROM proposals WHERE state = 'open'",
+      );
     });
   }
 
