@@ -160,11 +160,12 @@ describe('API keys', () => {
   });
 
   it('go on working without the database, and catch up on what they missed', async () => {
-    const { id, key } = await withKey(admin, { name: 'steady', role: 'reader' });
+    const steady = await withKey(admin, { name: 'steady', role: 'reader' });
+    const { id, key } = await withKey(admin, { name: 'missed', role: 'reader' });
     await query(`UPDATE api_keys SET revoked_at = now() WHERE id = '${id}'`);
     await postgres.stop();
     await waitFor(() => replicas[0].output().includes('API keys could not be read'), 'a retry');
-    expect((await sessionOf(key)).status).toBe(200);
+    expect((await sessionOf(steady.key)).status).toBe(200);
     await postgres.restart();
     await refusedWith(key, 'was revoked');
   });

@@ -160,6 +160,10 @@ describeNeeding([SLAPD, command('openssl')], 'an LDAP directory', () => {
     expect((await session(basic(user, password))).status).toBe(401);
   });
 
+  it('takes a huge name for a wrong one, and not for an outage', async () => {
+    expect((await session(basic('a'.repeat(9000), 'password'))).status).toBe(401);
+  });
+
   it('reads memberOf over ldaps, and says 503 once the directory is down', async () => {
     await product.stop();
     await start({ ...settings, CONTRACTS_LDAP_URL: directory.secureUrl });

@@ -1,5 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { Client, Filter, InvalidCredentialsError, type Entry } from 'ldapts';
+import { connect, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BusyError, Client, Filter, ResultCodeError, UnavailableError, type Entry } from 'ldapts';
 import { LRUCache } from 'lru-cache';
 import PQueue from 'p-queue';
 import type { LdapSettings, RoleMap } from '#libs/config';
@@ -41,8 +43,8 @@ export class LdapAuthenticator implements Authenticator {
   }
 
   recognizes({ user, secret }: Credentials): boolean {
-    // A bind with an empty password succeeds, as an anonymous one.
-    return Boolean(user && secret);
+    // An empty password binds as nobody and succeeds. A huge one makes a directory hang up.
+    return [user, secret].every((text = '') => /^\P{Cc}{1,256}$/u.test(text));
   }
 
   verify({ user = '', secret = '' }: Credentials): Promise<Identity> {
@@ -59,12 +61,10 @@ export class LdapAuthenticator implements Authenticator {
 
   private async ask(user: string, password: string): Promise<Identity> {
     if (Date.now() < this.pausedUntil) throw providerUnavailable('The directory');
-    const { url, tls, startTls, account } = this.settings;
-    // ldapts speaks TLS from the first byte as soon as it is given TLS options.
-    const tlsOptions = /^ldaps:/i.test(url) ? tls : undefined;
-    const client = new Client({ url, tlsOptions, timeout: TIMEOUT_MS, connectTimeout: TIMEOUT_MS });
+    const { startTls, account } = this.settings;
+    const client = clientFor(this.settings);
     try {
-      if (startTls) await client.startTLS({ ...tls, host: new URL(url).hostname });
+      if (startTls) await encrypt(client, this.settings);
       if (account) await client.bind(account.dn, account.password);
       return await this.identify(client, user, password);
     } catch (error) {
@@ -86,7 +86,9 @@ export class LdapAuthenticator implements Authenticator {
       ? (await search(client, groupBase, fill(groupFilter, { user, dn }))).map((group) => group.dn)
       : [memberOf].flat().map(String);
     await client.bind(dn, password).catch((error: unknown) => {
-      throw error instanceof InvalidCredentialsError ? wrongPassword() : error;
+      // Directories have many codes for a locked account, and none of them is an outage.
+      const isOutage = error instanceof BusyError || error instanceof UnavailableError;
+      throw error instanceof ResultCodeError && !isOutage ? wrongPassword() : error;
     });
     return {
       id: `ldap:${comparable(dn)}`,
@@ -95,6 +97,30 @@ export class LdapAuthenticator implements Authenticator {
       isCurrent: () => false,
     };
   }
+}
+
+function clientFor({ url, tls }: LdapSettings): Client {
+  let connections = 0;
+  // ldapts would replace a lost connection by itself, without StartTLS, and send the password on it.
+  const createConnection = (port: number, host: string): Socket => {
+    if ((connections += 1) > 1) throw new Error('The directory closed the connection.');
+    return connect(port, host);
+  };
+  return new Client({
+    url,
+    // Given any TLS options, it speaks TLS from the first byte.
+    tlsOptions: /^ldaps:/i.test(url) ? tls : undefined,
+    createConnection: createConnection as typeof connect,
+    timeout: TIMEOUT_MS,
+    connectTimeout: TIMEOUT_MS,
+  });
+}
+
+/** ldapts puts no time limit on the handshake. */
+async function encrypt(client: Client, { url, tls }: LdapSettings): Promise<void> {
+  const handshake = client.startTLS({ ...tls, host: new URL(url).hostname });
+  const isLate = await Promise.race([handshake, sleep(TIMEOUT_MS, true, { ref: false })]);
+  if (isLate) throw new Error('The StartTLS handshake timed out.');
 }
 
 async function search(client: Client, base: string, filter: string): Promise<Entry[]> {
