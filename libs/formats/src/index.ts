@@ -10,3 +10,4 @@ export { LINT_RULES } from './protobuf/lint/index.js';
 export { tokensOf } from './protobuf/syntax/tokens.js';
 export { cleanText, decodeText } from './text/decode.js';
 export { Lines, type Position } from './text/lines.js';
+export * from './tags/index.js';

@@ -1,1 +1,86 @@
-export {};
+import type { SchemaEngine } from '#libs/formats';
+import type { Registry } from '../registry.js';
+import { BuiltIns } from './built-ins.js';
+import { CompatibilityChecks } from './compatibility.js';
+import { Configs } from './configs.js';
+import { Enrolment } from './enrolment.js';
+import { IdReads } from './ids.js';
+import { Importer } from './importer.js';
+import { Intake } from './intake.js';
+import { Listings } from './listings.js';
+import { Lookups } from './lookups.js';
+import { Modes } from './modes.js';
+import { Names } from './names.js';
+import type { ConfluentStore } from './ports.js';
+import { Registrations } from './registrations.js';
+import { Removals } from './removals.js';
+import { ReviewNotices } from './review-notices.js';
+import { Shelf } from './shelf.js';
+import { VersionReads } from './versions.js';
+
+export { overlayRuleSets, RULE_PHASES, tidyMetadata } from './annotations.js';
+export type { ConfigPatch } from './configs.js';
+export { ConfluentRefusal, ErrorCode, invalidSchema, isInvalidSchema } from './errors.js';
+export type { IdAddress } from './ids.js';
+export type { Prepared } from './importer.js';
+export type { Aliased } from './listings.js';
+export { LATEST_NUMBER, sliced } from './model.js';
+export type { Deletedness, Listed, Registered, Retagging, SchemaRequest, Slice } from './model.js';
+export { EVERY_CONTEXT } from './names.js';
+export type * from './ports.js';
+export type { TagRequest } from './registrations.js';
+export type { VersionAddress } from './versions.js';
+
+export interface ConfluentParts {
+  store: ConfluentStore;
+  engine: SchemaEngine;
+  registry: Registry;
+  isReviewLocal: boolean;
+  /** The text of a built-in Protobuf file. */
+  builtInText: (name: string) => Promise<string>;
+}
+
+/** The use cases of Confluent's API, on the core's data and steps. */
+export class Confluent {
+  readonly shelf: Pick<Shelf, 'formatted'>;
+  readonly versions: VersionReads;
+  readonly ids: IdReads;
+  readonly listings: Listings;
+  readonly lookups: Lookups;
+  readonly registrations: Registrations;
+  readonly checks: CompatibilityChecks;
+  readonly removals: Removals;
+  readonly configs: Configs;
+  readonly modes: Modes;
+  /** What a migration from another registry is made of. */
+  readonly steps: { intake: Intake; importer: Importer };
+
+  constructor({ store, engine, registry, isReviewLocal, builtInText }: ConfluentParts) {
+    const { policies, deletions, steps } = registry;
+    const builtIns = new BuiltIns(engine, builtInText);
+    const shelf = new Shelf(store, engine, steps.schemas, builtIns);
+    const names = new Names(store, policies, shelf);
+    const intake = new Intake(store, engine, steps, shelf, names);
+    const notices = new ReviewNotices(store.reader, isReviewLocal);
+    const versions = new VersionReads(store, shelf, names, builtIns);
+    const shared = { store, policies, shelf, names, intake, versions };
+    const importer = new Importer(store, policies, steps.examiner, intake);
+    this.steps = { intake, importer };
+    this.shelf = shelf;
+    this.versions = versions;
+    this.ids = new IdReads(store, shelf, names);
+    this.listings = new Listings(store, shelf);
+    this.lookups = new Lookups({ ...shared, builtIns });
+    this.checks = new CompatibilityChecks(store, policies, steps.examiner, names, intake);
+    this.registrations = new Registrations({
+      ...shared,
+      lookups: this.lookups,
+      enrolment: new Enrolment(policies, steps.admission, this.checks),
+      importer,
+      notices,
+    });
+    this.removals = new Removals(store, policies, deletions, names, notices);
+    this.configs = new Configs(store, policies);
+    this.modes = new Modes(store, policies);
+  }
+}

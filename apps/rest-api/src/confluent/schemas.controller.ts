@@ -1,0 +1,106 @@
+import { Controller, Get, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import type { SchemaType } from '#libs/formats';
+import {
+  Confluent,
+  ConfluentRefusal,
+  sliced,
+  type IdAddress,
+  type Listed,
+  type Registered,
+} from '#libs/registry';
+import { Needs } from '../access/index.js';
+import { Call, PAGE_LIMIT } from './call.js';
+import { toInteger } from './members.js';
+import { BARE_TEXT, BY_GUID, BY_ID, schemaJson } from './views.js';
+
+@ApiExcludeController()
+@Controller('schemas')
+export class SchemasController {
+  constructor(private readonly confluent: Confluent) {}
+
+  @Get()
+  @Needs('read')
+  async list(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    const schemas = await this.confluent.listings.schemas(call.caller, {
+      ...call.slice(PAGE_LIMIT),
+      subjectPrefix: call.text('subjectPrefix') ?? '',
+      which: call.flag('deleted') ? 'all' : 'live',
+      latestOnly: call.flag('latestOnly'),
+      aliases: call.flag('aliases'),
+    });
+    call.answer(schemas.map((found) => schemaJson(found)));
+  }
+
+  @Get('types')
+  @Needs('read')
+  types(@Res() reply: FastifyReply): void {
+    new Call(reply).answer(['JSON', 'PROTOBUF', 'AVRO'] satisfies SchemaType[]);
+  }
+
+  @Get('ids/:id')
+  @Needs('read')
+  async byId(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    const found = await this.find(call);
+    if (!call.flag('fetchMaxId')) return call.show(BY_ID, found);
+    call.answer({ ...schemaJson(found, 'id'), maxId: await this.confluent.ids.lastId(found) });
+  }
+
+  @Get('ids/:id/schema')
+  @Needs('read')
+  async text(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    call.show(BARE_TEXT, await this.find(call));
+  }
+
+  @Get('ids/:id/subjects')
+  @Needs('read')
+  async subjects(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    call.answer((await this.holders(call)).map(({ subject }) => subject));
+  }
+
+  @Get('ids/:id/versions')
+  @Needs('read')
+  async versions(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    call.answer((await this.holders(call)).map(({ subject, version }) => ({ subject, version })));
+  }
+
+  @Get('guids/:guid')
+  @Needs('read')
+  async byGuid(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    const { ids, shelf } = this.confluent;
+    const found = await ids.byGuid(call.caller, call.parameter('guid'));
+    call.show(BY_GUID, await shelf.formatted(call.caller, found, call.text('format')));
+  }
+
+  @Get('guids/:guid/ids')
+  @Needs('read')
+  async idsOfGuid(@Res() reply: FastifyReply): Promise<void> {
+    const call = new Call(reply);
+    call.answer(await this.confluent.ids.idsOf(call.caller, call.parameter('guid')));
+  }
+
+  private async find(call: Call): Promise<Registered> {
+    const { ids, shelf } = this.confluent;
+    const found = await ids.get(call.caller, addressOf(call));
+    return shelf.formatted(call.caller, found, call.text('format'));
+  }
+
+  private async holders(call: Call): Promise<Listed[]> {
+    const { ids } = this.confluent;
+    const holders = await ids.holders(call.caller, addressOf(call), call.flag('deleted'));
+    return sliced(holders, call.slice());
+  }
+}
+
+function addressOf(call: Call): IdAddress {
+  const id = toInteger(call.parameter('id'));
+  if (id === undefined) throw new ConfluentRefusal(404, 'HTTP 404 Not Found');
+  return { id, subject: call.text('subject') ?? '' };
+}

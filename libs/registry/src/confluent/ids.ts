@@ -1,0 +1,104 @@
+import { can, type Caller } from '../access.js';
+import { Refusal } from '../errors.js';
+import { CacheTag } from '../ports.js';
+import { contextOf, DEFAULT_CONTEXT, splitSubject } from '../subject.js';
+import { schemaNotFound } from './errors.js';
+import type { Listed, Registered } from './model.js';
+import { possibleSubject, type Names } from './names.js';
+import type { ConfluentStore } from './ports.js';
+import type { Shelf } from './shelf.js';
+
+const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+export interface IdAddress {
+  id: number;
+  /** A subject that holds the id, a context (`:.payments:`), or empty for the default context. */
+  subject: string;
+}
+
+/** Reads by id and by guid. Each takes a grant on one of the subjects that hold the schema. */
+export class IdReads {
+  constructor(
+    private readonly store: ConfluentStore,
+    private readonly shelf: Shelf,
+    private readonly names: Names,
+  ) {}
+
+  async get(caller: Caller, address: IdAddress): Promise<Registered> {
+    return this.load(await this.holder(caller, address), address.id);
+  }
+
+  async holders(caller: Caller, address: IdAddress, deleted: boolean): Promise<Listed[]> {
+    const { subject } = await this.holder(caller, address);
+    const holders = (await this.shelf.holders(contextOf(subject), address.id)) ?? [];
+    return holders.filter(
+      (each) => (deleted || !each.deleted) && can(caller, 'read', each.subject),
+    );
+  }
+
+  lastId({ subject }: Registered): Promise<number> {
+    return this.store.queries.lastId(contextOf(subject));
+  }
+
+  async byGuid(caller: Caller, guid: string): Promise<Registered> {
+    return this.load(firstReadable(caller, await this.holdersOfGuid(guid), guid), guid);
+  }
+
+  async idsOf(caller: Caller, guid: string): Promise<{ context: string; id: number }[]> {
+    const ids = new Map<string, number>();
+    for (const { subject, id } of (await this.holdersOfGuid(guid)) ?? []) {
+      if (can(caller, 'read', subject)) ids.set(contextOf(subject), id);
+    }
+    return Array.from(ids, ([context, id]) => ({ context, id }));
+  }
+
+  private async load(holder: Listed, sought: number | string): Promise<Registered> {
+    const found = await this.shelf.get(holder);
+    if (found?.id !== holder.id) throw schemaNotFound(sought);
+    return found;
+  }
+
+  private async holder(caller: Caller, { id, subject: hint }: IdAddress): Promise<Listed> {
+    if (/\p{Cc}/u.test(hint)) throw schemaNotFound(id);
+    const named = hint === '' ? undefined : possibleSubject(hint);
+    const subject = named && (await this.names.aliased(named));
+    const { context, name } = splitSubject(subject ?? hint);
+    if (subject !== undefined) {
+      const own = await this.holderIn(subject, id);
+      if (own && can(caller, 'read', subject)) return own;
+      for (const other of await this.names.fallbacks(caller, subject)) {
+        const found = await this.holderIn(other, id);
+        if (found !== undefined) return found;
+      }
+      if (own === undefined && context !== DEFAULT_CONTEXT) throw schemaNotFound(id);
+    } else if (name !== '' && context !== DEFAULT_CONTEXT) throw schemaNotFound(id);
+    return firstReadable(caller, await this.shelf.holders(context, id), id);
+  }
+
+  private async holderIn(subject: string, id: number): Promise<Listed | undefined> {
+    const holders = await this.shelf.holders(contextOf(subject), id);
+    return holders?.find((holder) => holder.subject === subject);
+  }
+
+  private async holdersOfGuid(guid: string): Promise<Listed[] | undefined> {
+    if (!GUID.test(guid)) return undefined;
+    return this.store.cached(CacheTag.published, `guid ${guid}`, async () => {
+      const holders = await this.store.queries.holdersOfGuid(guid);
+      return holders.length === 0 ? undefined : holders;
+    });
+  }
+}
+
+function firstReadable(
+  caller: Caller,
+  holders: readonly Listed[] | undefined,
+  sought: number | string,
+): Listed {
+  if (holders === undefined) throw schemaNotFound(sought);
+  const holder = holders.find(({ subject }) => can(caller, 'read', subject));
+  if (holder !== undefined) return holder;
+  throw new Refusal(
+    'forbidden',
+    `Schema ${sought} is in subjects that ${caller.name} may not read. Ask an admin for a grant.`,
+  );
+}

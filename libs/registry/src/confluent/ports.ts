@@ -1,0 +1,72 @@
+import type { Reach } from '../access.js';
+import type { Contract, Metadata, VersionKey, VersionState } from '../model.js';
+import type { PolicyRecord } from '../policy/policy.js';
+import type { Store, Writer } from '../ports.js';
+import type { Deletedness, Listed, Slice } from './model.js';
+
+export interface RosterEntry extends Listed {
+  metadata: Metadata | null;
+}
+
+/** The subjects whose name within its context starts with `prefix`. */
+export interface NameRange {
+  /** Without one: every context. */
+  context?: string;
+  prefix: string;
+}
+
+export interface ListingQuery extends NameRange, Slice {
+  reach: Reach;
+  which: Deletedness;
+}
+
+export interface VersionListingQuery extends ListingQuery {
+  latestOnly: boolean;
+  /** Further subjects, wherever they are. */
+  including: string[];
+}
+
+export interface Referrer extends VersionKey {
+  state: VersionState;
+  id: number | null;
+  target: VersionKey;
+}
+
+/** Only `twins` and `referrers` give versions that have no id. */
+export interface ConfluentQueries {
+  /** Lowest first. */
+  roster(subject: string): Promise<RosterEntry[]>;
+  /** The highest version of each subject that holds the id, live ones first. */
+  holdersOfId(context: string, id: number): Promise<Listed[]>;
+  /** By context, the default one first. */
+  holdersOfGuid(guid: string): Promise<Listed[]>;
+  /** The subjects of that name in the named contexts. */
+  qualifiedNamesakes(name: string): Promise<string[]>;
+  /** A subject's versions with that text, as submitted or as served, or meaning. Newest first. */
+  twins(subject: string, by: { text: string } | { fingerprint: string }): Promise<Contract[]>;
+  referrers(targets: readonly VersionKey[]): Promise<Referrer[]>;
+  /** A subject counts as deleted when all its versions are. */
+  subjectNames(query: ListingQuery): Promise<string[]>;
+  versions(query: VersionListingQuery): Promise<Contract[]>;
+  /** Those that have given an id since they were last deleted. */
+  contexts(): Promise<string[]>;
+  lastId(context: string): Promise<number>;
+  policiesSetting(member: 'alias' | 'mode'): Promise<Map<string, PolicyRecord>>;
+  registryId(): Promise<string>;
+}
+
+export interface ConfluentWriter extends Writer {
+  readonly queries: ConfluentQueries;
+  /** Binds an imported id to its content. False if it stands for other content. */
+  claimId(context: string, id: number, identity: string): Promise<boolean>;
+  /** Removes versions for good, and the ids that they were the last to hold. */
+  erase(keys: readonly VersionKey[]): Promise<void>;
+  /** Frees the numbers above the subject's highest remaining version. */
+  renumber(subject: string): Promise<void>;
+  unlistContext(context: string): Promise<void>;
+}
+
+export interface ConfluentStore extends Store {
+  readonly queries: ConfluentQueries;
+  transaction<Result>(work: (writer: ConfluentWriter) => Promise<Result>): Promise<Result>;
+}

@@ -1,0 +1,159 @@
+import type {
+  ConfluentQueries,
+  Contract,
+  Deletedness,
+  Listed,
+  ListingQuery,
+  NameRange,
+  PolicyRecord,
+  Referrer,
+  RosterEntry,
+  VersionKey,
+  VersionListingQuery,
+} from '#libs/registry';
+import { proposalLink, VERSION } from '../registry/columns.js';
+import { select, type Parameters, type Sql } from '../registry/sql.js';
+
+const LISTED = `v.subject, v.version, v.schema_id AS id, v.state = 'deleted' AS deleted, v.disabled`;
+const CONTRACT = `${VERSION}, ${proposalLink('v.proposal_id')} AS proposal`;
+
+const STATES: Record<Deletedness, string> = {
+  live: `v.state = 'published'`,
+  all: 'v.schema_id IS NOT NULL',
+  deleted: `v.state = 'deleted'`,
+};
+
+const hasVersion = (which: Deletedness): string =>
+  `EXISTS (SELECT FROM versions v WHERE v.subject = s.name AND ${STATES[which]})`;
+
+export class PostgresConfluentQueries implements ConfluentQueries {
+  constructor(private readonly sql: Sql) {}
+
+  roster(subject: string): Promise<RosterEntry[]> {
+    return this.sql.query(
+      `SELECT ${LISTED}, v.metadata FROM versions v
+       WHERE v.subject = $1 AND ${STATES.all} ORDER BY v.version`,
+      [subject],
+    );
+  }
+
+  holdersOfId(context: string, id: number): Promise<Listed[]> {
+    return this.sql.query(
+      `SELECT * FROM (
+         SELECT DISTINCT ON (v.subject) ${LISTED} FROM versions v
+         WHERE v.context = $1 AND v.schema_id = $2 ORDER BY v.subject, deleted, v.version DESC
+       ) holders ORDER BY deleted, subject`,
+      [context, id],
+    );
+  }
+
+  holdersOfGuid(guid: string): Promise<Listed[]> {
+    return this.sql.query(
+      `SELECT ${LISTED} FROM versions v
+       WHERE v.guid = $1 AND ${STATES.all} ORDER BY v.context, deleted, v.subject, v.version`,
+      [guid],
+    );
+  }
+
+  qualifiedNamesakes(name: string): Promise<string[]> {
+    return this.names(
+      ($) => `SELECT s.name FROM contexts c
+              JOIN subjects s ON s.name = ':' || c.name || ':' || ${$.add(name, 'text')}
+              WHERE ${hasVersion('all')} ORDER BY c.name`,
+    );
+  }
+
+  twins(subject: string, by: { text: string } | { fingerprint: string }): Promise<Contract[]> {
+    const [condition, value] =
+      'text' in by
+        ? ['$2 IN (v.canonical, v.text)', by.text]
+        : ['v.fingerprint = $2', by.fingerprint];
+    return this.sql.query(
+      `SELECT ${CONTRACT} FROM versions v
+       WHERE v.subject = $1 AND ${condition} ORDER BY v.version DESC`,
+      [subject, value],
+    );
+  }
+
+  referrers(targets: readonly VersionKey[]): Promise<Referrer[]> {
+    return select(
+      this.sql,
+      ($) => `SELECT v.subject, v.version, v.state, v.schema_id AS id,
+                json_build_object('subject', t.subject, 'version', t.version) AS target
+              FROM ${$.keys(targets)} t
+              JOIN version_references r
+                ON (r.target_subject, r.target_version) = (t.subject, t.version)
+              JOIN versions v ON (v.subject, v.version) = (r.subject, r.version)
+              ORDER BY v.subject, v.version`,
+    );
+  }
+
+  subjectNames(query: ListingQuery): Promise<string[]> {
+    const { reach, which } = query;
+    return this.names(
+      ($) => `SELECT s.name FROM subjects s
+              WHERE ${$.within(reach, 's')} AND ${inRange($, query)} AND ${hasVersion(which)}
+                ${which === 'deleted' ? `AND NOT ${hasVersion('live')}` : ''}
+              ORDER BY s.name ${slice($, query)}`,
+    );
+  }
+
+  versions(query: VersionListingQuery): Promise<Contract[]> {
+    const { reach, which, latestOnly, including } = query;
+    const latest = latestOnly ? 'AND NOT v.disabled ORDER BY v.version DESC LIMIT 1' : '';
+    return select(
+      this.sql,
+      ($) => `SELECT ${CONTRACT} FROM (
+                SELECT s.name AS subject, listed.version FROM subjects s CROSS JOIN LATERAL (
+                  SELECT version FROM versions v WHERE v.subject = s.name AND ${STATES[which]} ${latest}
+                ) listed
+                WHERE ${$.within(reach, 's')}
+                  AND (${inRange($, query)} OR s.name = ANY(${$.add(including, 'text[]')}))
+                ORDER BY 1, 2 ${slice($, query)}
+              ) page JOIN versions v USING (subject, version) ORDER BY v.subject, v.version`,
+    );
+  }
+
+  contexts(): Promise<string[]> {
+    return this.names(
+      () => `SELECT name FROM contexts c WHERE last_schema_id > deleted_at_id
+               OR EXISTS (SELECT FROM schema_ids WHERE context = c.name) ORDER BY name`,
+    );
+  }
+
+  async lastId(context: string): Promise<number> {
+    const [row] = await this.sql.query<{ id: number }>(
+      'SELECT last_schema_id AS id FROM contexts WHERE name = $1',
+      [context],
+    );
+    return row?.id ?? 0;
+  }
+
+  /** It may give a few more. JSON operators would fail on a record that holds \u0000. */
+  async policiesSetting(member: 'alias' | 'mode'): Promise<Map<string, PolicyRecord>> {
+    const rows = await this.sql.query<{ scope: string; record: PolicyRecord }>(
+      'SELECT scope, record FROM policies WHERE strpos(record::text, $1) > 0 ORDER BY scope',
+      [JSON.stringify(member)],
+    );
+    return new Map(rows.map(({ scope, record }) => [scope, record]));
+  }
+
+  async registryId(): Promise<string> {
+    const [id = ''] = await this.names(() => 'SELECT id AS name FROM registry');
+    return id;
+  }
+
+  private async names(statement: ($: Parameters) => string): Promise<string[]> {
+    return (await select<{ name: string }>(this.sql, statement)).map(({ name }) => name);
+  }
+}
+
+function inRange($: Parameters, { context, prefix }: NameRange): string {
+  const qualifier = `CASE s.context WHEN '.' THEN '' ELSE ':' || s.context || ':' END`;
+  return `(${$.when(context, 'text', (name) => `s.context = ${name}`)}
+           AND starts_with(s.name, ${qualifier} || ${$.add(prefix, 'text')}))`;
+}
+
+function slice($: Parameters, { offset, limit }: ListingQuery): string {
+  return `${$.limit(limit)} OFFSET ${$.add(offset, 'bigint')}`;
+}
