@@ -77,7 +77,9 @@ describe('the main job with nothing set', () => {
     expect(git('log', '--merges', '--format=%s', 'main')).toBe(
       'Merge proposal 3: Delete contract getUser_1\nMerge proposal 1: Add contract getUser_1\n',
     );
-    expect(git('branch', '--format=%(refname:short)')).toBe('add-getUser-2\nmain\n');
+    expect(git('branch', '--format=%(refname:short)', '--list', '*getUser*')).toBe(
+      'add-getUser-2\n',
+    );
   });
 });
 

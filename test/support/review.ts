@@ -24,8 +24,9 @@ export class ReviewStage {
   constructor(env: Record<string, string> = {}, options: GitHubOptions = {}) {
     beforeAll(async () => {
       this.github = await startGitHub(options);
-      const settings = { ...this.github.env, GITHUB_POLL_SECONDS: '0.1', ...env };
-      this.server = await startProduct('serve', settings);
+      // The ledger's writes would use up faults and upset counts of requests.
+      const defaults = { GITHUB_POLL_SECONDS: '0.1', CONTRACTS_LEDGER: 'false' };
+      this.server = await startProduct('serve', { ...this.github.env, ...defaults, ...env });
       this.api = http(this.server.url);
     });
     afterEach(() => this.github.liftFaults());

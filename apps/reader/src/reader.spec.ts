@@ -28,6 +28,7 @@ describe('two readers that get no events', () => {
     const environment = new Environment({
       ...github.env,
       GITHUB_POLL_SECONDS: '0.1',
+      CONTRACTS_LEDGER: 'false',
       ...variables,
     });
     const settings = readSettings(environment, 'reader');

@@ -20,6 +20,11 @@ describe('review settings', () => {
     expect(() => read({}, 'reader')).toThrow('GITHUB_OWNER');
   });
 
+  it('keeps a ledger unless that is turned off', () => {
+    expect(read({}).ledger).toEqual({ branch: 'contracts-ledger', batchSeconds: 30 });
+    expect(read({ CONTRACTS_LEDGER: 'off' }).ledger).toBeUndefined();
+  });
+
   it('paces writes on github.com alone', () => {
     const enterprise = read({ ...GITHUB, GITHUB_API_URL: 'https://git.example.com/api/v3/' });
     expect(read(GITHUB).github?.writeIntervalMs).toBe(1000);
@@ -55,6 +60,8 @@ describe('review settings', () => {
     ['GITHUB_REPO', { GITHUB_REPO: 'acme/contracts' }],
     ['GITHUB_TOKEN', { GITHUB_TOKEN: '' }],
     ['GITHUB_TOKEN', { GITHUB_TOKEN: 'secret\nmore' }],
+    ['CONTRACTS_LEDGER_BRANCH', { CONTRACTS_LEDGER_BRANCH: 'a..b' }],
+    ['CONTRACTS_LEDGER_BRANCH', { CONTRACTS_LEDGER_BRANCH: 'trunk', GITHUB_BASE_BRANCH: 'trunk' }],
     ['GITHUB_PATH', { GITHUB_PATH: 'a/../..' }],
     ['GITHUB_API_URL', { GITHUB_API_URL: 'https://me:secret@example.com' }],
     ['GITHUB_APP_PRIVATE_KEY', { GITHUB_APP_ID: '7', GITHUB_APP_PRIVATE_KEY: '-----secret' }],

@@ -18,6 +18,11 @@ export interface GitHubSettings {
   autoMerge: boolean;
 }
 
+export interface LedgerSettings {
+  branch: string;
+  batchSeconds: number;
+}
+
 export interface ReviewSettings {
   host: 'local' | 'github';
   /** Undefined under local review, and in the API, which never calls GitHub. */
@@ -27,6 +32,8 @@ export interface ReviewSettings {
   pollSeconds: number;
   /** The review host that an operator has agreed to move to. */
   confirmedHost: string | undefined;
+  /** Undefined where it is turned off. */
+  ledger: LedgerSettings | undefined;
 }
 
 const PUBLIC_API = 'https://api.github.com';
@@ -40,7 +47,26 @@ export function readReviewSettings(environment: Environment, role: ServerRole): 
     folder: readFolder(environment),
     pollSeconds: environment.number('GITHUB_POLL_SECONDS', 0.05, 3600) ?? 30,
     confirmedHost: environment.text('CONTRACTS_CONFIRM_REVIEW_HOST')?.toLowerCase(),
+    ledger: environment.boolean('CONTRACTS_LEDGER') === false ? undefined : readLedger(environment),
   };
+}
+
+function readLedger(environment: Environment): LedgerSettings {
+  const branch = environment.text('CONTRACTS_LEDGER_BRANCH') ?? 'contracts-ledger';
+  const isPlain = (part: string): boolean =>
+    /^\w+([.-]\w+)*$/.test(part) && !part.endsWith('.lock');
+  const bases = [readBaseBranch(environment), 'main', 'master', 'HEAD'];
+  if (!branch.split('/').every(isPlain) || bases.includes(branch)) {
+    throw new SettingError(
+      'CONTRACTS_LEDGER_BRANCH',
+      'must be a plain branch name that nothing else uses, such as contracts-ledger.',
+    );
+  }
+  return { branch, batchSeconds: environment.number('CONTRACTS_LEDGER_SECONDS', 0.05, 3600) ?? 30 };
+}
+
+function readBaseBranch(environment: Environment): string | undefined {
+  return environment.text('GITHUB_BASE_BRANCH')?.replace(/^refs\/heads\//, '');
 }
 
 function readGitHub(environment: Environment): GitHubSettings {
@@ -50,7 +76,7 @@ function readGitHub(environment: Environment): GitHubSettings {
     owner: readName(environment, 'GITHUB_OWNER', 'acme'),
     repo: readName(environment, 'GITHUB_REPO', 'contracts'),
     credentials: readCredentials(environment),
-    baseBranch: environment.text('GITHUB_BASE_BRANCH')?.replace(/^refs\/heads\//, ''),
+    baseBranch: readBaseBranch(environment),
     webhookSecret: environment.text('GITHUB_WEBHOOK_SECRET'),
     writeIntervalMs:
       environment.integer('GITHUB_WRITE_INTERVAL_MS', 0, 60_000) ??

@@ -58,7 +58,10 @@ export async function ensureBranchRemoved(
   }
 }
 
-async function keyOfCommit(repository: Repository, commit: string): Promise<string | undefined> {
+export async function keyOfCommit(
+  repository: Repository,
+  commit: string,
+): Promise<string | undefined> {
   return KEY_TRAILER.exec(await repository.message(commit))?.[1];
 }
 

@@ -68,6 +68,9 @@ describe.each([
     const second = await host.ensurePull(draftOf('again', { 'three/a': 'second' }));
     expect(second.number).not.toBe(first.number);
     expect(await host.findPull(first)).toMatchObject({ number: first.number, state: 'closed' });
+    expect((await host.pulls()).filter(({ branch }) => branch === 'again')).toEqual(
+      [first, second].map(({ key, branch, number }) => ({ key, branch, number })),
+    );
     await ensureBranchRemoved(host.repository, first);
     expect(await host.repository.tip('again')).toBe(second.head);
   });
@@ -91,6 +94,8 @@ describe.each([
     for (const tip of [root, next, next, rival])
       moves.push(await repository.advanceBranch('own', tip));
     expect(moves).toEqual([true, true, true, false]);
+    expect([await repository.parent(next), await repository.parent(root)]).toEqual([root, null]);
+    expect(await repository.branches()).toEqual(expect.arrayContaining(['main', 'own']));
     expect([...(await repository.files(next, ''))]).toEqual([['a/b "c"', blobIdOf('next')]]);
   });
 

@@ -24,7 +24,10 @@ export interface Repository {
   base(): Promise<BranchTip>;
   /** Null where there is no such branch. */
   tip(branch: string): Promise<string | null>;
+  branches(): Promise<string[]>;
   message(commit: string): Promise<string>;
+  /** The first one; null for the start of a history. */
+  parent(commit: string): Promise<string | null>;
   /** Every file under a folder, by its path from the root, with the id of its blob. */
   files(commit: string, folder: string): Promise<Map<string, string>>;
   /** In the order asked. */
@@ -124,6 +127,8 @@ export interface ReviewHost {
   readonly repository: Repository;
   /** Absent under local review, where people read the proposal and decide through the API. */
   readonly site?: ReviewSite;
+  /** Every pull request of the repository itself that bears a key, in any state, oldest first. */
+  pulls(): Promise<Required<PullAddress>[]>;
   findPull(address: PullAddress): Promise<Pull | null>;
   ensurePull(draft: PullDraft): Promise<Pull>;
   ensureClosed(pull: Pull): Promise<void>;

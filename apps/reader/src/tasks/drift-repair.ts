@@ -10,7 +10,7 @@ import {
 } from '#libs/review';
 import type { Context } from '../context.js';
 
-const BRANCH = 'repair-drift';
+export const REPAIR_BRANCH = 'repair-drift';
 const TITLE = 'Repair drift from the published contracts';
 const CHECK = { ok: true, summary: 'Makes the branch match the published contracts' };
 
@@ -21,7 +21,7 @@ export async function currentRepair(
 ): Promise<Pull | null> {
   const last = await memory.value('drift-repair');
   if (last === null) return null;
-  const address = { key: last.key, branch: BRANCH };
+  const address = { key: last.key, branch: REPAIR_BRANCH };
   const pull = await host.findPull(address);
   if (pull?.state === 'open') {
     if (last.digest === digestOf(differences)) {
@@ -55,7 +55,14 @@ export async function repairDrift(
   const repair = { key: randomUUID(), digest: digestOf(differences), checked: false };
   await memory.keepValue('drift-repair', repair);
   const body = renderRepairBody(differences.map(({ entry }) => entry));
-  const draft = { key: repair.key, branch: BRANCH, proposalId: 0, title: TITLE, body, edits };
+  const draft = {
+    key: repair.key,
+    branch: REPAIR_BRANCH,
+    proposalId: 0,
+    title: TITLE,
+    body,
+    edits,
+  };
   const pull = await host.ensurePull(draft);
   await markChecked(context, pull, repair);
   return pull;

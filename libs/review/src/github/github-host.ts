@@ -46,6 +46,17 @@ export class GitHubHost implements ReviewHost {
     this.repository = new GitHubRepository(this.client, settings.baseBranch);
   }
 
+  async pulls(): Promise<Required<PullAddress>[]> {
+    const { rest, repo, paginate } = this.client;
+    const query = { ...repo, state: 'all', direction: 'asc', per_page: 100 } as const;
+    return paginate(rest.pulls.list, query, ({ data }) =>
+      data.flatMap((pull) => {
+        const [key, branch] = [keyIn(pull.body), pull.head.ref];
+        return key !== null && comesFrom(pull, branch) ? { key, branch, number: pull.number } : [];
+      }),
+    );
+  }
+
   async findPull({ key, branch, number }: PullAddress): Promise<Pull | null> {
     const known = number === undefined ? null : await this.readPull(number).catch(nullOn(404));
     if (known !== null && comesFrom(known, branch)) return this.toPull(known, key);

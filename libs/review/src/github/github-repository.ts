@@ -10,6 +10,12 @@ import {
 import type { GitHubClient } from './client.js';
 import { isRefusedWith, nullOn } from './errors.js';
 
+interface CommitData {
+  message: string;
+  tree: { sha: string };
+  parents: { sha: string }[];
+}
+
 // GitHub ends a request after ten seconds, so a large tree is built in steps.
 const MAX_EDITS_A_REQUEST = 250;
 const MAX_TEXT_A_REQUEST = 4 * 1024 * 1024;
@@ -49,6 +55,16 @@ export class GitHubRepository implements Repository {
     const { rest, repo } = this.client;
     const ref = await rest.git.getRef({ ...repo, ref: `heads/${branch}` }).catch(nullOn(404, 409));
     return ref?.data.object.sha ?? null;
+  }
+
+  async branches(): Promise<string[]> {
+    const { rest, repo, paginate } = this.client;
+    const branches = await paginate(rest.repos.listBranches, { ...repo, per_page: 100 });
+    return branches.map(({ name }) => name);
+  }
+
+  async parent(commit: string): Promise<string | null> {
+    return (await this.readCommit(commit)).parents[0]?.sha ?? null;
   }
 
   async message(commit: string): Promise<string> {
@@ -117,7 +133,7 @@ export class GitHubRepository implements Repository {
     await rest.git.deleteRef({ ...repo, ref: `heads/${branch}` }).catch(nullOn(404, 422));
   }
 
-  private async readCommit(sha: string): Promise<{ message: string; tree: { sha: string } }> {
+  private async readCommit(sha: string): Promise<CommitData> {
     const { rest, repo } = this.client;
     return (await rest.git.getCommit({ ...repo, commit_sha: sha })).data;
   }

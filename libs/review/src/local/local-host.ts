@@ -1,5 +1,5 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import PQueue from 'p-queue';
 import type { Actor } from '#libs/registry';
 import { ensureBranch } from '../branches.js';
@@ -19,6 +19,7 @@ export const LOCAL_IDENTITY = 'local';
 
 interface PullRecord {
   number: number;
+  branch: string;
   title: string;
   head: string;
   closed: boolean;
@@ -32,11 +33,24 @@ export class LocalHost implements ReviewHost {
   readonly description: string;
   readonly repository: LocalRepository;
 
+  private readonly records: string;
   private readonly merges = new PQueue({ concurrency: 1 });
 
   constructor(private readonly directory: string) {
     this.description = `local Git repository ${directory}`;
+    this.records = join(directory, 'pulls');
     this.repository = new LocalRepository(directory);
+  }
+
+  async pulls(): Promise<Required<PullAddress>[]> {
+    const names = (await readdir(this.records).catch(nullIfAbsent)) ?? [];
+    const pulls: Required<PullAddress>[] = [];
+    for (const name of names.filter((file) => file.endsWith('.json'))) {
+      const key = basename(name, '.json');
+      const { branch, number } = await this.recordOf(key);
+      pulls.push({ key, branch, number });
+    }
+    return pulls.sort((a, b) => a.number - b.number);
   }
 
   async findPull({ key, branch }: PullAddress): Promise<Pull | null> {
@@ -55,8 +69,8 @@ export class LocalHost implements ReviewHost {
     const existing = await this.findPull(draft);
     if (existing !== null) return existing;
     const { head } = await ensureBranch(this.repository, draft, []);
-    const { key, proposalId: number, title } = draft;
-    await this.write(key, { number, title, head, closed: false, merge: null });
+    const { key, proposalId: number, branch, title } = draft;
+    await this.write(key, { number, branch, title, head, closed: false, merge: null });
     return this.ensurePull(draft);
   }
 
@@ -100,22 +114,23 @@ export class LocalHost implements ReviewHost {
   }
 
   private async read(key: string): Promise<PullRecord | null> {
-    try {
-      return JSON.parse(await readFile(this.pathOf(key), 'utf8')) as PullRecord;
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return null;
-      throw error;
-    }
+    const json = await readFile(this.pathOf(key), 'utf8').catch(nullIfAbsent);
+    return json === null ? null : (JSON.parse(json) as PullRecord);
   }
 
   private async write(key: string, record: PullRecord): Promise<void> {
     const path = this.pathOf(key);
-    await mkdir(dirname(path), { recursive: true });
+    await mkdir(this.records, { recursive: true });
     await writeFile(`${path}.new`, JSON.stringify(record), { flush: true });
     await rename(`${path}.new`, path);
   }
 
   private pathOf(key: string): string {
-    return join(this.directory, 'pulls', `${key}.json`);
+    return join(this.records, `${key}.json`);
   }
+}
+
+function nullIfAbsent(error: NodeJS.ErrnoException): null {
+  if (error.code === 'ENOENT') return null;
+  throw error;
 }

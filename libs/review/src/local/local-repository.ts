@@ -28,6 +28,16 @@ export class LocalRepository implements Repository {
     return (await this.git()).ask(['rev-parse', '--quiet', '--verify', `refs/heads/${branch}`]);
   }
 
+  async branches(): Promise<string[]> {
+    const git = await this.git();
+    const names = await git.text(['for-each-ref', '--format=%(refname:lstrip=2)', 'refs/heads']);
+    return names.split('\n').filter(Boolean);
+  }
+
+  async parent(commit: string): Promise<string | null> {
+    return (await this.git()).ask(['rev-parse', '--quiet', '--verify', `${commit}^`]);
+  }
+
   async message(commit: string): Promise<string> {
     return (await this.git()).text(['log', '-1', '--format=%B', commit]);
   }
