@@ -91,9 +91,10 @@ export class Transport {
         ...options.headers,
       },
       body: json === undefined ? body : JSON.stringify(json),
-      ...(isStreamed(body) && { duplex: 'half' }),
       // A redirected POST would go on as a GET, and look like a success.
       redirect: 'manual',
+      // With any other settings, Node keeps a copy of the whole stream in case it needs one.
+      ...(isStreamed(body) && { duplex: 'half', redirect: 'error', window: null }),
     };
   }
 }
