@@ -11,8 +11,7 @@ export class SettingsFile {
   private readonly content: unknown;
 
   constructor(file: string) {
-    // As Protobuf, since that tolerates a legacy code page outside strings.
-    this.saved = readSaved(file, 'PROTOBUF');
+    this.saved = readSaved(file, 'JSON');
     this.document = parseDocument(this.saved.text, { prettyErrors: false, stringKeys: true });
     const [error] = this.document.errors;
     if (error) throw this.faultAt(error.pos[0], `${error.message}.`);

@@ -14,6 +14,10 @@ function topic(extension: string, data: string, entity: string) {
   };
 }
 
+it('refuses an empty versions.json, which would drop its topic unnoticed', () => {
+  expect(faults({ 't/versions.json': '' })).toMatchObject([{ message: 'It lists no version.' }]);
+});
+
 describe('a version of a topic', () => {
   it('gets a package and imports by path, with comments and strings left alone', () => {
     const rest =

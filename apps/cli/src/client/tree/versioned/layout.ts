@@ -35,6 +35,10 @@ function readTopic(root: string, versionsFile: string): Unnamed[] {
   const inTree = path.posix.dirname(versionsFile);
   const topic = (inTree === '.' ? path.basename(root) : inTree).split('/');
   for (const name of topic) requireName(settings, [], name, 'topic folder');
+  const versions = settings.names([]);
+  if (versions.length === 0) {
+    throw settings.fault([], 'It lists no version.', 'Write {"v1": {"data": "v1/data.proto"}}.');
+  }
 
   function readMember(version: string, key: string): Member {
     requireName(settings, [version, key], key, 'key');
@@ -50,7 +54,7 @@ function readTopic(root: string, versionsFile: string): Unnamed[] {
     return { key, schemaType, saved: readSaved(listed, schemaType) };
   }
 
-  return mapReportingAll(settings.names([]), (version) => {
+  return mapReportingAll(versions, (version) => {
     requireName(settings, [version], version, 'version');
     const members = mapReportingAll(settings.names([version]), (key) => readMember(version, key));
     const parts = [...topic, version];
