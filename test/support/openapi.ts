@@ -1,4 +1,4 @@
-import { Ajv } from 'ajv';
+import { Ajv, type ValidateFunction } from 'ajv';
 import { fullFormats } from 'ajv-formats/dist/formats.js';
 import type { Answer, Http } from './http.js';
 
@@ -17,6 +17,7 @@ export class OpenApi {
   /** Those that have given a success. */
   readonly exercised = new Set<Operation>();
   private readonly ajv = new Ajv({ strict: false, formats: { ...fullFormats, binary: true } });
+  private readonly validators = new Map<string, ValidateFunction>();
 
   static async of(server: Http): Promise<OpenApi> {
     return new OpenApi((await server.get('/openapi.json')).body);
@@ -45,9 +46,15 @@ export class OpenApi {
     if (schema === undefined) return [`${name} is not documented as ${type}`];
     if (status < 300) this.exercised.add(operation);
     if (body === undefined) return [];
-    const linked = JSON.stringify(closed(schema)).replaceAll('"#/components', '"api#/components');
-    const validate = this.ajv.compile(JSON.parse(linked));
+    const validate = this.validatorOf(schema);
     return validate(body) ? [] : [`${name}: ${this.ajv.errorsText(validate.errors)}`];
+  }
+
+  private validatorOf(schema: Json): ValidateFunction {
+    const linked = JSON.stringify(closed(schema)).replaceAll('"#/components', '"api#/components');
+    const validate = this.validators.get(linked) ?? this.ajv.compile(JSON.parse(linked));
+    this.validators.set(linked, validate);
+    return validate;
   }
 
   private find(method: string, path: string): Operation | undefined {
