@@ -6,6 +6,7 @@ import { httpsOptions, installAccess } from './access/index.js';
 import { ApiModule } from './api.module.js';
 import { ErrorFilter } from './http/error.filter.js';
 import { InputPipe } from './http/input.pipe.js';
+import { logRequests } from './http/request-log.js';
 import { createAdapter } from './http/server.js';
 import { serveOpenApi } from './openapi/document.js';
 import type { ApiParts } from './parts.js';
@@ -22,6 +23,7 @@ export async function createApi(parts: ApiParts): Promise<Api> {
   const errors = new ErrorFilter(parts.logger);
   const adapter = createAdapter(errors, https);
   const server = adapter.getInstance();
+  logRequests(server, parts.logger);
   await installAccess(server, parts);
   const app = await NestFactory.create<NestFastifyApplication>(ApiModule.of(parts), adapter, {
     bodyParser: false,

@@ -1,6 +1,6 @@
 import Fastify, { type FastifyPluginCallback } from 'fastify';
 import { createReader } from '#apps/reader';
-import { type ApiParts, createApi, guardListener } from '#apps/rest-api';
+import { type ApiParts, createApi, guardListener, logRequests, requestIdOf } from '#apps/rest-api';
 import type { Settings } from '#libs/config';
 import { OutboxRelay } from '#libs/events';
 import { createSchemaEngine } from '#libs/formats';
@@ -11,6 +11,7 @@ import type { StartedServer } from './banner.js';
 import { healthRoutes } from './health.js';
 import { claimDataFolder, openDatabase, openTransport } from './infrastructure.js';
 import { checkAddress, hangUpOnceDrained, reachable } from './listening.js';
+import { metricsPlugin } from './metrics/index.js';
 import type { Shutdown } from './shutdown.js';
 
 interface HttpApp {
@@ -43,7 +44,8 @@ export async function startServer(
   relay.start();
   shutdown.add('outbox relay', () => relay.stop());
 
-  const plugins = [healthRoutes({ database, reader }), hangUpOnceDrained];
+  const metrics = metricsPlugin({ database, registry, events, reader });
+  const plugins = [metrics, healthRoutes({ database, reader }), hangUpOnceDrained];
   if (reader !== undefined) plugins.push(reader.routes);
   const app =
     settings.role === 'reader'
@@ -57,7 +59,8 @@ async function createReaderApp(
   parts: Pick<ApiParts, 'settings' | 'database' | 'logger'>,
   plugins: FastifyPluginCallback[],
 ): Promise<HttpApp> {
-  const app = Fastify({ requestTimeout: 30_000 });
+  const app = Fastify({ requestTimeout: 30_000, genReqId: requestIdOf });
+  logRequests(app, parts.logger);
   await guardListener(app, parts);
   for (const plugin of plugins) await app.register(plugin);
   return { listen: () => app.listen({ ...parts.settings.reader }), close: () => app.close() };

@@ -1,11 +1,10 @@
-import { randomUUID } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyReply, FastifyRequest, FastifyServerOptions } from 'fastify';
 import { LIMITS } from '#libs/registry';
 import { rewriteConfluentUrl } from '../confluent/index.js';
 import type { ErrorFilter } from './error.filter.js';
+import { REQUEST_ID, requestIdOf } from './request-log.js';
 
 // Escaping makes JSON longer than the files in it, whose own limits the core applies.
 const BODY_BYTES = 4 * LIMITS.fileBytes;
@@ -23,7 +22,7 @@ export function createAdapter(
     rewriteUrl: ({ url = '/' }) => rewriteConfluentUrl(url),
     genReqId: requestIdOf,
     frameworkErrors: (error, request: FastifyRequest, reply: FastifyReply) =>
-      errors.answer(error, request, reply),
+      errors.answer(error, request, reply.header(REQUEST_ID, request.id)),
   };
   const adapter = new FastifyAdapter({ ...options, ...(https && { https }), skipMiddie: true });
   const server = adapter.getInstance();
@@ -36,9 +35,4 @@ export function createAdapter(
     if (BATCH_ROUTES.includes(route.url)) route.bodyLimit = BATCH_BODY_BYTES;
   });
   return adapter;
-}
-
-function requestIdOf({ headers }: IncomingMessage): string {
-  const given = headers['x-request-id'];
-  return typeof given === 'string' && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
 }

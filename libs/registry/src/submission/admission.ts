@@ -29,8 +29,13 @@ export interface Admitted {
   added: Contract[];
 }
 
+type Verdict = 'passed' | 'incompatible' | 'refused';
+
 /** Judges compiled files against the policy, and stores those that pass. */
 export class Admission {
+  /** How many files have had each verdict. */
+  readonly verdicts: Record<Verdict, number> = { passed: 0, incompatible: 0, refused: 0 };
+
   constructor(
     private readonly policies: Policies,
     private readonly examiner: Examiner,
@@ -64,6 +69,7 @@ export class Admission {
           ),
         ...applyRules(policy.rules, { subject, path, text: schema.text, lint, roots }),
       ];
+      this.verdicts[verdictOn(findings)] += 1;
       assessments.push({ ...examination, findings, candidate, version, needsReview });
     }
     return assessments;
@@ -107,6 +113,13 @@ export class Admission {
     await writer.addVersions(added);
     return { proposal, added: added.map((version) => ({ ...version, proposal })) };
   }
+}
+
+function verdictOn(findings: Finding[]): Verdict {
+  if (passes(findings)) return 'passed';
+  return findings.filter(isError).some(({ breaks }) => breaks.length > 0)
+    ? 'incompatible'
+    : 'refused';
 }
 
 function pendingVersion(assessment: Assessment, timelines: Timelines): NewVersion {

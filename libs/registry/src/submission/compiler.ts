@@ -24,6 +24,8 @@ export interface Compiled {
 }
 
 export class Compiler {
+  invalidFiles = 0;
+
   constructor(
     private readonly engine: SchemaEngine,
     private readonly schemas: Schemas,
@@ -43,6 +45,7 @@ export class Compiler {
       faults.set(submission.subject, errors);
       return [];
     });
+    this.invalidFiles += faults.size;
     return { candidates, faults };
   }
 
