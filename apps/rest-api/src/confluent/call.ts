@@ -49,7 +49,7 @@ export class Call {
 
   /** Of config and mode, where no subject means the default context. */
   get scope(): string {
-    return this.subject || DEFAULT_SCOPE;
+    return closed(this.subject) || DEFAULT_SCOPE;
   }
 
   get version(): number {
@@ -74,6 +74,11 @@ export class Call {
 
   text(name: string): string | undefined {
     return this.texts(name)[0];
+  }
+
+  /** A flag that holds a subject, the start of one, or a context. */
+  name(flag: string, fallback = ''): string {
+    return closed(this.text(flag) ?? fallback);
   }
 
   /** Python's client writes `True`. */
@@ -124,4 +129,9 @@ export class Call {
     if (number === undefined) throw new ConfluentRefusal(400, `"${name}" must be an integer.`);
     return number;
   }
+}
+
+/** A context may be written without its last colon. */
+function closed(name: string): string {
+  return /^:\.[^:]*$/.test(name) ? `${name}:` : name;
 }

@@ -20,7 +20,7 @@ import { readRuleSet } from './rule-sets.js';
 const POLICIES = ['STRICT', 'LENIENT'];
 
 export function readSchemaRequest(body: Members, normalize = false): SchemaRequest {
-  const type = body.text('schemaType') ?? 'AVRO';
+  const type = body.text('schemaType') || 'AVRO';
   const schemaType = SCHEMA_TYPES.find((known) => known === type);
   if (schemaType === undefined) {
     throw invalidSchema(

@@ -26,7 +26,7 @@ export class SchemasController {
     const call = new Call(reply);
     const schemas = await this.confluent.listings.schemas(call.caller, {
       ...call.slice(PAGE_LIMIT),
-      subjectPrefix: call.text('subjectPrefix') ?? '',
+      subjectPrefix: call.name('subjectPrefix'),
       which: call.flag('deleted') ? 'all' : 'live',
       latestOnly: call.flag('latestOnly'),
       aliases: call.flag('aliases'),
@@ -102,5 +102,5 @@ export class SchemasController {
 function addressOf(call: Call): IdAddress {
   const id = toInteger(call.parameter('id'));
   if (id === undefined) throw new ConfluentRefusal(404, 'HTTP 404 Not Found');
-  return { id, subject: call.text('subject') ?? '' };
+  return { id, subject: call.name('subject') };
 }

@@ -16,7 +16,7 @@ export class SubjectsController {
   @Needs('read')
   async list(@Res() reply: FastifyReply): Promise<void> {
     const call = new Call(reply);
-    const subjectPrefix = call.text('subjectPrefix') ?? EVERY_CONTEXT;
+    const subjectPrefix = call.name('subjectPrefix', EVERY_CONTEXT);
     const listing = { ...call.slice(), subjectPrefix, which: call.which };
     call.answer(await this.confluent.listings.subjects(call.caller, listing));
   }

@@ -8,12 +8,12 @@ import type { Metadata } from '../model.js';
 import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import type { Reader } from '../ports.js';
+import { parseSubject } from '../subject.js';
 import type { Candidate } from '../submission/compiler.js';
 import { isPublished, wasPublished, type Timeline } from '../versioning/timeline.js';
 import { ConfluentRefusal, ErrorCode, invalidSchema, versionNotFound } from './errors.js';
 import { requireLive, type Intake } from './intake.js';
 import { LATEST_NUMBER, type SchemaRequest } from './model.js';
-import { parseSubject } from '../subject.js';
 import type { Names } from './names.js';
 import type { ConfluentStore } from './ports.js';
 

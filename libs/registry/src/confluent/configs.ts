@@ -1,4 +1,5 @@
 import { can, type Caller } from '../access.js';
+import { Refusal } from '../errors.js';
 import {
   authorizeScope,
   changePolicy,
@@ -9,7 +10,6 @@ import {
   type Policies,
 } from '../policy/policies.js';
 import type { Compatibility, ConfluentConfig, PolicyRecord } from '../policy/policy.js';
-import { Refusal } from '../errors.js';
 import { contextOf, parseSubject } from '../subject.js';
 import { ConfluentRefusal, ErrorCode, refuseIfReadOnly, subjectNotFound } from './errors.js';
 import type { ConfluentStore } from './ports.js';

@@ -76,7 +76,7 @@ export class Enrolment {
     const trial = { candidate, timeline: timelines.of(subject), policy };
     try {
       if (reservedFieldFaults(trial).length === 0) {
-        const description = "Registered through Confluent's API, as Kafka clients do.";
+        const description = describe(candidate.submission);
         return await this.admission.admit(writer, caller, timelines, [candidate], description);
       }
     } catch (cause) {
@@ -84,6 +84,15 @@ export class Enrolment {
     }
     throw incompatible(subject, await this.checks.objections(writer, trial));
   }
+}
+
+/** Clients act on annotations, and the reviewed file does not hold them. */
+function describe({ metadata, ruleSet }: Partial<Annotations>): string {
+  return [
+    "Registered through Confluent's API, as Kafka clients do.",
+    ...(metadata ? [`Metadata: ${JSON.stringify(metadata)}`] : []),
+    ...(ruleSet ? [`Rule set: ${JSON.stringify(ruleSet)}`] : []),
+  ].join('\n\n');
 }
 
 /** Whether a request that names a number, or the latest, may be answered with `version`. */

@@ -61,18 +61,23 @@ export class IdReads {
   private async holder(caller: Caller, { id, subject: hint }: IdAddress): Promise<Listed> {
     if (/\p{Cc}/u.test(hint)) throw schemaNotFound(id);
     const named = hint === '' ? undefined : possibleSubject(hint);
-    const subject = named && (await this.names.aliased(named));
-    const { context, name } = splitSubject(subject ?? hint);
-    if (subject !== undefined) {
+    const subject = named === undefined ? hint : await this.names.aliased(named);
+    if (named !== undefined) {
       const own = await this.holderIn(subject, id);
       if (own && can(caller, 'read', subject)) return own;
       for (const other of await this.names.fallbacks(caller, subject)) {
         const found = await this.holderIn(other, id);
         if (found !== undefined) return found;
       }
-      if (own === undefined && context !== DEFAULT_CONTEXT) throw schemaNotFound(id);
-    } else if (name !== '' && context !== DEFAULT_CONTEXT) throw schemaNotFound(id);
-    return firstReadable(caller, await this.shelf.holders(context, id), id);
+    }
+    const { context, name } = splitSubject(subject);
+    if (name === '' || context === DEFAULT_CONTEXT) {
+      return firstReadable(caller, await this.shelf.holders(context, id), id);
+    }
+    // A qualified subject must hold the id. Another replica may just have given it to that one.
+    const holders = await this.store.queries.holdersOfId(context, id);
+    const own = holders.find((holder) => holder.subject === subject);
+    return firstReadable(caller, own && [own], id);
   }
 
   private async holderIn(subject: string, id: number): Promise<Listed | undefined> {

@@ -19,6 +19,8 @@ import { unresolved, type Intake, type Offer } from './intake.js';
 import type { Annotations, SchemaRequest } from './model.js';
 import type { ConfluentStore, ConfluentWriter } from './ports.js';
 
+const HIGHEST_NUMBER = 2_000_000_000;
+
 /** A schema that compiles, or why it does not. */
 type Attempt = Candidate | ConfluentRefusal;
 
@@ -73,11 +75,14 @@ export class Importer {
     }
   }
 
-  store(caller: Caller, prepared: Prepared, placement: Placement): Promise<Contract> {
+  async store(caller: Caller, prepared: Prepared, placement: Placement): Promise<Contract> {
     const { subject, content, attempt } = prepared;
     const { id, deleted = false, inAnyMode = false } = placement;
     const state = deleted ? 'deleted' : 'published';
     authorize(caller, 'administer', subject);
+    if (Math.max(id, placement.version ?? 0) > HIGHEST_NUMBER) {
+      throw notPermitted(`An id or version above ${HIGHEST_NUMBER} leaves no room for later ones.`);
+    }
     return this.database.transaction(async (writer) => {
       const subjects = [subject, ...content.references.map((reference) => reference.subject)];
       await writer.lock(subjects);

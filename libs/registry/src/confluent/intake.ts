@@ -16,6 +16,7 @@ import { possibleSubject, type Names } from './names.js';
 import type { ConfluentStore } from './ports.js';
 import { pick, type Shelf } from './shelf.js';
 
+const ANNOTATION_BYTES = 256 * 1024;
 const BASE64 = /^[\w+/=\r\n]+$/;
 
 /** A client's schema on its way into one subject, with its references pinned. */
@@ -68,10 +69,9 @@ export class Intake {
     policy: Policy,
   ): Promise<Offer> {
     const { schemaType, schema } = request;
-    if (Buffer.byteLength(schema) > LIMITS.fileBytes) {
-      const limit = `${LIMITS.fileBytes / 2 ** 20} MiB`;
-      throw new ConfluentRefusal(ErrorCode.tooLarge, `The schema is too large: over ${limit}.`);
-    }
+    requireWithin(LIMITS.fileBytes, 'The schema', schema);
+    const annotations = JSON.stringify([request.metadata, request.ruleSet]);
+    requireWithin(ANNOTATION_BYTES, 'The metadata with the rule set', annotations);
     const isReviewed = policy.review === 'required';
     // It has no text of its own to be told apart by.
     const isDescriptor = schemaType === 'PROTOBUF' && BASE64.test(schema);
@@ -177,6 +177,12 @@ function hasFrameOf(offer: Offer, { schemaType, references }: Contract): boolean
 
 export function unresolved({ subject, version }: Reference): Error {
   return invalidSchema(`No schema reference found for subject "${subject}" and version ${version}`);
+}
+
+function requireWithin(bytes: number, what: string, text: string): void {
+  if (Buffer.byteLength(text) <= bytes) return;
+  const message = `${what} is too large. Keep it within ${bytes / 1024} KiB.`;
+  throw new ConfluentRefusal(ErrorCode.tooLarge, message);
 }
 
 async function orInvalid<Result>(work: Promise<Result>): Promise<Result> {

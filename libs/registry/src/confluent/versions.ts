@@ -13,7 +13,7 @@ import {
 } from './model.js';
 import { soughtSubject, type Names } from './names.js';
 import type { ConfluentStore } from './ports.js';
-import { pick, type Shelf } from './shelf.js';
+import type { Shelf } from './shelf.js';
 
 export interface VersionAddress {
   subject: string;
@@ -108,7 +108,9 @@ export class VersionReads {
     subject: string,
     { version, deleted }: VersionAddress,
   ): Promise<Registered | undefined> {
-    const entry = pick(await this.shelf.roster(subject), version);
-    return entry && (deleted || !entry.deleted) ? this.shelf.get(entry) : undefined;
+    const found = await (version === LATEST_NUMBER
+      ? this.shelf.latest(subject)
+      : this.shelf.get({ subject, version }));
+    return deleted || !found?.deleted ? found : undefined;
   }
 }

@@ -1,0 +1,66 @@
+import { execFile } from 'node:child_process';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { command } from '../support/requirements.js';
+import { CLIENTS, generatedCode, goProgram, nodePackages, pythonPackages } from './install.js';
+
+/** For `beforeAll`: the first run on a machine downloads and builds the clients. */
+export const INSTALL_TIMEOUT_MS = 900_000;
+
+export const NEEDS = {
+  node: [command('npm')],
+  python: [command('python3')],
+  go: [command('go'), command('cc')],
+};
+
+/** Each job gets a client with empty caches. It reads `bytes` if there are any, or writes `value`. */
+export interface Job {
+  url: string;
+  topic: string;
+  /** Without one, `value` is an `acme.Order` in Protobuf's JSON form. Go knows no other. */
+  schemaType?: 'AVRO' | 'JSON';
+  schema?: string;
+  autoRegister?: boolean;
+  value?: object;
+  /** In base64. */
+  bytes?: string;
+  /** Node only: @kafkajs/confluent-schema-registry in place of @confluentinc/schemaregistry. */
+  kafkajs?: boolean;
+  /** `user:password`, for Python and @kafkajs/confluent-schema-registry. */
+  basic?: string;
+  /** Python only: also sends the record to this broker. */
+  broker?: string;
+}
+
+export interface Outcome {
+  value?: object;
+  bytes?: string;
+  error?: string;
+}
+
+/** Runs jobs in order, in one process. */
+export type Client = (...jobs: Job[]) => Promise<Outcome[]>;
+
+function client([program, ...args]: string[], env: Record<string, string> = {}): Client {
+  return async (...jobs) => {
+    const { stdout } = await promisify(execFile)(program, [...args, JSON.stringify(jobs)], {
+      env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
+    });
+    return JSON.parse(stdout);
+  };
+}
+
+export async function nodeClient(): Promise<Client> {
+  const [PACKAGES, GENERATED] = await Promise.all([nodePackages(), generatedCode()]);
+  return client([process.execPath, path.join(CLIENTS, 'node/client.js')], { PACKAGES, GENERATED });
+}
+
+export async function pythonClient(): Promise<Client> {
+  const folders = await Promise.all([pythonPackages(), generatedCode()]);
+  const PYTHONPATH = folders.join(path.delimiter);
+  return client(['python3', path.join(CLIENTS, 'python/client.py')], { PYTHONPATH });
+}
+
+export async function goClient(): Promise<Client> {
+  return client([await goProgram()]);
+}
