@@ -1,6 +1,7 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
+// scripts/build-command.js bundles this file with its static imports: keep those few and light.
 import { Command } from 'commander';
+import manifest from 'contracts-registry/package.json' with { type: 'json' };
 import { addArchiveCommands } from './archive/commands.js';
 import { addClientCommands } from './client/commands.js';
 import { addServerCommands } from './server/commands.js';
@@ -16,13 +17,9 @@ Examples:
 Each command has its own --help. Client commands read CONTRACTS_URL and CONTRACTS_TOKEN.
 Exit status: 0 done, 1 refused, 2 wrong usage, 3 server not reached.`;
 
-const { version, description } = createRequire(import.meta.url)(
-  'contracts-registry/package.json',
-) as { version: string; description: string };
-
 const program = new Command('contracts')
-  .description(description)
-  .version(version)
+  .description(manifest.description)
+  .version(manifest.version)
   // Or `get orders --version 2` would print the program's version, and succeed.
   .enablePositionalOptions()
   .addHelpText('after', GETTING_STARTED)
@@ -33,4 +30,4 @@ const program = new Command('contracts')
 addServerCommands(program);
 addClientCommands(program);
 addArchiveCommands(program);
-await program.parseAsync();
+void program.parseAsync();

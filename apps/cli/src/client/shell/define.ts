@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Action } from './run.js';
 
-export const DEFAULT_URL = 'http://127.0.0.1:8080';
+const DEFAULT_URL = 'http://127.0.0.1:8080';
 
 export interface CommandDefinition {
   /** The name and the arguments, as in `get <subject> [version]`. One named `id` is a number. */
@@ -33,7 +33,9 @@ export function defineCommand(parent: Command, definition: CommandDefinition): C
       command.processedArgs[index],
     ]);
     const { run } = await import('./run.js');
-    await run(await load(), { ...command.opts(), ...Object.fromEntries(named) });
+    const given = command.opts<{ url?: string }>();
+    const url = given.url ?? (process.env.CONTRACTS_URL || DEFAULT_URL);
+    await run(await load(), { ...given, url, ...Object.fromEntries(named) });
   });
 }
 

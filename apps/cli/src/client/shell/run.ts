@@ -1,5 +1,4 @@
 import { ContractsClient } from '#libs/client';
-import { DEFAULT_URL } from './define.js';
 import { EXIT, explain, UsageError } from './failures.js';
 import { printFindings } from './findings.js';
 import { linesOf, Output } from './output.js';
@@ -14,7 +13,7 @@ export interface Context {
 export type Action<Input> = (context: Context, input: Input) => Promise<number | void> | void;
 
 interface SharedOptions {
-  url?: string;
+  url: string;
   timeout?: number;
   json?: boolean;
   format?: string;
@@ -41,11 +40,10 @@ export async function run(action: Action<never>, input: SharedOptions): Promise<
 }
 
 function connect({ url, timeout }: SharedOptions): ContractsClient {
-  const { CONTRACTS_URL, CONTRACTS_TOKEN } = process.env;
   try {
     return new ContractsClient({
-      url: url ?? (CONTRACTS_URL || DEFAULT_URL),
-      token: CONTRACTS_TOKEN,
+      url,
+      token: process.env.CONTRACTS_TOKEN,
       timeoutMs: timeout && timeout * 1000,
     });
   } catch (error) {
