@@ -11,7 +11,7 @@ RUN apt-get update \
   && apt-get install --yes --no-install-recommends git tini \
   && rm -rf /var/lib/apt/lists/* \
   && install --directory --owner=node --group=node /data \
-  && ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/contracts
+  && ln -s /app/dist/contracts.cjs /usr/local/bin/contracts
 WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules

@@ -2,6 +2,7 @@
 import { transformFile } from '@swc/core';
 import fs from 'node:fs';
 import path from 'node:path';
+import { buildCommand } from './build-command.js';
 import { buildConsole } from './build-console.js';
 import { buildTypes } from './build-types.js';
 import { copyBuiltInProtos } from './copy-built-in-protos.js';
@@ -33,3 +34,4 @@ const sources = SOURCE_FOLDERS.flatMap(filesUnder).filter((file) =>
 );
 removeOutputsWithoutSource(sources);
 await Promise.all([...sources.map(transpile), buildConsole(), buildTypes(), copyBuiltInProtos()]);
+await buildCommand();

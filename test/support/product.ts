@@ -24,7 +24,7 @@ export interface Outcome {
   stderr: string;
 }
 
-export const CLI = path.join(ROOT, 'dist/apps/cli/src/main.js');
+export const CLI = path.join(ROOT, 'dist/contracts.cjs');
 
 let scratch: string | undefined;
 
