@@ -34,7 +34,10 @@ export function build({ out }: Context, input: BuildInput): void {
   });
   printFindings(out, sources.flatMap(foreignImportsOf));
   const contracts = sources.map(({ subject, path, schemaType, references, saved }) => ({
-    ...{ subject, path, schemaType, references },
+    subject,
+    path,
+    schemaType,
+    references,
     file: saved.file,
   }));
   out.result({ out: shown(target), contracts }, () => {

@@ -131,6 +131,10 @@ function requireAsLocked(now: Lock, then: Lock): void {
 function warnAbout({ out }: Context, dir: string, placed: Placed[]): void {
   for (const { contract } of placed) warnIfDeprecated(out, contract);
   const protos = placed.filter(({ contract }) => contract.schemaType === 'PROTOBUF');
+  for (const name of protos.flatMap(({ file, aliases }) => [file, ...aliases])) {
+    if (!name.endsWith('.proto'))
+      out.warn(`"${name}" is imported without ".proto", so buf cannot find it.`);
+  }
   const objection = objectionTo(
     dir,
     protos.map(({ file }) => file),

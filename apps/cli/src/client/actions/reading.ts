@@ -40,8 +40,10 @@ export async function list(
   if (search !== undefined) {
     const found = await client.search({ q: search, context }).all();
     const rows = found.map(({ subject, schemaType, latest, matches }) => [
-      ...[subject, schemaType],
-      ...[latest?.semver ?? 'pending', matches.join(', ')],
+      subject,
+      schemaType,
+      latest?.semver ?? 'pending',
+      matches.join(', '),
     ]);
     const head = ['SUBJECT', 'TYPE', 'LATEST', 'MATCHES'];
     return out.result(found, () => out.table(head, rows, 'Nothing matches.'));
@@ -74,8 +76,10 @@ export async function history({ client, out }: Context, { subject }: Addressed):
 export async function importers({ client, out }: Context, input: Addressed): Promise<void> {
   const found = await client.importers(input.subject, input.version);
   const rows = found.map(({ subject, version, state, direct }) => [
-    ...[subject, String(version)],
-    ...[state, direct ? 'directly' : 'indirectly'],
+    subject,
+    String(version),
+    state,
+    direct ? 'directly' : 'indirectly',
   ]);
   const head = ['SUBJECT', 'VERSION', 'STATE', 'IMPORTS IT'];
   out.result(found, () => out.table(head, rows, 'Nothing imports it.'));

@@ -26,7 +26,11 @@ export interface Lock {
 
 export function lockOf(placed: readonly Placed[], files: Map<string, string>): Lock {
   const contracts = placed.map(({ contract: { subject, version, id, semver }, file, aliases }) => ({
-    ...{ subject, version, id, semver, file },
+    subject,
+    version,
+    id,
+    semver,
+    file,
     ...(aliases.length > 0 && { aliases }),
   }));
   return { lockVersion: LOCK_VERSION, contracts, files: digestsOf(files) };

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isInside } from './read-file.js';
-import { SettingsFile, type Key } from './settings-file.js';
+import { settingsIn, type Key } from './settings-file.js';
 
 /** A folder that imports start from. All paths are absolute. */
 export interface BufModule {
@@ -40,7 +40,7 @@ function isTop(folder: string): boolean {
 }
 
 function modulesDeclaredIn(folder: string): BufModule[] | undefined {
-  const workspace = open(folder, 'buf.work.yaml');
+  const workspace = settingsIn(folder, 'buf.work.yaml');
   if (workspace === undefined) return modulesOfBufYaml(folder);
   return workspace.texts(['directories']).flatMap((directory) => {
     const root = path.resolve(folder, directory);
@@ -50,7 +50,7 @@ function modulesDeclaredIn(folder: string): BufModule[] | undefined {
 
 /** Versions v1beta1 and v1 keep their paths under `build`, and v2 under `modules`. */
 function modulesOfBufYaml(folder: string): BufModule[] | undefined {
-  const settings = open(folder, 'buf.yaml');
+  const settings = settingsIn(folder, 'buf.yaml');
   if (settings === undefined) return undefined;
   const folders = (key: Key): string[] =>
     settings.texts(key).map((name) => path.resolve(folder, name));
@@ -63,9 +63,4 @@ function modulesOfBufYaml(folder: string): BufModule[] | undefined {
   const roots = folders(['build', 'roots']);
   const excludes = folders(['build', 'excludes']);
   return (roots.length > 0 ? roots : [folder]).map((root) => ({ root, includes: [], excludes }));
-}
-
-function open(folder: string, name: string): SettingsFile | undefined {
-  const file = path.join(folder, name);
-  return fs.existsSync(file) ? new SettingsFile(file) : undefined;
 }

@@ -1,8 +1,7 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { SchemaType } from '#libs/client';
 import { CONFIG_FILE } from './names.js';
-import { SettingsFile } from './settings-file.js';
+import { SettingsFile, settingsIn } from './settings-file.js';
 import type { References } from './source.js';
 import { parseReferences } from './subjects.js';
 
@@ -45,10 +44,10 @@ export function readConfig(root: string, options: TreeOptions): TreeConfig {
 }
 
 function openConfig(root: string, named: string | undefined): SettingsFile | undefined {
-  const usual = [CONFIG_FILE, 'contracts.yml'].map((name) => path.join(root, name));
-  const file = named ?? usual.find((candidate) => fs.existsSync(candidate));
-  if (file === undefined) return undefined;
-  const settings = new SettingsFile(file);
+  const settings = named
+    ? new SettingsFile(named)
+    : (settingsIn(root, CONFIG_FILE) ?? settingsIn(root, 'contracts.yml'));
+  if (settings === undefined) return undefined;
   const unknown = settings.names([]).find((name) => !KEYS.includes(name));
   if (unknown === undefined) return settings;
   throw settings.fault([unknown], `There is no setting "${unknown}".`, `Use ${KEYS.join(', ')}.`);

@@ -49,6 +49,15 @@ describe('the search', () => {
     expect(warnings.match(/[\w.]+(?= is left out)/g)).toEqual(['gone.proto', 'loop', 'out.proto']);
   });
 
+  it.each(['contracts.yaml', 'buf.yaml'])(
+    'reads no %s through a link out of the folder',
+    (name) => {
+      stage.folder.write('.', { secret: 'a: [', 'tree/a.proto': P });
+      fs.symlinkSync('../secret', stage.folder.at(`tree/${name}`));
+      expect(() => load({}, {}, 'tree')).toThrow('is no file of that folder');
+    },
+  );
+
   it('reports every file that cannot be read as text', () => {
     const bad = Buffer.from('option x = "\xe9";', 'latin1');
     expect(faults({ 'a.proto': bad, 'b.proto': bad })).toMatchObject([

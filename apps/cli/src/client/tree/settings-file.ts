@@ -1,6 +1,10 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { isNode, parseDocument, type Document } from 'yaml';
-import { readSaved } from './read-file.js';
+import { Failure } from '../shell/failures.js';
+import { readSaved, shown } from './read-file.js';
 import { InvalidFiles, placeIn, type SavedFile } from './source.js';
+import { isFileWithin } from './walk.js';
 
 export type Key = (string | number)[];
 
@@ -67,6 +71,15 @@ export class SettingsFile {
     }
     return value ?? undefined;
   }
+}
+
+/** Undefined where the folder has no such file. */
+export function settingsIn(folder: string, name: string): SettingsFile | undefined {
+  const file = path.join(folder, name);
+  if (!fs.existsSync(file)) return undefined;
+  if (isFileWithin(folder, file)) return new SettingsFile(file);
+  const message = `${shown(file)} is no file of that folder. If it is a link, copy the file there.`;
+  throw new Failure('invalid-files', message);
 }
 
 function nameOf(key: Key): string {
