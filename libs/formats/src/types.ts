@@ -53,7 +53,7 @@ export interface Draft {
   imports: Import<Schema | Draft>[];
 }
 
-/** A compiled schema. It is plain data, so that it can be stored and passed between threads. */
+/** A compiled schema. It is plain data, so that it can be stored and passed between processes. */
 export interface Schema extends Draft {
   imports: Import<Schema>[];
   /** Hash of type, path, text and the imports' names and digests: the key of every cache. */

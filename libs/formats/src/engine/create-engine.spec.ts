@@ -8,7 +8,7 @@ const AVRO: Draft = { schemaType: 'AVRO', path: 'a', text: '"string"', imports: 
 
 describe.each([
   ['inline', Infinity],
-  ['on a thread', 0],
+  ['in a worker', 0],
 ])('work done %s', (_, inlineLimit) => {
   const engine = createSchemaEngine({ inlineLimit });
   afterAll(() => engine.close());

@@ -24,7 +24,7 @@ const DEFAULTS: EngineOptions = {
   timeLimitMs: DEFAULT_TIME_LIMIT_MS,
 };
 
-/** Starts no thread or process until there is work for one. */
+/** Starts no process until there is work for one. */
 export function createSchemaEngine(options: Partial<EngineOptions> = {}): SchemaEngine {
   const settings = { ...DEFAULTS, ...options };
   const runner = new Runner(settings.inlineLimit);

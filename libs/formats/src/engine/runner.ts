@@ -1,8 +1,6 @@
-import path from 'node:path';
-import { Piscina } from 'piscina';
-import { DIST_FOLDER } from '../dist-folder.js';
 import type { Draft, Schema } from '../types.js';
-import perform, { type Call, type Tasks } from './tasks.js';
+import { perform, type Call, type Tasks } from './tasks.js';
+import { WorkerPool } from './worker-pool.js';
 
 type Result<Name extends keyof Tasks> = Awaited<ReturnType<Tasks[Name]>>;
 
@@ -31,9 +29,9 @@ function withAllImports<File extends Draft>(files: readonly File[]): File[] {
   return [...all];
 }
 
-/** Runs small tasks at once, and large ones on threads that exist only while there are some. */
+/** Runs small tasks at once, and large ones in processes that exist only while there are some. */
 export class Runner {
-  private pool?: Piscina;
+  private readonly pool = new WorkerPool();
 
   constructor(private readonly inlineLimit: number) {}
 
@@ -47,24 +45,10 @@ export class Runner {
     ...args: Call<Name>['args']
   ): Promise<Result<Name>> {
     const call = { task, args };
-    return (await (this.isLarge(size) ? this.threads().run(call) : perform(call))) as Result<Name>;
+    return (await (this.isLarge(size) ? this.pool.run(call) : perform(call))) as Result<Name>;
   }
 
-  async close(): Promise<void> {
-    const { pool } = this;
-    this.pool = undefined;
-    await pool?.close();
-  }
-
-  private threads(): Piscina {
-    return (this.pool ??= new Piscina({
-      filename: path.join(DIST_FOLDER, 'libs/formats/src/engine/tasks.js'),
-      minThreads: 0,
-      maxThreads: 2,
-      idleTimeout: 10_000,
-      recordTiming: false,
-      // With no bound, V8 lets garbage grow to a share of the machine's memory.
-      resourceLimits: { maxOldGenerationSizeMb: 768, maxYoungGenerationSizeMb: 16 },
-    }));
+  close(): Promise<void> {
+    return this.pool.close();
   }
 }

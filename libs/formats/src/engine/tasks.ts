@@ -16,7 +16,7 @@ import type {
 import { SCHEMA_TYPES } from '../types.js';
 import { unifiedDiff } from './diff.js';
 
-/** The engine's work. Arguments and results are plain data, so each task can run on any thread. */
+/** The engine's work. Arguments and results are plain data, so each task can run in a worker. */
 export const TASKS = {
   compile,
   compare,
@@ -36,8 +36,7 @@ export interface Call<Name extends keyof Tasks = keyof Tasks> {
   args: Parameters<Tasks[Name]>;
 }
 
-/** Also the entry point of a worker thread. */
-export default function perform({ task, args }: Call): unknown {
+export function perform({ task, args }: Call): unknown {
   return (TASKS[task] as (...values: unknown[]) => unknown)(...args);
 }
 

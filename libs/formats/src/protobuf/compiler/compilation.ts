@@ -30,7 +30,7 @@ export function compilationOf(
   const schema: Schema = {
     ...draft,
     digest: digestOf(draft, imports),
-    // A copy, since a view would take its whole buffer into caches and other threads.
+    // A copy, since a view would take its whole buffer into caches.
     artifact: new Uint8Array(renamed(encoded, path)),
     canonical: printAsConfluent(withPseudoOptionsLast(tree)),
     fingerprint: '',

@@ -1,10 +1,10 @@
-import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { joinDescriptorSet, splitDescriptorSet } from '../wire.js';
+import { ARGUMENTS_FILE, launch, statusAfter, type Ending } from './launcher.js';
 
 export interface ProtocInput {
   /** By file name. The names are ours: nothing that a user wrote becomes a path or an argument. */
@@ -25,7 +25,7 @@ interface Asset {
   executable: string;
 }
 
-const MAX_STDERR_BYTES = 1024 * 1024;
+const REFUSALS = [1, statusAfter('SIGABRT'), statusAfter('SIGSEGV'), 'said-too-much'];
 const require = createRequire(import.meta.url);
 
 /** The binary itself: the package's wrapper is slow, and exits with 0 when protoc aborts. */
@@ -37,12 +37,13 @@ export function protocPath(): string {
   return path.join(path.dirname(require.resolve('protoc/package.json')), 'bin', asset.executable);
 }
 
+/** Files are handled at once: they are small, or this runs in a process of its own. */
 export async function runProtoc({
   sources,
   imported,
   timeLimitMs,
 }: ProtocInput): Promise<ProtocOutcome> {
-  const folder = await mkdtemp(path.join(tmpdir(), 'contracts-protoc-'));
+  const folder = fs.mkdtempSync(path.resolve(tmpdir(), 'contracts-protoc-'));
   try {
     const files = new Map<string, string | Buffer>(sources);
     const flags = ['-I.', '-oout', '--include_source_info', '--retain_options'];
@@ -52,43 +53,20 @@ export async function runProtoc({
       files.set(name, joinDescriptorSet(imported));
       flags.push(`--descriptor_set_in=${name}`);
     }
-    for (const [name, content] of files) await writeFile(path.join(folder, name), content);
-    const failure = await spawnProtoc([...flags, ...sources.keys()], folder, timeLimitMs);
-    if (failure) return failure;
-    const descriptors = splitDescriptorSet(await readFile(path.join(folder, 'out')));
+    files.set(ARGUMENTS_FILE, [...flags, ...sources.keys()].join('\n'));
+    for (const [name, content] of files) fs.writeFileSync(path.join(folder, name), content);
+    const ending = await launch({ program: protocPath(), folder, timeLimitMs });
+    if (ending.status !== 0) return failureOf(ending);
+    const descriptors = splitDescriptorSet(fs.readFileSync(path.join(folder, 'out')));
     return { kind: 'compiled', descriptors };
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    fs.rmSync(folder, { recursive: true, force: true, maxRetries: 2 });
   }
 }
 
-/** Rejects when the fault is the machine's, so that it is not blamed on the schema. */
-function spawnProtoc(
-  args: string[],
-  cwd: string,
-  timeout: number,
-): Promise<ProtocOutcome | undefined> {
-  const options = {
-    cwd,
-    timeout,
-    env: {},
-    maxBuffer: MAX_STDERR_BYTES,
-    killSignal: 'SIGKILL',
-  } as const;
-  return new Promise((resolve, reject) => {
-    execFile(protocPath(), args, options, (error, _, stderr) => {
-      if (!error) return resolve(undefined);
-      const saidTooMuch = error.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER';
-      const crashed = error.signal === 'SIGABRT' || error.signal === 'SIGSEGV';
-      const exited = typeof error.code === 'number' && !/^out: /m.test(stderr);
-      if (saidTooMuch || crashed || exited) resolve({ kind: 'refused', stderr });
-      else if (error.killed) resolve({ kind: 'timed-out' });
-      else
-        reject(
-          new Error(`protoc could not run: ${stderr || error.signal || error.code}`, {
-            cause: error,
-          }),
-        );
-    });
-  });
+/** Throws when the fault is the machine's, so that it is not blamed on the schema. */
+function failureOf({ status, stderr }: Ending): ProtocOutcome {
+  if (status === 'timed-out') return { kind: 'timed-out' };
+  if (REFUSALS.includes(status) && !/^out: /m.test(stderr)) return { kind: 'refused', stderr };
+  throw new Error(`protoc could not run: ${stderr || `status ${status}`}`);
 }

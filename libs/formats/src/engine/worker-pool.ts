@@ -1,0 +1,75 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import PQueue from 'p-queue';
+import { DIST_FOLDER } from '../dist-folder.js';
+import type { Call } from './tasks.js';
+
+export type Reply = { result: unknown } | { error: Error };
+
+const WORKERS = 2;
+const IDLE_LIMIT_MS = 10_000;
+const SCRIPT = path.join(DIST_FOLDER, 'libs/formats/src/engine/worker.js');
+// With no bound, V8 lets garbage grow to a share of the machine's memory.
+const FLAGS = ['--max-old-space-size=768', '--stack-size=3900'];
+
+/** Processes, not threads: what a huge schema takes in memory is then never the server's. */
+export class WorkerPool {
+  private readonly queue = new PQueue({ concurrency: WORKERS });
+  /** Each with the timer that ends it. The one that has waited longest comes first. */
+  private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
+
+  run(call: Call): Promise<unknown> {
+    return this.queue.add(async () => {
+      const worker = [...this.idle.keys()].at(-1) ?? this.start();
+      this.forget(worker);
+      const reply = await ask(worker, call);
+      this.idle.set(worker, setTimeout(() => this.end(worker), IDLE_LIMIT_MS).unref());
+      if ('error' in reply) throw reply.error;
+      return reply.result;
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.queue.onIdle();
+    for (const worker of this.idle.keys()) this.end(worker);
+  }
+
+  private start(): ChildProcess {
+    const worker = fork(SCRIPT, {
+      execArgv: FLAGS,
+      // It reads strangers' files, and needs none of the server's secrets.
+      env: { TMPDIR: tmpdir(), TEMP: tmpdir() },
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    });
+    const forget = (): void => this.forget(worker);
+    return worker.on('exit', forget).on('error', forget);
+  }
+
+  private end(worker: ChildProcess): void {
+    this.forget(worker);
+    worker.kill('SIGKILL');
+  }
+
+  private forget(worker: ChildProcess): void {
+    clearTimeout(this.idle.get(worker));
+    this.idle.delete(worker);
+  }
+}
+
+/** A worker keeps this process alive only while it is being waited for. */
+function ask(worker: ChildProcess, call: Call): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    const onExit = (status: number | null, signal: string | null): void =>
+      reject(new Error(`The worker ended with ${signal ?? status} during "${call.task}".`));
+    worker.once('exit', onExit).once('error', reject);
+    worker.once('message', (reply: Reply) => {
+      worker.off('exit', onExit).off('error', reject).unref();
+      worker.channel?.unref();
+      resolve(reply);
+    });
+    worker.ref();
+    worker.send(call);
+  });
+}

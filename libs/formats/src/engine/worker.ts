@@ -1,0 +1,16 @@
+// The entry point of a worker process. It answers one call at a time.
+import { perform, type Call } from './tasks.js';
+import type { Reply } from './worker-pool.js';
+
+async function replyTo(call: Call): Promise<Reply> {
+  try {
+    return { result: await perform(call) };
+  } catch (error) {
+    return { error: error as Error };
+  }
+}
+
+process.on('message', (call: Call) => void replyTo(call).then((reply) => process.send?.(reply)));
+process.on('disconnect', () => process.exit());
+// A signal to the whole process group is left to the server, which lets work finish.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);

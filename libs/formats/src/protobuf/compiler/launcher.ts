@@ -1,0 +1,108 @@
+import { execFile, spawn, type ChildProcessByStdio } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { constants } from 'node:os';
+import type { Readable, Writable } from 'node:stream';
+
+export interface Job {
+  program: string;
+  /** Where it runs. The file `ARGUMENTS_FILE` there holds its arguments, one a line. */
+  folder: string;
+  timeLimitMs: number;
+}
+
+export interface Ending {
+  /** The exit status as a shell gives it, or why the program was stopped. */
+  status: number | 'timed-out' | 'said-too-much';
+  stderr: string;
+}
+
+type Shell = ChildProcessByStdio<Writable, Readable, null>;
+
+/** A name that nobody can know, since an import of it would find the file. */
+export const ARGUMENTS_FILE = randomUUID();
+
+const SHELL = '/bin/sh';
+const CANNOT_RUN = 127;
+const MAX_STDERR_LENGTH = 1024 * 1024;
+const MARKER = randomUUID();
+const LAST_LINE = new RegExp(`${MARKER} (\\d+)\\n$`);
+
+// A signal to the whole process group is left to the server, which lets work finish.
+// The shell ends when the pipe from this process closes.
+const SCRIPT = `trap '' INT TERM; trap 'kill -s KILL $run; wait; exit' USR1
+while IFS= read -r program && IFS= read -r folder; do
+  (cd "$folder" || exit ${CANNOT_RUN}; exec "$program" @${ARGUMENTS_FILE}) 2>&1 >/dev/null &
+  run=$!; wait $run; status=$?; run=
+  echo "$0 $status"
+done`;
+
+const hasShell = existsSync(SHELL);
+const idleShells = new Set<Shell>();
+
+export const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+
+/**
+ * Starts a program from one of a few small shells that stay. Node would fork this whole process
+ * for each run, which stops the event loop and costs more than compiling a small file.
+ */
+export async function launch(job: Job): Promise<Ending> {
+  if (!hasShell || (job.program + job.folder).includes('\n')) return launchDirectly(job);
+  const [shell = startShell()] = idleShells;
+  idleShells.delete(shell);
+  const ending = await runIn(shell, job);
+  if (typeof ending.status === 'number') idleShells.add(shell);
+  else shell.kill('SIGUSR1');
+  return ending;
+}
+
+export function launchDirectly({ program, folder, timeLimitMs }: Job): Promise<Ending> {
+  const limits = { timeout: timeLimitMs, maxBuffer: MAX_STDERR_LENGTH };
+  const options = { ...limits, cwd: folder, env: {}, killSignal: 'SIGKILL' } as const;
+  return new Promise((resolve) => {
+    execFile(program, [`@${ARGUMENTS_FILE}`], options, (error, _, stderr) => {
+      const end = (status: Ending['status']): void => resolve({ status, stderr });
+      if (!error) end(0);
+      else if (error.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER') end('said-too-much');
+      else if (error.killed) end('timed-out');
+      else if (error.signal) end(statusAfter(error.signal));
+      else end(typeof error.code === 'number' ? error.code : CANNOT_RUN);
+    });
+  });
+}
+
+function startShell(): Shell {
+  const shell = spawn(SHELL, ['-c', SCRIPT, MARKER], {
+    env: {},
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
+  // The shell's own `error` or `exit` tells of whatever breaks its pipe.
+  shell.stdin.on('error', () => undefined);
+  shell.stdout.setEncoding('utf8');
+  shell.on('exit', () => idleShells.delete(shell));
+  // During a run, its timer keeps this process alive.
+  for (const handle of [shell, shell.stdin as Socket, shell.stdout as Socket]) handle.unref();
+  return shell;
+}
+
+function runIn(shell: Shell, { program, folder, timeLimitMs }: Job): Promise<Ending> {
+  return new Promise((resolve) => {
+    let stderr = '';
+    const end = (status: Ending['status']): void => {
+      clearTimeout(timer);
+      shell.off('error', onLoss).off('exit', onLoss).stdout.off('data', onText);
+      resolve({ status, stderr: stderr.replace(LAST_LINE, '') });
+    };
+    const onLoss = (): void => end(CANNOT_RUN);
+    const onText = (text: string): void => {
+      stderr += text;
+      const status = LAST_LINE.exec(stderr)?.[1];
+      if (status !== undefined) end(Number(status));
+      else if (stderr.length > MAX_STDERR_LENGTH) end('said-too-much');
+    };
+    const timer = setTimeout(() => end('timed-out'), timeLimitMs);
+    shell.on('error', onLoss).on('exit', onLoss).stdout.on('data', onText);
+    shell.stdin.write(`${program}\n${folder}\n`);
+  });
+}
