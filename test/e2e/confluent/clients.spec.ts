@@ -101,6 +101,19 @@ describeNeeding([...Object.values(NEEDS).flat(), ...KAFKA_REQUIREMENTS], 'stock 
     expect(await clients.python(job('refunds', { bytes }))).toEqual([{ value: ORDER }]);
   });
 
+  it.each(LANGUAGES)('%s registers at once in a context without review', async (language) => {
+    const url = `${stage.api.url}/contexts/${language}`;
+    await stage.api.put(`/policy/:.${language}:`, { review: 'none' });
+    const writing = job('orders', { url, value: ORDER });
+    const [registered, found] = await clients[language](
+      { ...writing, autoRegister: true },
+      writing,
+    );
+
+    expect([registered, idIn(found.bytes)]).toEqual([{ bytes: expect.any(String) }, 3]);
+    expect(await clients.node(job('orders', { url, ...found }))).toEqual([{ value: ORDER }]);
+  });
+
   it.each([
     ['AVRO', avro(['id']).schema],
     ['JSON', JSON_SCHEMA],
