@@ -1,0 +1,104 @@
+import type { VNode } from 'preact';
+import type { BreakClass, Compatibility, Policy, PolicyValues } from '#libs/client';
+import { client } from '../core/api.js';
+import { useLoad } from '../core/use-load.js';
+import { count } from '../core/wording.js';
+import { Badge } from '../ui/badge.js';
+import { Loaded } from '../ui/states.js';
+import type { Shown } from './shown.js';
+
+const CLASSES: Record<BreakClass, string> = {
+  wire: 'binary data',
+  json: 'JSON data',
+  source: 'generated code',
+  confluent: "Confluent's compatibility rules",
+  safety: 'a service or a retired number',
+};
+
+interface Member {
+  label: string;
+  value: string;
+  meaning: string;
+}
+
+export function PolicyTab({ entry: { subject } }: Shown): VNode {
+  const load = useLoad((signal) => client.policy(subject, { signal }), [subject]);
+  return (
+    <Loaded load={load}>
+      {(policy) => (
+        <dl class="card policy">
+          {Object.entries(membersOf(policy)).map(([key, { label, value, meaning }]) => (
+            <div>
+              <dt>{label}</dt>
+              <dd>
+                <code class="prose">{value}</code>
+                <p class="muted">{meaning}</p>
+              </dd>
+              <dd>
+                {key in policy.own ? <Badge tone="info">Set here</Badge> : <Badge>Inherited</Badge>}
+              </dd>
+            </div>
+          ))}
+        </dl>
+      )}
+    </Loaded>
+  );
+}
+
+function membersOf(policy: Policy): Record<keyof PolicyValues, Member> {
+  const { compatibility, enforce, review, reviewers, rules, mode } = policy;
+  const blocked = new Intl.ListFormat('en', { type: 'disjunction' }).format(
+    enforce.map((name) => CLASSES[name]),
+  );
+  return {
+    compatibility: {
+      label: 'Compatibility',
+      value: compatibility,
+      meaning: demandOf(compatibility),
+    },
+    enforce: {
+      label: 'Enforced',
+      value: enforce.join(', ') || 'none',
+      meaning: blocked ? `A change is refused if it breaks ${blocked}.` : 'Breaks only warn.',
+    },
+    review: {
+      label: 'Review',
+      value: review,
+      meaning: review === 'none' ? 'A change is published at once.' : 'Only a merge publishes.',
+    },
+    reviewers: {
+      label: 'Reviewers',
+      value: reviewers.join(', ') || 'none',
+      meaning: 'Asked to review each pull request on GitHub.',
+    },
+    rules: {
+      label: 'Team rules',
+      value: teamRules(rules).join('\n') || 'none',
+      meaning: 'Lint rules that are not named here give warnings.',
+    },
+    mode: {
+      label: 'Mode',
+      value: mode,
+      meaning: mode.startsWith('READONLY') ? 'Submissions and deletions are refused.' : '',
+    },
+  };
+}
+
+function demandOf(level: Compatibility): string {
+  if (level === 'NONE') return 'No change is refused as incompatible.';
+  const others = level.endsWith('_TRANSITIVE') ? 'every published version' : 'the latest one';
+  if (level.startsWith('BACKWARD')) return `A new version must read the data of ${others}.`;
+  if (level.startsWith('FORWARD'))
+    return `The data of a new version must be readable by ${others}.`;
+  return `A new version and ${others} must read each other's data.`;
+}
+
+function teamRules(rules: PolicyValues['rules']): string[] {
+  const { lint = {}, subjectPattern, maxBytes, requiredFields = [] } = rules;
+  return [
+    subjectPattern ? `Subjects match ${subjectPattern}` : [],
+    maxBytes ? `At most ${count(maxBytes, 'byte')}` : [],
+    requiredFields.map((field) => `Messages have ${field}`),
+    Object.entries(lint).map(([rule, level]) => `${rule}: ${level}`),
+  ].flat();
+}

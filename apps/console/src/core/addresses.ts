@@ -1,0 +1,36 @@
+import type { ProposalState } from '#libs/client';
+
+type Query = Record<string, string | number | null | undefined>;
+
+export type ContractTab = 'source' | 'docs' | 'versions' | 'diff' | 'imports' | 'policy' | 'use';
+
+export const ROOT = '/ui';
+
+export const to = {
+  catalogue: (query?: { q?: string; context?: string }) => address([], query),
+  contract: (subject: string, version?: number, tab: ContractTab = 'source') =>
+    address(['contracts', subject, ...(tab === 'source' ? [] : [tab])], { version }),
+  diff: (subject: string, version: number, from?: number) =>
+    address(['contracts', subject, 'diff'], { version, from }),
+  proposals: (state?: ProposalState) => address(['proposals'], { state }),
+  proposal: (id: number) => address(['proposals', String(id)]),
+  propose: (subject?: string, from?: number) => address(['propose'], { subject, from }),
+  drift: () => address(['drift']),
+  signIn: (next: string) => address(['sign-in'], { next }),
+};
+
+export function isOwnAddress(path: string): boolean {
+  return /^\/ui($|[/?#])/.test(path);
+}
+
+/** What follows the root, with each segment's escapes undone. */
+export function segmentsOf({ pathname }: URL): string[] {
+  return pathname.slice(ROOT.length).split('/').filter(Boolean).map(decodeURIComponent);
+}
+
+function address(segments: string[], query: Query = {}): string {
+  const search = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) if (value) search.set(name, String(value));
+  const path = [ROOT, ...segments.map(encodeURIComponent)].join('/');
+  return search.size === 0 ? path : `${path}?${search.toString()}`;
+}

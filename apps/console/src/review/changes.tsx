@@ -1,0 +1,113 @@
+import type { VNode } from 'preact';
+import type { ChangeDetails, Finding, ProposalDetails } from '#libs/client';
+import { Diff } from '../code/diff.js';
+import { to } from '../core/addresses.js';
+import { useAddress } from '../core/router.js';
+import { Additions } from '../ui/additions.js';
+import { Badge, ChangeBadge } from '../ui/badge.js';
+import { Blocks } from '../ui/blocks.js';
+import { Few } from '../ui/few.js';
+import { FindingList, isWithin } from '../ui/findings.js';
+import { SubjectName, VersionLink } from '../ui/names.js';
+import { reveal } from '../ui/reveal.js';
+
+/** `#F2` is the address of the second file, and `#F2L14` of a line in it. */
+const ANCHOR = /^#F(\d+)(?:L(\d+))?$/;
+
+export function ProposalFindings({ state, findings, changes }: ProposalDetails): VNode {
+  function place(finding: Finding): VNode | undefined {
+    const index = changes.findIndex(({ subject }) => subject === finding.subject);
+    const change = changes[index];
+    const file = changes.length > 1 ? finding.subject : undefined;
+    // The lines of a failed proposal are those of what was merged, which is not shown here.
+    if (change && state !== 'failed' && isWithin(change.path, finding)) {
+      const text = file ? `${file}:${finding.line}` : `Line ${finding.line}`;
+      return <a href={`#F${index + 1}L${finding.line}`}>{text}</a>;
+    }
+    const text = [finding.path ?? file, finding.line].filter(Boolean).join(':');
+    return text ? <span>{text}</span> : undefined;
+  }
+  return <FindingList findings={findings} place={place} />;
+}
+
+export function Changes({ changes }: { changes: ChangeDetails[] }): VNode {
+  const [, file, line] = ANCHOR.exec(useAddress().hash) ?? [];
+  const wanted = Number(file ?? 0) - 1;
+  return (
+    <>
+      {changes.length > 2 && <FileList changes={changes} />}
+      <Blocks items={changes} size={5} height={400} wanted={wanted}>
+        {(change, index) => (
+          <Change change={change} target={index === wanted ? Number(line ?? 0) : undefined} />
+        )}
+      </Blocks>
+    </>
+  );
+}
+
+function FileList({ changes }: { changes: ChangeDetails[] }): VNode {
+  return (
+    <nav class="card" aria-label="Files">
+      <h2 class="card-head">{changes.length} files</h2>
+      <Few items={[...changes.entries()]} first={6}>
+        {([index, change]) => (
+          <div class="list-row spread">
+            <a class="row-link" href={`#F${index + 1}`}>
+              <SubjectName subject={change.subject} /> v{change.version}
+            </a>
+            <Effect {...change} />
+          </div>
+        )}
+      </Few>
+    </nav>
+  );
+}
+
+/** `target` is the line that the address points at, or 0 for the file as a whole. */
+function Change({ change, target }: { change: ChangeDetails; target: number | undefined }): VNode {
+  const { action, schemaType, path, schema, base, findings, additions, carried } = change;
+  const [before, after] = action === 'add' ? [base?.schema ?? '', schema] : [schema, ''];
+  return (
+    <article class={target === 0 ? 'card target' : 'card'} ref={target === 0 ? reveal : undefined}>
+      <div class="card-head">
+        <h2>
+          <VersionLink {...change} />
+        </h2>
+        <Effect {...change} />
+      </div>
+      <Additions additions={additions} />
+      {carried.map(({ version, state, proposalId, additions }) => (
+        <p class="carried">
+          <b>
+            Carried from {state} v{version}
+          </b>
+          {proposalId !== null && (
+            <>
+              {' '}
+              (<a href={to.proposal(proposalId)}>proposal {proposalId}</a>)
+            </>
+          )}
+          : {additions.join('; ')}
+        </p>
+      ))}
+      <Diff
+        type={schemaType}
+        before={before}
+        after={after}
+        findings={findings.filter((finding) => isWithin(path, finding))}
+        target={target}
+      />
+    </article>
+  );
+}
+
+function Effect({ action, base, semver, change }: ChangeDetails): VNode {
+  return (
+    <span class="row">
+      <code class="muted">{base ? `${base.semver} → ${semver}` : semver}</code>
+      {change && <ChangeBadge of={change} />}
+      {action === 'delete' && <Badge tone="bad">Deletion</Badge>}
+      {action === 'add' && !base && <Badge tone="info">New</Badge>}
+    </span>
+  );
+}
