@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { to } from '../core/addresses.js';
 import { client } from '../core/api.js';
 import { navigate, useAddress } from '../core/router.js';
@@ -23,7 +23,7 @@ export function SearchBar({ filter }: { filter: Filter }): VNode {
   const show = (change: Filter): void =>
     navigate(to.catalogue({ ...filter, q: typed ?? filter.q, ...change }), { replace: true });
   useListener(window, 'popstate', () => setTyped(undefined));
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (typed === undefined) return undefined;
     const timer = setTimeout(() => show({}), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);

@@ -6,11 +6,11 @@ import { Notice } from '../ui/notice.js';
 import { latestOf, type Shown } from './shown.js';
 
 const UNSERVED: Record<Exclude<VersionState, 'published'>, string> = {
-  pending: 'It is not served until its proposal is merged.',
-  rejected: 'It was never served.',
-  withdrawn: 'It was never served.',
-  failed: 'What was merged did not pass, so it was never served. Its proposal says why.',
-  deleted: 'It is no longer served. Its schema id still resolves, so old records can be read.',
+  pending: 'It is published when its proposal is merged.',
+  rejected: 'Its proposal was rejected.',
+  withdrawn: 'Its proposal was withdrawn.',
+  failed: 'What was merged did not pass. Its proposal says why.',
+  deleted: 'It was deleted. Its schema id still resolves, so old records can be read.',
 };
 
 /** What somebody should know before they depend on this version. */
@@ -25,7 +25,7 @@ export function Standing({ entry, history }: Shown): VNode {
   return (
     <>
       {state !== 'published' && (
-        <Notice tone={STATE_TONES[state]} title={`v${version}: ${state}`} actions={toLatest}>
+        <Notice tone={STATE_TONES[state]} title={`v${version} is not served`} actions={toLatest}>
           <p>{UNSERVED[state]}</p>
         </Notice>
       )}

@@ -12,7 +12,11 @@ async function signedFetch(url: RequestInfo | URL, init?: RequestInit): Promise<
   const headers = new Headers(init?.headers);
   if (authorization) headers.set('authorization', authorization);
   const response = await fetch(url, { ...init, headers });
-  if (response.status === 401 && authorization === sessionStorage.getItem(STORAGE_KEY)) {
+  if (
+    response.status === 401 &&
+    authorization &&
+    authorization === sessionStorage.getItem(STORAGE_KEY)
+  ) {
     sessionStorage.removeItem(STORAGE_KEY);
     registryEvents.dispatchEvent(new Event('refused'));
   }

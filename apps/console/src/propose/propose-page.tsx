@@ -56,7 +56,7 @@ function Workbench(): VNode {
   return (
     <div class="workbench">
       <div class="stack">
-        <SubjectFields draft={draft} edit={edit} similar={facts.value?.similar ?? []} />
+        <SubjectFields draft={draft} edit={edit} facts={facts.value} />
         <EditorPane
           draft={draft}
           editing={editing}

@@ -4,14 +4,16 @@ import { FORMATS } from '../core/wording.js';
 import { Field, focusAtOnce, Select } from '../ui/field.js';
 import type { Draft } from './draft.js';
 import type { Editing } from './use-edits.js';
+import type { SubjectFacts } from './use-subject.js';
 
 interface Props {
   draft: Draft;
   edit: Editing['edit'];
-  similar: string[];
+  facts: SubjectFacts | undefined;
 }
 
-export function SubjectFields({ draft, edit, similar }: Props): VNode {
+export function SubjectFields({ draft, edit, facts }: Props): VNode {
+  const { similar = [], pending = [] } = facts ?? {};
   return (
     <div class="fields">
       <Field
@@ -20,7 +22,7 @@ export function SubjectFields({ draft, edit, similar }: Props): VNode {
         type="text"
         list="similar-subjects"
         value={draft.subject}
-        onChange={(subject) => edit({ subject })}
+        onChange={(subject) => edit({ subject, supersedes: null })}
         inputRef={draft.subject === '' ? focusAtOnce : undefined}
       />
       <datalist id="similar-subjects">
@@ -34,6 +36,17 @@ export function SubjectFields({ draft, edit, similar }: Props): VNode {
         options={Object.entries(FORMATS).map(([type, { name }]) => [type as SchemaType, name])}
         onChange={(schemaType) => edit({ schemaType })}
       />
+      {pending.length > 0 && (
+        <Select
+          label="Supersedes"
+          value={draft.supersedes}
+          options={[
+            [null, 'Nothing'],
+            ...pending.map((version) => [version, `Pending v${version}`] as const),
+          ]}
+          onChange={(supersedes) => edit({ supersedes })}
+        />
+      )}
     </div>
   );
 }

@@ -7,7 +7,7 @@ import { navigate } from '../core/router.js';
 import { useSession } from '../core/session.js';
 import type { Load } from '../core/use-load.js';
 import { useTask } from '../core/use-task.js';
-import { Select, TextArea } from '../ui/field.js';
+import { TextArea } from '../ui/field.js';
 import { isError } from '../ui/findings.js';
 import { Failure } from '../ui/states.js';
 import { submissionOf, type Draft } from './draft.js';
@@ -24,7 +24,7 @@ interface Props {
 export function SubmitForm({ draft, editing: { edit, reset }, check, facts }: Props): VNode {
   const { grants } = useSession();
   const task = useTask();
-  const { pending = [], isReviewed = true } = facts.value ?? {};
+  const isReviewed = facts.value?.isReviewed ?? true;
   const { ok, unchanged, findings = [] } = check.value ?? {};
   const breaks = findings.some((finding) => isError(finding) && finding.breaks.length > 0);
   const isAllowed = draft.subject === '' || mayPropose(grants, draft.subject);
@@ -51,23 +51,15 @@ export function SubmitForm({ draft, editing: { edit, reset }, check, facts }: Pr
           onChange={(breakingReason) => edit({ breakingReason })}
         />
       )}
-      {pending.length > 0 && (
-        <Select
-          label="Pending versions"
-          value={draft.supersedes}
-          options={[
-            [null, 'Keep them open'],
-            ...pending.map((version) => [version, `Withdraw v${version} for this one`] as const),
-          ]}
-          onChange={(supersedes) => edit({ supersedes })}
-        />
-      )}
       <TextArea
         label="Description"
         placeholder="What changes, and why"
         value={draft.description}
         onChange={(description) => edit({ description })}
       />
+      {draft.supersedes !== null && (
+        <p class="muted">This withdraws the whole proposal of pending v{draft.supersedes}.</p>
+      )}
       {task.error && <Failure error={task.error} />}
       <button class="button primary" disabled={!isReady}>
         {isReviewed ? 'Submit for review' : 'Publish without review'}

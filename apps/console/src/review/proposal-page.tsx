@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Proposal, ProposalDetails } from '#libs/client';
+import type { Proposal } from '#libs/client';
 import { client } from '../core/api.js';
 import { useLoad } from '../core/use-load.js';
 import { StateBadge } from '../ui/badge.js';
 import { PullLink } from '../ui/names.js';
-import { Notice } from '../ui/notice.js';
 import { PageHead } from '../ui/page-head.js';
 import { Loaded } from '../ui/states.js';
 import { Time } from '../ui/time.js';
@@ -62,7 +61,8 @@ function Body({ proposal }: { proposal: Proposal }): VNode {
         <>
           <Verdict proposal={{ ...details, url: proposal.url }} />
           <Trouble proposal={proposal} />
-          <Reasons {...details} />
+          <Statement title="Reason for the deliberate break" text={details.breakingReason} />
+          <Statement title="Description" text={details.description} />
           <ProposalFindings {...details} />
           <Affected changes={details.changes} />
           <Changes changes={details.changes} />
@@ -72,15 +72,12 @@ function Body({ proposal }: { proposal: Proposal }): VNode {
   );
 }
 
-function Reasons({ breakingReason, description }: ProposalDetails): VNode {
+function Statement({ title, text }: { title: string; text: string | null }): VNode | null {
+  if (text === null) return null;
   return (
-    <>
-      {breakingReason && (
-        <Notice tone="bad" title="Deliberate break">
-          <p class="prose">{breakingReason}</p>
-        </Notice>
-      )}
-      {description && <p class="card prose description">{description}</p>}
-    </>
+    <section class="card" aria-label={title}>
+      <h2 class="card-head">{title}</h2>
+      <p class="prose statement">{text}</p>
+    </section>
   );
 }

@@ -71,6 +71,7 @@ function outcomeOf(proposal: ProposalDetails): Wording {
       <>
         {decided('Merged')} What landed did not pass, and what is served is as it was. Submit a
         version that passes, and <a href={to.drift()}>repair the drift</a> to mend the repository.
+        The diff below is of what was submitted.
       </>
     );
     return { tone: 'bad', title: 'Merged, but not published', text };

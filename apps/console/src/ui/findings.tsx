@@ -53,10 +53,10 @@ export function FindingNote(props: { finding: Finding; children?: ComponentChild
         <Icon name={tone} />
       </span>
       <div>
-        <p>{message}</p>
+        <p>{withCode(message)}</p>
         {fix && (
           <p class="muted">
-            <b>Fix:</b> {fix}
+            <b>Fix:</b> {withCode(fix)}
           </p>
         )}
         <p class="facts small">
@@ -67,4 +67,9 @@ export function FindingNote(props: { finding: Finding; children?: ComponentChild
       </div>
     </div>
   );
+}
+
+/** Findings put code between backticks. */
+function withCode(text: string): ComponentChildren {
+  return text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? <code>{part}</code> : part));
 }

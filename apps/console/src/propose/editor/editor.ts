@@ -70,5 +70,16 @@ function basics(): Extension {
     EditorView.contentAttributes.of({ 'aria-label': 'Schema', tabindex: '0' }),
     // The page opens a dropped file in place of the text; CodeMirror would insert it.
     EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
+    EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
   ];
+}
+
+/** Left to Chromium, this copies the selection's colour to an inline style, which the policy refuses. */
+function typeOverSelection({ inputType, data }: InputEvent, view: EditorView): boolean {
+  if (inputType !== 'insertText' || data === null || view.state.selection.main.empty) return false;
+  view.dispatch(view.state.replaceSelection(data), {
+    scrollIntoView: true,
+    userEvent: 'input.type',
+  });
+  return true;
 }

@@ -38,10 +38,12 @@ const layout = EditorView.theme({
   },
   '.cm-tooltip': { maxWidth: '480px' },
   '.cm-note': {
-    margin: '4px 12px 4px 6px',
-    padding: '6px 10px',
-    borderLeft: '3px solid var(--bad)',
-    background: 'var(--bad-wash)',
+    // CodeMirror does not measure margins, and would put the line numbers out of step.
+    border: 'solid transparent',
+    borderWidth: '4px 12px 4px 6px',
+    padding: '6px 12px',
+    boxShadow: 'inset 3px 0 var(--bad)',
+    background: 'var(--bad-wash) padding-box',
     font: 'var(--text-small) / 1.5 var(--sans)',
     whiteSpace: 'pre-wrap',
   },
