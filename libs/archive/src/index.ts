@@ -1,0 +1,12 @@
+export * from './archives.js';
+export * from './batches.js';
+export * from './decoder.js';
+export { damaged } from './documents.js';
+export * from './encoding.js';
+export * from './folder.js';
+export * from './lines.js';
+export * from './manifest.js';
+export { ATTRIBUTES, isArchivePath, MANIFEST } from './paths.js';
+export * from './records.js';
+export type * from './reports.js';
+export * from './spool.js';
