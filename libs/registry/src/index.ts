@@ -17,6 +17,7 @@ export * from './review/reviews.js';
 export * from './subject.js';
 export type { SubmissionInput } from './submission/submission.js';
 export * from './submission/submissions.js';
+export * from './transfer/index.js';
 export * from './versioning/identity.js';
 export * from './versioning/selector.js';
 export * from './versioning/semver.js';

@@ -15,6 +15,7 @@ import { Reviews } from './review/reviews.js';
 import { Admission } from './submission/admission.js';
 import { Compiler } from './submission/compiler.js';
 import { Submissions } from './submission/submissions.js';
+import { Adoptions } from './transfer/adoptions.js';
 
 export interface RegistryParts {
   store: Store;
@@ -30,6 +31,7 @@ export interface Registry {
   lifecycle: Lifecycle;
   proposals: Proposals;
   reviews: Reviews;
+  adoptions: Adoptions;
   catalogue: Catalogue;
   comparisons: Comparisons;
   policies: Policies;
@@ -50,6 +52,7 @@ export function createRegistry({ store, engine, defaults }: RegistryParts): Regi
     lifecycle: new Lifecycle(store, policies, examiner, schemas),
     proposals: new Proposals(store, dossiers),
     reviews: new Reviews(store, rechecker, dossiers, examiner, schemas, policies),
+    adoptions: new Adoptions(store, engine, compiler, examiner, policies),
     catalogue: new Catalogue(store, engine, schemas),
     comparisons: new Comparisons(store, engine, compiler, examiner, policies),
     policies,

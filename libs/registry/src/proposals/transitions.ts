@@ -156,7 +156,7 @@ async function checkQuota(writer: Writer, caller: Caller): Promise<void> {
   );
 }
 
-function titleOf({ kind, changes }: ProposalDraft): string {
+export function titleOf({ kind, changes }: ProposalDraft): string {
   const [first] = changes;
   if (kind === 'batch' || first === undefined) return `Add ${changes.length} contracts`;
   if (kind === 'delete-subject') return `Delete contract ${first.subject}`;

@@ -1,0 +1,2 @@
+export * from './adoptions.js';
+export * from './imports.js';
