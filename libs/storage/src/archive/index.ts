@@ -1,1 +1,3 @@
-export {};
+export * from './ledger-store.js';
+export * from './postgres-archive.js';
+export { RecoveryStore, type ReviewedVersion, type StoredRecovery } from './recovery-store.js';

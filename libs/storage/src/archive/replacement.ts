@@ -1,0 +1,86 @@
+import type { RegistryFacts } from '#libs/archive';
+import type { Transaction } from '../database/index.js';
+import { columnTypes, type StagedTable } from './staging.js';
+
+/** Ids and proposal numbers that are passed over after a loss. A proposal holds 1,000 files. */
+export const GAP = 10_000;
+const MAX_INTEGER = 2 ** 31 - 1;
+
+/** These are updated in place: deleting a row would make Postgres search for rows that name it. */
+const KEYS: Partial<Record<StagedTable, string>> = {
+  contexts: 'name',
+  subjects: 'name',
+  proposals: 'id',
+};
+
+const CLEAR = `
+  DELETE FROM version_references; DELETE FROM versions; DELETE FROM schema_ids;
+  DELETE FROM changes; DELETE FROM policies;
+  DELETE FROM subjects s WHERE NOT EXISTS (
+    SELECT FROM new_subjects n WHERE (n.name, n.namesake) = (s.name, s.namesake));
+  DELETE FROM contexts c WHERE NOT EXISTS (SELECT FROM new_contexts n WHERE n.name = c.name);
+  UPDATE proposals SET pull_number = NULL, pull_branch = NULL WHERE pull_number IS NOT NULL`;
+
+// What is merged or failed needs no look, and every open proposal gets one.
+const RESET_READER = `
+  DELETE FROM reader_notes; DELETE FROM reader_values;
+  INSERT INTO reader_notes (proposal_id, state, reviewers)
+    SELECT id, state, '[]' FROM proposals WHERE state IN ('merged', 'failed');
+  INSERT INTO reader_tasks (kind, id, urgent)
+    SELECT 'proposal', id, false FROM proposals WHERE state = 'open' UNION SELECT 'drift', 0, false
+    ON CONFLICT (kind, id) DO UPDATE SET due_at = now(), failures = 0`;
+
+/** Makes the registry what the staged archive holds, at the archive's own revision. */
+export async function replaceWithStaged(tx: Transaction, archive: RegistryFacts): Promise<void> {
+  await tx.query("SET LOCAL contracts.restoring = 'on'");
+  await tx.query(CLEAR);
+  for (const table of ['contexts', 'policies', 'subjects', 'proposals', 'changes'] as const) {
+    await copy(tx, table);
+  }
+  await tx.query(
+    `INSERT INTO schema_ids (context, id, identity)
+       SELECT DISTINCT context, schema_id, identity FROM new_versions WHERE schema_id IS NOT NULL;
+     ANALYZE schema_ids`,
+  );
+  await copy(tx, 'versions');
+  await copy(tx, 'version_references');
+  await tx.query(`${RESET_READER}; DELETE FROM archive_changes`);
+  const { id, revision, reviewHost, idFloor, proposalFloor } = archive;
+  await tx.query(
+    `UPDATE registry SET id = $1, settled_revision = $2, review_host = coalesce($3, review_host),
+       id_floor = $4, proposal_floor = $5`,
+    [id, revision, reviewHost, idFloor, proposalFloor],
+  );
+  await tx.query("SET LOCAL contracts.restoring = 'off'");
+}
+
+/** Passes over the ids that may have been given after the archive was written. */
+export async function leaveGap(tx: Transaction): Promise<void> {
+  const past = (last: string): string => `least(${last}::bigint + ${GAP}, ${MAX_INTEGER})`;
+  await tx.query(
+    `UPDATE contexts SET last_schema_id = ${past('last_schema_id')},
+       deleted_at_id = CASE WHEN deleted_at_id < last_schema_id THEN deleted_at_id
+                            ELSE ${past('last_schema_id')} END;
+     UPDATE registry SET id_floor = ${past('id_floor')},
+       proposal_floor = ${past('greatest(proposal_floor, (SELECT max(id) FROM proposals))')}`,
+  );
+}
+
+/** A sequence does not roll back, so this comes last, and only ever raises it. */
+export async function resumeProposalIds(tx: Transaction): Promise<void> {
+  await tx.query(
+    `SELECT setval(name, last) FROM
+       pg_get_serial_sequence('proposals', 'id') AS name,
+       greatest((SELECT proposal_floor FROM registry), (SELECT max(id) FROM proposals)) AS last
+     WHERE last > coalesce(pg_sequence_last_value(name), 0)`,
+  );
+}
+
+async function copy(tx: Transaction, table: StagedTable): Promise<void> {
+  const key = KEYS[table];
+  const updates = [...(await columnTypes(tx, table)).keys()].map((c) => `${c} = excluded.${c}`);
+  const onConflict = key ? `ON CONFLICT (${key}) DO UPDATE SET ${updates.join()}` : '';
+  await tx.query(`INSERT INTO ${table} SELECT * FROM new_${table} ${onConflict}`);
+  // Or foreign keys into it would be checked by plans that were made for an empty table.
+  await tx.query(`ANALYZE ${table}`);
+}
