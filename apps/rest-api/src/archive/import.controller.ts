@@ -1,0 +1,85 @@
+import { Body, Controller, HttpCode, Inject, Post } from '@nestjs/common';
+import { ApiBody, ApiTags } from '@nestjs/swagger';
+import {
+  Confluent,
+  ImportRun,
+  Refusal,
+  type Caller,
+  type ForeignVersion,
+  type ImportOutcome,
+} from '#libs/registry';
+import { PostgresConfluentStore } from '#libs/storage';
+import { CurrentCaller, Needs } from '../access/index.js';
+import { Members, readSchemaRequest } from '../confluent/index.js';
+import { readConfigPatch } from '../confluent/requests.js';
+import { parseJsonObject } from '../http/input.pipe.js';
+import { Documented } from '../openapi/documented.js';
+import { BOOLEAN, INTEGER, listOf, object, STRING } from '../openapi/shapes.js';
+import { API_PARTS, type ApiParts } from '../parts.js';
+import { IMPORTED } from './answers.js';
+
+const MAX_ITEMS = 1000;
+
+const VERSION = object(
+  { subject: STRING, version: INTEGER, id: INTEGER, schema: STRING },
+  { deleted: BOOLEAN, schemaType: STRING, references: listOf(object({})) },
+);
+const CONFIG = object({ subject: STRING }, { compatibility: STRING });
+const BATCH = object({}, { dryRun: BOOLEAN, versions: listOf(VERSION), configs: listOf(CONFIG) });
+
+@ApiTags('Backup and migration')
+@Controller('import')
+export class ImportController {
+  private readonly store: PostgresConfluentStore;
+
+  constructor(
+    @Inject(API_PARTS) { database }: ApiParts,
+    private readonly confluent: Confluent,
+  ) {
+    this.store = new PostgresConfluentStore(database);
+  }
+
+  @Post()
+  @HttpCode(200)
+  @Needs('administer')
+  @ApiBody({
+    description: "Versions, imports first, and configs in Confluent's shapes.",
+    schema: BATCH,
+  })
+  @Documented("Take another registry's versions with their ids, without review", { 200: IMPORTED })
+  async take(
+    @CurrentCaller() caller: Caller,
+    @Body() bytes: Buffer,
+  ): Promise<Record<'versions' | 'configs', ImportOutcome[]>> {
+    const body = new Members(parseJsonObject(bytes));
+    const run = new ImportRun(this.store, this.confluent, caller, body.boolean('dryRun') ?? false);
+    const [sentVersions, sentConfigs] = [body.objects('versions'), body.objects('configs')];
+    if (sentVersions.length + sentConfigs.length > MAX_ITEMS) {
+      throw new Refusal('too-large', `Send at most ${MAX_ITEMS} versions and configs at a time.`);
+    }
+    const unknown = body.names().find((name) => !['dryRun', 'versions', 'configs'].includes(name));
+    if (unknown !== undefined) {
+      throw new Refusal(
+        'invalid-request',
+        `${unknown.slice(0, 60)} is not a known field (see /docs).`,
+      );
+    }
+    const scoped = sentConfigs.map((sent) => ({ sent, scope: sent.text('subject') ?? '' }));
+    const [versions, configs]: [ImportOutcome[], ImportOutcome[]] = [[], []];
+    for (const sent of sentVersions) versions.push(await run.version(() => readVersion(sent)));
+    for (const { scope, sent } of scoped) {
+      configs.push(await run.config(scope, () => readConfigPatch(sent)));
+    }
+    return { versions, configs };
+  }
+}
+
+function readVersion(sent: Members): ForeignVersion {
+  const request = readSchemaRequest(sent);
+  const { id, version = 0, schema } = request;
+  if (id === undefined || version < 1 || schema === '') {
+    throw new Refusal('invalid-request', 'It needs an "id", a "version" from 1, and a "schema".');
+  }
+  const subject = sent.text('subject') ?? '';
+  return { subject, version, id, deleted: sent.boolean('deleted') ?? false, request };
+}
