@@ -3,6 +3,7 @@ import type { Logger } from '#libs/logging';
 import type { Registry } from '#libs/registry';
 import type { ReviewHost } from '#libs/review';
 import type { Database, ReaderMemory, TaskQueue } from '#libs/storage';
+import type { Ledger } from './ledger/index.js';
 
 /** The parts of one reader. Each function picks those that it uses. */
 export interface Context {
@@ -12,6 +13,7 @@ export interface Context {
   database: Database;
   memory: ReaderMemory;
   tasks: TaskQueue;
+  ledger: Ledger;
   logger: Logger;
   stopping: AbortSignal;
 }

@@ -7,6 +7,7 @@ import type { Diagnosis } from '#libs/review';
 import { ReaderMemory, TaskQueue, type Database } from '#libs/storage';
 import type { Context } from './context.js';
 import { diagnoseReview } from './diagnosis.js';
+import { Ledger } from './ledger/index.js';
 import { bindHost, createHost, type HostSettings } from './review-host.js';
 import { LocalDecisions } from './review/local-decisions.js';
 import { checkDrift } from './tasks/drift.js';
@@ -18,7 +19,7 @@ import { webhookRoutes } from './webhook-routes.js';
 export interface ReaderParts {
   settings: HostSettings;
   database: Database;
-  registry: Pick<Registry, 'reviews'>;
+  registry: Pick<Registry, 'reviews' | 'adoptions'>;
   events: EventSource;
   logger: Logger;
 }
@@ -28,6 +29,8 @@ export interface ReaderMetrics {
   quota: number | null;
   /** Files that differed at the last comparison. Null before the first. */
   drift: number | null;
+  /** The age of the oldest change that the ledger lacks. Null where it is turned off. */
+  ledgerLagSeconds: number | null;
 }
 
 export interface Reader {
@@ -49,7 +52,7 @@ export function createReader(parts: ReaderParts): Reader {
   const { settings, database, events, logger } = parts;
   const running = new AbortController();
   const context = createContext(parts, running.signal);
-  const { host, memory, tasks } = context;
+  const { host, memory, tasks, ledger } = context;
   const workers = new Workers(context, {
     proposal: (task) => followProposal(context, task),
     poll: () => poll(context),
@@ -59,6 +62,7 @@ export function createReader(parts: ReaderParts): Reader {
   return {
     async start() {
       await bindHost(context);
+      await ledger.start(parts.registry.adoptions);
       await tasks.request({ kind: 'poll', id: 0 });
       await tasks.request({ kind: 'drift', id: 0 });
       workers.start();
@@ -66,7 +70,7 @@ export function createReader(parts: ReaderParts): Reader {
     },
     async stop() {
       running.abort();
-      await workers.ended();
+      await Promise.all([workers.ended(), ledger.ended()]);
     },
     localReview: settings.review.host === 'local' ? new LocalDecisions(context) : undefined,
     routes: webhookRoutes(settings.review.github?.webhookSecret, tasks),
@@ -74,6 +78,7 @@ export function createReader(parts: ReaderParts): Reader {
     metrics: async () => ({
       quota: host.site?.quota ?? null,
       drift: await memory.value('drift-count'),
+      ledgerLagSeconds: await ledger.lagSeconds(),
     }),
     describe: () => host.description,
     diagnose: () => diagnoseReview(settings, logger, database),
@@ -84,7 +89,7 @@ function createContext(parts: ReaderParts, stopping: AbortSignal): Context {
   const { settings, database, registry, logger } = parts;
   // Every wait and every request listens to it.
   setMaxListeners(0, stopping);
-  return {
+  const context = {
     settings: settings.review,
     host: createHost(settings, logger, stopping),
     reviews: registry.reviews,
@@ -94,4 +99,5 @@ function createContext(parts: ReaderParts, stopping: AbortSignal): Context {
     logger,
     stopping,
   };
+  return { ...context, ledger: new Ledger(context) };
 }

@@ -40,6 +40,7 @@ async function notingErrors<T>(
     throw new Refusal('review-elsewhere', 'Review has moved to another host. Restart this server.');
   }
   try {
+    await context.ledger.cleared();
     const result = await work(new ProposalLook(context, proposal, await memory.note(proposal.id)));
     if (proposal.lastError !== null) await reviews.noteError(proposal.id, null);
     return result;

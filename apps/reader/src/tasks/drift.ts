@@ -1,3 +1,4 @@
+import { Refusal } from '#libs/registry';
 import { fileOf, findDrift, HostError, type Difference } from '#libs/review';
 import { DriftRequests } from '#libs/storage';
 import type { Context } from '../context.js';
@@ -12,6 +13,7 @@ export async function checkDrift(context: Context): Promise<number> {
   const requests = new DriftRequests(context.database);
   const waiting = await requests.unanswered();
   try {
+    await context.ledger.cleared();
     const differences = await compare(context);
     await context.memory.keepValue('drift-count', differences.length);
     const wanted = differences.length > 0 && waiting.some(({ repair }) => repair);
@@ -22,7 +24,8 @@ export async function checkDrift(context: Context): Promise<number> {
     const report = { entries, url: pull?.url ?? null, branch: pull?.branch ?? null };
     await requests.answer(waiting, { report });
   } catch (error) {
-    if (error instanceof HostError) await requests.answer(waiting, { error: error.message });
+    const isExpected = error instanceof HostError || error instanceof Refusal;
+    if (isExpected) await requests.answer(waiting, { error: error.message });
     throw error;
   }
   return CHECK_INTERVAL_MS;

@@ -1,0 +1,81 @@
+import { posix } from 'node:path';
+import type { SchemaType } from '#libs/formats';
+import {
+  parseSubject,
+  Refusal,
+  type LostChange,
+  type LostProposal,
+  type VersionKey,
+} from '#libs/registry';
+import { keyOfCommit, versionOfFile, type Pull, type Repository } from '#libs/review';
+
+const TYPES: Record<string, SchemaType> = {
+  '.proto': 'PROTOBUF',
+  '.avsc': 'AVRO',
+  '.json': 'JSON',
+};
+const MAX_REVIEWER_COMMITS = 100;
+
+/** The version that a branch such as `add-foo-3` is named after. */
+export function versionOfBranch(branch: string): VersionKey | undefined {
+  const [, stem, version] = /^(?:add|delete)-(.+)-(\d+)$/.exec(branch) ?? [];
+  return stem === undefined ? undefined : possibleVersion(`${stem}_${version}.proto`);
+}
+
+/** Reads a proposal back from the commit that the registry made for it. */
+export async function readLostProposal(
+  repository: Repository,
+  folder: string,
+  { key, number, url, branch, head }: Pull,
+): Promise<LostProposal> {
+  const commit = await ownCommit(repository, head, key);
+  const parent = commit && (await repository.parent(commit));
+  if (!commit || !parent) throw unreadable("The registry's commit is no longer on its branch.");
+  const before = await repository.files(parent, folder);
+  const after = await repository.files(commit, folder);
+  const changes: LostChange[] = [];
+  for (const path of new Set([...before.keys(), ...after.keys()])) {
+    const blob = after.get(path);
+    if (blob === before.get(path)) continue;
+    const version = possibleVersion(posix.basename(path));
+    const schemaType = TYPES[posix.extname(path)];
+    if (!version || !schemaType) throw unreadable(`The name ${path} does not show its subject.`);
+    const [content = null] = blob === undefined ? [] : await repository.blobs([blob]);
+    changes.push({ ...version, schemaType, content, action: content ? 'add' : 'delete' });
+  }
+  if (changes.length === 0) throw unreadable('It changes no contract file.');
+  return { uuid: key, kind: kindOf(branch), pull: { number, url, branch }, changes };
+}
+
+async function ownCommit(
+  repository: Repository,
+  head: string,
+  key: string,
+): Promise<string | null> {
+  let commit: string | null = head;
+  for (let steps = 0; commit !== null && steps < MAX_REVIEWER_COMMITS; steps += 1) {
+    if ((await keyOfCommit(repository, commit)) === key) return commit;
+    commit = await repository.parent(commit);
+  }
+  return null;
+}
+
+function kindOf(branch: string): LostProposal['kind'] {
+  if (branch.startsWith('add-')) return 'add';
+  if (!branch.startsWith('delete-')) return 'batch';
+  return branch.endsWith('-all') ? 'delete-subject' : 'delete';
+}
+
+/** Anyone can name a branch, and so after a subject that cannot exist. */
+function possibleVersion(fileName: string): VersionKey | undefined {
+  const key = versionOfFile(fileName);
+  try {
+    return key && { ...key, subject: parseSubject(key.subject) };
+  } catch {
+    return undefined;
+  }
+}
+
+function unreadable(reason: string): Refusal {
+  return new Refusal('conflict', reason);
+}
