@@ -1,0 +1,68 @@
+import assert from 'node:assert/strict';
+import { ArchiveFolder } from '#libs/archive';
+import { archiveOf, recordsOf, type Sketch } from '../../libs/archive/src/testing/registries.js';
+import { removeFolder } from '../support/folders.js';
+import { install, newFolder, type Installation } from '../support/installation.js';
+import { proto } from '../support/protos.js';
+
+const SIZES = [10_000, 100_000];
+const VERSIONS_A_SUBJECT = 10;
+
+type Seconds = Record<'restore' | 'backup', number>;
+
+/** The two commands, from start to exit, on registries in which each version has a proposal. */
+export async function run(sizes = SIZES): Promise<void> {
+  const times: Seconds[] = [];
+  for (const versions of sizes) {
+    const { restore, backup } = await measure(versions);
+    console.log(
+      `${versions} versions: backup ${backup.toFixed(1)} s, restore ${restore.toFixed(1)} s`,
+    );
+    times.push({ restore, backup });
+  }
+  const growth = (command: keyof Seconds) => (times[1][command] / times[0][command]).toFixed(1);
+  console.log(
+    `${sizes[1] / sizes[0]} times the versions: backup takes ${growth('backup')} times as long, ` +
+      `restore ${growth('restore')} times (linear: at most ${sizes[1] / sizes[0]})`,
+  );
+}
+
+async function measure(versions: number): Promise<Seconds> {
+  const [original, copy] = [newFolder(), newFolder()];
+  const written = await new ArchiveFolder(original).replace(
+    archiveOf(recordsOf(subjects(versions))),
+  );
+  // The reader's first ledger would be measured with the backup.
+  const registry = await install({ CONTRACTS_LEDGER: 'false' });
+  try {
+    const restore = await timed(registry, 'restore', original);
+    const backup = await timed(registry, 'backup', copy);
+    assert.equal(new ArchiveFolder(copy).manifest().sum, written.sum);
+    return { restore, backup };
+  } finally {
+    await registry.destroy();
+    [original, copy].forEach(removeFolder);
+  }
+}
+
+async function timed(registry: Installation, ...args: string[]): Promise<number> {
+  const start = performance.now();
+  const { status, stderr } = await registry.run(...args);
+  assert.equal(status, 0, stderr);
+  return (performance.now() - start) / 1000;
+}
+
+function* subjects(versions: number): Generator<Sketch> {
+  const fields = Array.from(
+    { length: 2 * VERSIONS_A_SUBJECT },
+    (_, n) => `string field_${n} = ${n + 1}`,
+  );
+  for (let number = 0; number < versions / VERSIONS_A_SUBJECT; number++) {
+    yield {
+      subject: `topic-${number}-value`,
+      versions: Array.from({ length: VERSIONS_A_SUBJECT }, (_, index) => ({
+        text: proto(fields.slice(0, VERSIONS_A_SUBJECT + index), { message: `Event${number}` }),
+      })),
+    };
+  }
+}
