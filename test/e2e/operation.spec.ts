@@ -94,6 +94,7 @@ describe('/metrics', () => {
     for (const name of [
       `contracts_http_requests_total{${latest},status="200"}`,
       `contracts_http_request_duration_seconds_count{${latest}}`,
+      `contracts_http_request_duration_seconds_bucket{${latest},le="+Inf"}`,
       'contracts_http_requests_total{method="GET",route="unknown",status="404"}',
       'contracts_checks_total{verdict="passed"}',
       'contracts_checks_total{verdict="incompatible"}',
@@ -140,6 +141,7 @@ describe('the log', () => {
     for (const id of ids) expect(id).toMatch(/^[\da-f-]{36}$/);
     await waitFor(() => logOf(server, ids[4]).length, 'the last line');
     expect(ids.map((id) => logOf(server, id).length)).toEqual([0, 0, 1, 1, 1]);
+    expect(logOf(server, ids[3])).toMatchObject([{ status: 404, code: 'subject-not-found' }]);
   });
 });
 

@@ -4,6 +4,7 @@ import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { httpsOptions, installAccess } from './access/index.js';
 import { ApiModule } from './api.module.js';
+import { shortenHotRoutes } from './hot-routes.js';
 import { ErrorFilter } from './http/error.filter.js';
 import { InputPipe } from './http/input.pipe.js';
 import { logRequests } from './http/request-log.js';
@@ -31,6 +32,7 @@ export async function createApi(parts: ApiParts): Promise<Api> {
     abortOnError: false,
   });
   app.useGlobalFilters(errors).useGlobalPipes(new InputPipe());
+  shortenHotRoutes(server, app);
   serveOpenApi(app);
   await app.init();
   for (const plugin of parts.plugins) await server.register(plugin);

@@ -85,7 +85,8 @@ export class Gate {
         { retryAfterSeconds },
       );
     };
-    return { ...caller, requestId, spendWrite };
+    // Members after a spread would cost every lookup a new hidden class.
+    return { requestId, spendWrite, ...caller };
   }
 }
 

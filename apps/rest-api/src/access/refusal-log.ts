@@ -2,6 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { Allowance } from '#libs/auth';
 import type { Logger } from '#libs/logging';
 import type { Refusal, RefusalKind } from '#libs/registry';
+import { describeRequest } from '../http/request-log.js';
 
 const KINDS: RefusalKind[] = ['unauthenticated', 'forbidden', 'throttled'];
 const LINES_PER_MINUTE = 300;
@@ -16,19 +17,16 @@ export class RefusalLog {
 
   note(request: FastifyRequest, { kind, code, message }: Refusal): void {
     if (!KINDS.includes(kind)) return;
-    const { caller, method, url, headers, socket } = request;
+    const { caller, headers, socket } = request;
     // Strangers have an allowance apart, so that their noise hides nothing that a caller does.
     if (this.lines.spend(caller?.id ? 'callers' : 'strangers') > 0) {
       this.leftOut += 1;
       return;
     }
     const line = {
-      requestId: request.id,
-      method,
-      path: url.split('?', 1)[0]?.slice(0, MAX_TEXT_LENGTH),
+      ...describeRequest(request),
       address: socket.remoteAddress,
       forwardedFor: headers['x-forwarded-for']?.slice(-MAX_TEXT_LENGTH),
-      caller: caller?.name,
       callerId: caller?.id ?? undefined,
       code,
       reason: message,

@@ -4,6 +4,7 @@ import type { Logger } from '#libs/logging';
 import { RefusalLog } from '../access/refusal-log.js';
 import { answerConfluentError } from '../confluent/index.js';
 import { asRefusal, problem, problemOf } from './problem.js';
+import { describeRequest } from './request-log.js';
 
 /** Every error of both APIs ends here, from hooks and the router too. */
 @Catch()
@@ -21,9 +22,9 @@ export class ErrorFilter implements ExceptionFilter {
 
   answer(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const refusal = asRefusal(error);
-    if (refusal === undefined)
-      this.logger.error({ err: error, requestId: request.id }, 'A request failed');
-    else this.refusals.note(request, refusal);
+    request.refusalCode = refusal?.code;
+    if (refusal !== undefined) this.refusals.note(request, refusal);
+    else this.logger.error({ ...describeRequest(request), err: error }, 'A request failed');
     const retryAfter = refusal?.details.retryAfterSeconds;
     if (retryAfter !== undefined) reply.header('retry-after', Math.ceil(retryAfter));
     if (answerConfluentError(refusal ?? error, request, reply)) return;

@@ -4,6 +4,12 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '#libs/logging';
 import { isReading } from '../access/routes.js';
 
+declare module 'fastify' {
+  interface FastifyRequest {
+    refusalCode?: string;
+  }
+}
+
 export const REQUEST_ID = 'x-request-id';
 
 /** A POST, but one that every producer makes to read an id. */
@@ -41,13 +47,12 @@ function levelOf(request: FastifyRequest, status: number): 'debug' | 'info' | 'w
 }
 
 /** Without the query, which can hold a description or a secret. */
-function lineOf({ id, method, url, caller }: FastifyRequest, reply: FastifyReply): object {
-  return {
-    requestId: id,
-    method,
-    path: url.split('?', 1)[0]?.slice(0, MAX_PATH_LENGTH),
-    status: reply.statusCode,
-    ms: Math.round(reply.elapsedTime),
-    caller: caller?.name,
-  };
+export function describeRequest({ id, method, url, caller }: FastifyRequest): object {
+  const path = url.split('?', 1)[0]?.slice(0, MAX_PATH_LENGTH);
+  return { requestId: id, method, path, caller: caller?.name };
+}
+
+function lineOf(request: FastifyRequest, { statusCode, elapsedTime }: FastifyReply): object {
+  const answer = { status: statusCode, code: request.refusalCode, ms: Math.round(elapsedTime) };
+  return { ...describeRequest(request), ...answer };
 }
