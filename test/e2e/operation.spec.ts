@@ -116,6 +116,7 @@ describe('/metrics', () => {
     });
     expect(metrics.contracts_oldest_open_proposal_age_seconds).toBeGreaterThan(0);
     expect(metrics.contracts_github_quota_remaining).toBeGreaterThan(0);
+    expect(metrics.contracts_ledger_lag_seconds).toBeGreaterThanOrEqual(0);
     expect(metrics.process_resident_memory_bytes).toBeGreaterThan(0);
   });
 });

@@ -8,8 +8,9 @@ import { Timelines, type Timeline } from './versioning/timeline.js';
 export async function loadTimelines(
   reader: Reader,
   subjects: Iterable<string>,
+  abridged?: readonly string[],
 ): Promise<Timelines> {
-  return new Timelines(await reader.timelines([...new Set(subjects)]));
+  return new Timelines(await reader.timelines([...new Set(subjects)], abridged));
 }
 
 export async function loadTimeline(reader: Reader, subject: string): Promise<Timeline> {

@@ -125,8 +125,11 @@ export interface PublishedFile
 }
 
 export interface Reader {
-  /** In the order asked for; that of an unknown subject is empty. */
-  timelines(subjects: readonly string[]): Promise<Timeline[]>;
+  /**
+   * In the order asked for; that of an unknown subject is empty. Those of them that are `abridged`
+   * leave out what lies below both the latest version, if there is one, and every open change.
+   */
+  timelines(subjects: readonly string[], abridged?: readonly string[]): Promise<Timeline[]>;
   contracts(keys: readonly VersionKey[]): Promise<Contract[]>;
   history(subject: string, page: Page<number>): Promise<HistoryEntry[]>;
   /** Of these versions and of all that they import, directly or not. */

@@ -1,3 +1,4 @@
+import v8 from 'node:v8';
 import { loadEnvironment, readSettings, type ServerRole } from '#libs/config';
 import { createLogger, type Logger } from '#libs/logging';
 import { bannerOf } from './banner.js';
@@ -9,6 +10,8 @@ const PARENT_CHECK_MS = 250;
 
 /** Runs until it is asked to stop, and then ends the process. */
 export async function runServer(role: ServerRole): Promise<never> {
+  // On a machine with much memory, V8 lets the heap grow fourfold between collections.
+  v8.setFlagsFromString('--heap-growing-percent=30');
   const stopRequest = whenAskedToStop();
   let shutdown: Shutdown | undefined;
   try {

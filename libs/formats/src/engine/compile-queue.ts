@@ -40,7 +40,8 @@ export class CompileQueue {
     this.characters += held;
     try {
       const lane = isLarge ? this.large : this.small;
-      return await lane.add(() => this.runner.run(size, 'compile', drafts, timeLimitMs));
+      const results = await lane.add(() => this.runner.run(size, 'compile', drafts, timeLimitMs));
+      return isLarge ? results.map(withOwnBytes) : results;
     } finally {
       this.calls -= 1;
       this.characters -= held;
@@ -50,4 +51,10 @@ export class CompileQueue {
   async drain(): Promise<void> {
     await Promise.all([this.small.onIdle(), this.large.onIdle()]);
   }
+}
+
+/** A worker's bytes arrive as views of its whole reply, which a cache would then keep. */
+function withOwnBytes(result: Compilation): Compilation {
+  if (result.ok) result.schema.artifact = new Uint8Array(result.schema.artifact);
+  return result;
 }

@@ -39,6 +39,9 @@ export function requireWritable(subject: string, { mode }: Policy): void {
 }
 
 export class Policies {
+  /** By a scope's own record: its policy, and the cached records that it was made from. */
+  private readonly inherited = new WeakMap<PolicyRecord, [Policy, PolicyRecord[]]>();
+
   constructor(
     private readonly store: Store,
     readonly defaults: Policy,
@@ -64,7 +67,12 @@ export class Policies {
   /** The policy in force on a scope, from the cache. */
   async inForce(scope: string): Promise<Policy> {
     const records = await Promise.all(lineageOf(scope).map((outer) => this.record(outer)));
-    return inherit(this.defaults, records);
+    const own = records.at(-1) ?? {};
+    const [known, madeFrom] = this.inherited.get(own) ?? [];
+    if (known && records.every((record, index) => record === madeFrom?.[index])) return known;
+    const policy = inherit(this.defaults, records);
+    this.inherited.set(own, [policy, records]);
+    return policy;
   }
 
   /** Without a scope: the registry's policy, as it applies to the default context. */

@@ -2,7 +2,7 @@ import type { Outline, SchemaEngine } from '#libs/formats';
 import { authorize, can, reachOf, type Caller } from '../access.js';
 import type { Schemas } from '../checking/schemas.js';
 import { Refusal } from '../errors.js';
-import { loadContract, loadTimeline } from '../lookups.js';
+import { loadContract, loadTimeline, loadTimelines } from '../lookups.js';
 import type { Contract, HistoryEntry, VersionKey } from '../model.js';
 import {
   CacheTag,
@@ -10,6 +10,7 @@ import {
   type CatalogueRow,
   type Importer,
   type Page,
+  type Reader,
   type Store,
   type SubjectQuery,
 } from '../ports.js';
@@ -42,10 +43,7 @@ export class Catalogue {
     const key =
       'version' in selector ? `version ${selector.version}` : `line ${selector.line ?? ''}`;
     const contract = await this.store.cached(CacheTag.subject(subject), key, () =>
-      this.store.snapshot(async (reader) => {
-        const entry = await requireEntry(reader, await loadTimeline(reader, subject), selector);
-        return loadContract(reader, entry);
-      }),
+      this.store.snapshot((reader) => loadSelected(reader, subject, selector)),
     );
     if (contract.state !== 'published' && !preview) throw notPublished(contract);
     refuseIfDisabled(caller, contract, preview);
@@ -122,6 +120,20 @@ export class Catalogue {
     );
     return { contract, bytes };
   }
+}
+
+/** `latest` and a number that exists cost the same however many versions the subject has. */
+async function loadSelected(
+  reader: Reader,
+  subject: string,
+  selector: Selector,
+): Promise<Contract> {
+  if ('version' in selector) {
+    const [numbered] = await reader.contracts([{ subject, version: selector.version }]);
+    if (numbered !== undefined) return numbered;
+  }
+  const timelines = await loadTimelines(reader, [subject], selector === LATEST ? [subject] : []);
+  return loadContract(reader, await requireEntry(reader, timelines.of(subject), selector));
 }
 
 /** An admin may still preview a disabled version, to decide whether to enable it. */

@@ -29,19 +29,24 @@ export interface Plan {
   timelines: Timelines;
 }
 
+/** A plan that is only compiled, and not judged, can do without its own subjects' past. */
+export type Purpose = 'compiling' | 'judging';
+
 /** Resolves imports, and takes every file as a new version. */
 export async function planAsNew(
   reader: Reader,
   caller: Caller,
   submissions: readonly Submission[],
+  purpose: Purpose = 'judging',
 ): Promise<Plan> {
   const paths = wantedPaths(submissions);
   const holders = paths.length === 0 ? [] : await reader.pathHolders(paths);
-  const named = [...submissions, ...submissions.flatMap((s) => s.references), ...holders];
-  const timelines = await loadTimelines(
-    reader,
-    named.map(({ subject }) => subject),
-  );
+  const superseding = submissions.filter(({ supersedes }) => supersedes !== undefined);
+  const named = [...superseding, ...submissions.flatMap((s) => s.references), ...holders];
+  const whole = new Set(named.map(({ subject }) => subject));
+  const rest = submissions.map(({ subject }) => subject).filter((subject) => !whole.has(subject));
+  const abridged = purpose === 'compiling' ? rest : [];
+  const timelines = await loadTimelines(reader, [...whole, ...rest], abridged);
   const linker = new Linker(caller, submissions, holders, timelines);
   const files = submissions.map((submission) => {
     const { links, faults } = linker.link(submission);
@@ -55,8 +60,9 @@ export async function planSubmission(
   reader: Reader,
   caller: Caller,
   submissions: readonly Submission[],
+  purpose: Purpose = 'judging',
 ): Promise<Plan> {
-  const { files, timelines: current } = await planAsNew(reader, caller, submissions);
+  const { files, timelines: current } = await planAsNew(reader, caller, submissions, purpose);
   const ids = submissions.flatMap((submission) => supersededBy(submission, current) ?? []);
   const superseded = ids.length === 0 ? [] : await reader.proposals({ ids });
   const timelines = current.without(ids);

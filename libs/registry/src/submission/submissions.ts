@@ -57,7 +57,7 @@ export class Submissions {
     const submissions = readSubmissions(this.engine, inputs);
     for (const { subject } of submissions) authorize(caller, 'propose', subject);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const plan = await planSubmission(this.store.reader, caller, submissions);
+      const plan = await planSubmission(this.store.reader, caller, submissions, 'compiling');
       const { candidates, faults } = await this.compiler.compile(this.store.reader, plan);
       if (faults.size > 0) throw invalidSchemas(faults);
       if (candidates.length === 0 && plan.superseded.length === 0) {

@@ -22,18 +22,30 @@ import { OPEN_CHANGE, proposalLink, PULL, REFERENCES, SUMMARY, VERSION } from '.
 import { listSubjects, searchCatalogue } from './listings.js';
 import { select, type Sql } from './sql.js';
 
+/** Where the abridged timeline of the subject `s` begins. */
+const FIRST_CURRENT = `least(
+  (SELECT coalesce(max(version), 0) FROM versions
+   WHERE subject = s.name AND state = 'published' AND NOT disabled),
+  (SELECT min(version) FROM changes WHERE subject = s.name AND open))`;
+
 export class PostgresReader implements Reader {
   constructor(protected readonly sql: Sql) {}
 
-  async timelines(subjects: readonly string[]): Promise<Timeline[]> {
+  async timelines(
+    subjects: readonly string[],
+    abridged: readonly string[] = [],
+  ): Promise<Timeline[]> {
     type Row = Omit<Timeline, 'entries'> & (Entry | { version: null });
+    // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
     const rows = await this.sql.query<Row>(
       `SELECT s.name AS subject, s.namesake, s.last_version AS "lastVersion", v.version, v.state,
          v.semver, v.digest, v.disabled, v.deprecation, v.metadata,
          CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
-       FROM subjects s LEFT JOIN versions v ON v.subject = s.name ${OPEN_CHANGE}
-       WHERE s.name = ANY($1) ORDER BY v.version`,
-      [subjects],
+       FROM (SELECT s.*, CASE WHEN s.name = ANY($2) THEN ${FIRST_CURRENT} ELSE 0 END AS first
+             FROM subjects s WHERE s.name = ANY($1) OFFSET 0) s
+       LEFT JOIN versions v ON v.subject = s.name AND v.version >= s.first ${OPEN_CHANGE}
+       ORDER BY v.version`,
+      [subjects, abridged],
     );
     const found = new Map<string, Timeline>();
     for (const row of rows) {

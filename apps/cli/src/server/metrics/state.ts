@@ -27,9 +27,18 @@ export function stateOf(parts: MeasuredParts): () => Promise<Registry> {
     addGauges(metrics, [
       ['database_up', '1 if the database answered this scrape.', backlog !== undefined],
       ['open_proposals', 'Proposals that wait for review.', backlog?.open],
-      ['oldest_open_proposal_age_seconds', 'How long the oldest has.', backlog?.oldestSeconds],
+      [
+        'oldest_open_proposal_age_seconds',
+        'Age of the oldest open proposal.',
+        backlog?.oldestSeconds,
+      ],
       ['outbox_unsent_events', 'Events that wait to be sent.', lag?.unsent],
-      ['outbox_lag_seconds', 'How long the oldest event has waited.', lag?.oldestSeconds],
+      ['outbox_lag_seconds', 'Age of the oldest unsent event.', lag?.oldestSeconds],
+      [
+        'ledger_lag_seconds',
+        'Age of the oldest change not in the ledger.',
+        review?.ledgerLagSeconds,
+      ],
       ['github_quota_remaining', 'Requests that GitHub still allows this hour.', review?.quota],
       ['drift_files', 'Files that differ from the published contracts.', review?.drift],
       ['events_connected', '1 if the event consumer is connected.', reader?.health().connected],
