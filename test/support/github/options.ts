@@ -1,6 +1,7 @@
 import { OWNER, REPOSITORY, REVIEWER } from './common.js';
 import { ObjectStore } from './git/objects.js';
 import type { Permissions } from './http/credentials.js';
+import type { PlainFiles } from './http/plain.js';
 import { commitFiles } from './model/repository.js';
 import type { Files, Protection, Repository, Role } from './model/repository.js';
 
@@ -16,6 +17,8 @@ export interface GitHubOptions {
   deleteBranchOnMerge?: boolean;
   /** Leaves `merge_commit_sha` out, as newer versions of the API do. */
   hideMergeCommit?: boolean;
+  /** Has only refs, pull requests and one way to files; no ETags, sorting or optional fields. */
+  plain?: PlainFiles;
   /** Serves under `/api/v3`. */
   enterprise?: boolean;
   /** The product is a GitHub App, and has no token. */

@@ -58,7 +58,7 @@ export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> 
   const repo = createRepository(options, { origin, login: credentials.login, announce });
   const faults = new Faults(seededRandom(`faults ${seed}`));
   const rateLimit = new RateLimit(requestsPerHour);
-  const listener = new Listener({ repo, credentials, rateLimit }, faults);
+  const listener = new Listener({ repo, credentials, rateLimit }, faults, options.plain);
   server.on('request', (request, response) => void listener.serve(request, response));
   const place = { GITHUB_API_URL: repo.apiUrl, GITHUB_OWNER: OWNER, GITHUB_REPO: REPOSITORY };
   return {

@@ -20,6 +20,8 @@ export interface Fault {
   chance?: number;
   /** For `error`, `hang` and `drop`: the request takes effect first, and its answer is lost. */
   after?: boolean;
+  /** For `stale`: it keeps to the state before the next change, whatever follows. */
+  frozen?: boolean;
   status?: number;
   seconds?: number;
   /** False leaves `Retry-After` out of a secondary limit's answer. */
@@ -71,7 +73,9 @@ export class Faults {
 
   beforeChange(repo: Repository): void {
     for (const injected of this.injected) {
-      if (injected.isActive && injected.fault.kind === 'stale') injected.past = snapshotOf(repo);
+      const { isActive, past, fault } = injected;
+      if (isActive && fault.kind === 'stale' && !(past && fault.frozen))
+        injected.past = snapshotOf(repo);
     }
   }
 

@@ -4,6 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Refusal } from '../model/refusal.js';
 import { answerRequest, matchRoute, refusalAnswer, type Api, type ApiRequest } from './api.js';
 import type { Faults, InjectedFault } from './faults.js';
+import { answerPlainly, type PlainFiles } from './plain.js';
 import type { Answer } from './route.js';
 import type { LoggedRequest } from './traffic.js';
 
@@ -19,6 +20,7 @@ export class Listener {
   constructor(
     private readonly api: Api,
     private readonly faults: Faults,
+    private readonly plain: PlainFiles | undefined,
   ) {}
 
   async serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -61,6 +63,7 @@ export class Listener {
 
   private perform(request: ApiRequest): Promise<Answer> {
     if (!request.route.name.startsWith('GET')) this.faults.beforeChange(this.api.repo);
+    if (this.plain) return answerPlainly(this.api, request, this.plain);
     return answerRequest(this.api, request);
   }
 
