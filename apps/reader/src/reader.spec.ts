@@ -1,106 +1,104 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import { Environment, readSettings } from '#libs/config';
-import type { EventSource } from '#libs/events';
-import { createSchemaEngine } from '#libs/formats';
-import { silentLogger as logger } from '#libs/logging';
-import { createRegistry, UNRESTRICTED, type Registry } from '#libs/registry';
-import { Database, PostgresStore } from '#libs/storage';
-import { startGitHub, type GitHub } from '../../../test/support/github/index.js';
-import { createTestDatabase } from '../../../test/support/postgres.js';
-import { proto } from '../../../test/support/protos.js';
+import { describe, expect, it } from '@jest/globals';
+import { UNRESTRICTED } from '#libs/registry';
+import { BREAKING, V1, V2 } from '../../../test/support/review.js';
 import { waitFor } from '../../../test/support/wait.js';
-import { createReader, type Reader } from './reader.js';
-
-const NO_EVENTS: EventSource = {
-  consume() {},
-  health: () => ({ alive: true, connected: false }),
-  setAside: 0,
-};
+import { Readers } from './testing/readers.js';
 
 describe('two readers that get no events', () => {
-  const endings: (() => Promise<unknown>)[] = [];
-  let github: GitHub;
-  let database: Database;
-  let registry: Registry;
-  let readers: Reader[];
-
-  function readerWith(variables: Record<string, string> = {}) {
-    const environment = new Environment({
-      ...github.env,
-      GITHUB_POLL_SECONDS: '0.1',
-      CONTRACTS_LEDGER: 'false',
-      ...variables,
-    });
-    const settings = readSettings(environment, 'reader');
-    return createReader({ settings, database, registry, events: NO_EVENTS, logger });
-  }
-
-  /** Dated back, so that the sweep does not wait for its event. */
-  async function propose(subject: string) {
-    const contracts = [{ subject, schema: proto(['string id = 1']) }];
-    const id = Number((await registry.submissions.submit(UNRESTRICTED, contracts)).proposal?.id);
-    await database.query("UPDATE proposals SET created_at = now() - '1h'::interval");
-    const pull = await waitFor(async () => (await registry.reviews.proposal(id))?.pull, 'the PR');
-    return { id, number: pull.number };
-  }
-  const isMerged = async (id: number) => (await registry.reviews.proposal(id))?.state === 'merged';
-
-  beforeAll(async () => {
-    const [server, engine] = [await createTestDatabase(), createSchemaEngine()];
-    github = await startGitHub();
-    database = await Database.open(server.settings, logger);
-    const defaults = readSettings(new Environment({}), 'api').policy;
-    registry = createRegistry({ store: new PostgresStore(database), engine, defaults });
-    readers = [readerWith(), readerWith()];
-    await Promise.all(readers.map((reader) => reader.start()));
-    endings.push(
-      server.drop,
-      github.stop,
-      () => engine.close(),
-      () => database.close(),
-    );
-    endings.push(...readers.map((reader) => reader.stop));
-  });
-  afterAll(async () => {
-    for (const end of endings.reverse()) await end();
-  });
+  const readers = new Readers();
 
   it('still open one pull request for each proposal, and close a withdrawn one', async () => {
-    const [first] = await Promise.all(['a', 'b', 'c', 'd', 'e', 'f'].map(propose));
+    const { github, registry } = readers;
+    const [first] = await Promise.all([...'abcdef'].map((subject) => readers.propose(subject)));
     await registry.proposals.withdraw(UNRESTRICTED, first.id);
     await waitFor(() => github.pull(first.number).state === 'closed', 'the PR to close');
     expect(github.requests.filter(({ route }) => route === 'POST /pulls')).toHaveLength(6);
   });
 
   it('find a pull request again whose number the database has lost', async () => {
-    const { id, number } = await propose('restored');
-    await database.query(
+    const { id, number } = await readers.propose('restored');
+    await readers.database.query(
       'UPDATE proposals SET pull_number = NULL, pull_branch = NULL, pull_url = NULL WHERE id = $1',
       [id],
     );
-    const pull = await waitFor(async () => (await registry.reviews.proposal(id))?.pull, 'the PR');
-    expect(pull.number).toBe(number);
+    expect(await readers.pullNumber(id)).toBe(number);
+  });
+
+  it('open no second pull request when one loses its locks and is overtaken', async () => {
+    const { github, database } = readers;
+    const branch = 'add-overtaken-1';
+    const stalled = github.inject({ kind: 'hang', route: 'POST /git/refs', branch });
+    const id = await readers.submit('overtaken');
+    await waitFor(() => stalled.hits, 'the opening to stall');
+    await database.query(
+      `SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_database d ON d.oid = database
+       WHERE locktype = 'advisory' AND datname = current_database()`,
+    );
+    github.merge(await readers.pullNumber(id), { method: 'squash' });
+    await readers.reaches(id, 'merged');
+    await readers.doneWith(id);
+
+    const removals = () =>
+      github.requests.filter((r) => r.method === 'DELETE' && r.url.endsWith(branch));
+    const pulls = () => github.pulls().filter((pull) => pull.branch === branch);
+    stalled.lift();
+    await waitFor(() => removals().length + pulls().length > 2, 'the stalled look to end');
+    expect(pulls()).toHaveLength(1);
+  });
+
+  it('publish a rejected proposal that was reopened and merged, however many reads are stale', async () => {
+    const { github } = readers;
+    const { id, number } = await readers.propose('stale');
+    github.close(number);
+    await readers.reaches(id, 'rejected');
+    await readers.doneWith(id);
+    const route = 'GET /pulls/{pull_number}';
+    const stale = github.inject({
+      kind: 'stale',
+      route,
+      branch: 'add-stale-1',
+      times: 2,
+      frozen: true,
+    });
+    github.reopen(number);
+    github.merge(number);
+    await readers.reaches(id, 'merged');
+    expect(stale.hits).toBe(2);
+  });
+
+  it('set a commit status once they may', async () => {
+    const { github } = readers;
+    github.grant({ statuses: 'none' });
+    const { id, number } = await readers.propose('unmarked');
+    await readers.doneWith(id);
+    github.grant({ statuses: 'write' });
+    const [check] = await waitFor(() => {
+      const statuses = github.statuses(github.pull(number).headSha);
+      return statuses.length > 0 && statuses;
+    }, 'the status');
+    expect(check).toMatchObject({ context: 'contracts/check', state: 'success' });
   });
 
   it('publish a merge only once the fence is lifted', async () => {
-    const { id, number } = await propose('fenced');
+    const { github, database } = readers;
+    const { id, number } = await readers.propose('fenced');
     await database.query("UPDATE registry SET fence = 'Restore first.'");
     github.merge(number);
     const failing = 'SELECT FROM reader_tasks WHERE id = $1 AND failures > 0';
     await waitFor(async () => (await database.query(failing, [id])).length, 'a refused attempt');
-    expect(await isMerged(id)).toBe(false);
+    expect(await readers.stateOf(id)).toBe('open');
     await database.query('UPDATE registry SET fence = NULL');
-    await waitFor(() => isMerged(id), 'the merge');
+    await readers.reaches(id, 'merged');
   });
 
   it('report the quota and the drift', async () => {
-    expect(await readers[0].metrics()).toMatchObject({ drift: 0 });
-    const quotas = await Promise.all(readers.map(async (reader) => (await reader.metrics()).quota));
-    expect(Math.max(...quotas.map(Number))).toBeGreaterThan(0);
+    const metrics = await Promise.all(readers.both.map((reader) => reader.metrics()));
+    expect(metrics[0]).toMatchObject({ drift: 0 });
+    expect(Math.max(...metrics.map(({ quota }) => Number(quota)))).toBeGreaterThan(0);
   });
 
   it('are not joined by one for another repository', async () => {
-    const stranger = readerWith({ GITHUB_REPO: 'other' });
+    const stranger = readers.another({ GITHUB_REPO: 'other' });
     await expect(stranger.start()).rejects.toThrow(/CONFIRM_REVIEW_HOST=127.0.0.1\/\w+\/other/);
     expect((await stranger.diagnose()).at(-1)).toMatchObject({
       part: 'Review host',
@@ -108,3 +106,55 @@ describe('two readers that get no events', () => {
     });
   });
 });
+
+describe.each(['Git data', 'contents', 'Git data to write, contents to read'] as const)(
+  'readers on a plain server with %s',
+  (plain) => {
+    const readers = new Readers({ plain }, { CONTRACTS_LEDGER: 'true' });
+    const file = (version: number) => `contracts/user_${version}.proto`;
+    const branchesGone = () =>
+      waitFor(() => !/add-|delete-/.test(readers.github.branches().join()), 'the branches to go');
+
+    it('publish what is merged and passes, and delete it again', async () => {
+      const { github, registry } = readers;
+      const published = async () => {
+        const texts = [];
+        for await (const { text } of registry.reviews.published()) texts.push(text);
+        return texts;
+      };
+      const first = await readers.propose('user');
+      github.edit(first.number, { [file(1)]: `// Reviewed\n${V1}` });
+      github.merge(first.number);
+      await readers.reaches(first.id, 'merged');
+
+      const second = await readers.propose('user', V2);
+      github.edit(second.number, { [file(2)]: BREAKING });
+      github.merge(second.number);
+      await readers.reaches(second.id, 'failed');
+      expect(await published()).toEqual([`// Reviewed\n${V1}`]);
+
+      const id = Number(
+        (await registry.deletions.deleteSubject(UNRESTRICTED, 'user')).proposal?.id,
+      );
+      await readers.dateBack();
+      github.merge(await readers.pullNumber(id));
+      await readers.reaches(id, 'merged');
+      expect([await published(), github.readFile(file(1))]).toEqual([[], undefined]);
+      await branchesGone();
+    });
+
+    it('follow a close, a reopening and a withdrawal', async () => {
+      const { github, registry } = readers;
+      const { id, number } = await readers.propose('wavering');
+      github.close(number);
+      await readers.reaches(id, 'rejected');
+      github.reopen(number);
+      await readers.reaches(id, 'open');
+      await registry.proposals.withdraw(UNRESTRICTED, id);
+      await branchesGone();
+      await readers.doneWith(id);
+      expect(github.pull(number).state).toBe('closed');
+      expect(await registry.reviews.proposal(id)).toMatchObject({ lastError: null });
+    });
+  },
+);

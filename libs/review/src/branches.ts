@@ -29,7 +29,7 @@ export async function ensureBranch(
   const { branch: base, commit: parent } = await repository.base();
   const commit = await repository.commit({
     parent,
-    message: `${plainTitle(draft.title)}\n\nContracts-Proposal: ${draft.key}\n`,
+    message: messageOf(draft),
     edits: await withoutNeedlessRemovals(repository, parent, draft.edits),
   });
   if (await repository.advanceBranch(draft.branch, commit)) return { base, head: commit };
@@ -56,6 +56,10 @@ export async function ensureBranchRemoved(
   if (tip === head || (await keyOfCommit(repository, tip)) === key) {
     await repository.removeBranch(branch);
   }
+}
+
+export function messageOf({ title, key }: PullDraft): string {
+  return `${plainTitle(title)}\n\nContracts-Proposal: ${key}\n`;
 }
 
 export async function keyOfCommit(

@@ -56,6 +56,8 @@ export interface PullDraft extends PullAddress {
   body: string;
   /** Removing a file that is already absent is allowed here. */
   edits: readonly FileEdit[];
+  /** For a host whose steps can be slow: called before the last one, and throws to call it off. */
+  confirm?: () => Promise<void>;
 }
 
 export interface Pull extends PullRequest {
@@ -94,7 +96,7 @@ export interface PullHint {
 
 export interface Changes {
   hints: PullHint[];
-  /** To pass next time, once the hints are safe. */
+  /** To pass next time, once the hints are safe. It stays the same while they do. */
   cursor: string | null;
 }
 
@@ -110,7 +112,8 @@ export interface ReviewSite {
   /** Requests left in this hour, once that is known. */
   readonly quota: number | undefined;
   ensureBody(pull: Pull, body: string): Promise<void>;
-  ensureCheck(pull: Pull, check: Check): Promise<void>;
+  /** False where the site would not take it. */
+  ensureCheck(pull: Pull, check: Check): Promise<boolean>;
   ensureReviewers(pull: Pull, reviewers: readonly string[]): Promise<void>;
   ensureComment(pull: Pull, text: string): Promise<void>;
   approvals(pull: Pull): Promise<Approvals>;

@@ -15,8 +15,9 @@ export async function present(
   const verdict = { ok: inspection.ok, summary: verdictOf(dossier, inspection) };
   const check = pull.onBase ? verdict : RETARGETED;
   const checkDigest = sha256(JSON.stringify([pull.head, check]));
-  if (checkDigest !== note.checkDigest) await site.ensureCheck(pull, check);
-  note.checkDigest = checkDigest;
+  if (checkDigest !== note.checkDigest && (await site.ensureCheck(pull, check))) {
+    note.checkDigest = checkDigest;
+  }
 
   const body = renderBody(dossier, inspection);
   if (sha256(body) !== note.bodyDigest) await site.ensureBody(pull, body);

@@ -1,5 +1,11 @@
 import { sha256 } from '#libs/formats';
-import type { Actor, Dossier, Proposal, ProposalState } from '#libs/registry';
+import {
+  Refusal,
+  type Actor,
+  type Dossier,
+  type Proposal,
+  type ProposalState,
+} from '#libs/registry';
 import {
   AS_SUBMITTED,
   branchOf,
@@ -86,7 +92,21 @@ export class ProposalLook {
     this.note.bodyDigest = sha256(body);
     const { id: proposalId, title } = this.proposal;
     const edits = editsOf(settings.folder, dossier.changes);
-    return host.ensurePull({ ...this.address(), proposalId, title, body, edits });
+    const confirm = (): Promise<void> => this.confirmOpening();
+    return host.ensurePull({ ...this.address(), proposalId, title, body, edits, confirm });
+  }
+
+  /** A restart of the database frees this look's lock, and another replica may then overtake it. */
+  private async confirmOpening(): Promise<void> {
+    const known = this.proposal.pull?.number;
+    await this.reload();
+    const { id, state, pull } = this.proposal;
+    if (state === 'open' && pull?.number === known) return;
+    if (state === 'merged' || state === 'failed') await this.removeBranch(this.address());
+    throw new Refusal(
+      'conflict',
+      `Proposal ${id} changed while its pull request was being opened.`,
+    );
   }
 
   private async follow(pull: Pull): Promise<void> {

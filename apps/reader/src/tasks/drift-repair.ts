@@ -74,8 +74,8 @@ async function markChecked(
   pull: Pull,
   repair: { key: string; digest: string },
 ): Promise<void> {
-  await host.site?.ensureCheck(pull, CHECK);
-  await memory.keepValue('drift-repair', { ...repair, checked: true });
+  const checked = (await host.site?.ensureCheck(pull, CHECK)) ?? true;
+  await memory.keepValue('drift-repair', { ...repair, checked });
 }
 
 function digestOf(differences: readonly Difference[]): string {

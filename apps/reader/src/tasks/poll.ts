@@ -14,7 +14,7 @@ export async function poll({ settings, host, tasks, memory }: Context): Promise<
   if (host.site !== undefined) {
     const last = await memory.value('poll-cursor');
     const { hints, cursor } = await host.site.changesSince(last);
-    await tasks.requestForHints(hints);
+    await tasks.requestForHints(hints, cursor === last ? 'repeated' : 'new');
     if (cursor !== last) await memory.keepValue('poll-cursor', cursor);
   }
   return pollSeconds * 1000;

@@ -1,18 +1,17 @@
 import type { Approvals, Pull } from '../host.js';
 import type { GitHubClient } from './client.js';
-import { nullOn } from './errors.js';
+import { NOT_OFFERED, nullOn } from './errors.js';
 
 const VERDICTS = ['APPROVED', 'CHANGES_REQUESTED', 'DISMISSED'];
 
+/** Where reviews may not be read there are none: that must not hold up a merge's publication. */
 export async function readApprovals(client: GitHubClient, pull: Pull): Promise<Approvals> {
-  const reviews = await client.paginate(client.rest.pulls.listReviews, {
-    ...client.repo,
-    pull_number: pull.number,
-    per_page: 100,
-  });
+  const { rest, repo, paginate } = client;
+  const query = { ...repo, pull_number: pull.number, per_page: 100 };
+  const reviews = await paginate(rest.pulls.listReviews, query).catch(nullOn(...NOT_OFFERED));
   // Reviews come oldest first, so each person's last verdict stays.
   const verdicts = new Map(
-    reviews.flatMap(({ user, state, commit_id: commit }) =>
+    (reviews ?? []).flatMap(({ user, state, commit_id: commit }) =>
       user && VERDICTS.includes(state) ? [[user.login, { state, commit }] as const] : [],
     ),
   );

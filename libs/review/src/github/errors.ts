@@ -10,6 +10,9 @@ interface RequestError extends Error {
 
 const MAX_MESSAGE = 500;
 
+/** How a server says that it lacks a route, or that this token may not use it. */
+export const NOT_OFFERED = [403, 404, 405, 410, 501];
+
 /** Keeps nothing of the request but its route, so that no credential can reach a log. */
 export function toHostError(error: Error): HostError {
   if (error instanceof HostError) return error;

@@ -1,5 +1,5 @@
 import type { GitHubClient } from './client.js';
-import { nullOn } from './errors.js';
+import { NOT_OFFERED, nullOn } from './errors.js';
 
 interface PullEvent {
   actor: { login: string } | null;
@@ -13,6 +13,6 @@ export async function lastEvent(
   name: 'closed' | 'reopened' | 'merged',
 ): Promise<PullEvent | undefined> {
   const issue = { ...repo, issue_number: number, per_page: 100 };
-  const events = await paginate(rest.issues.listEvents, issue).catch(nullOn(403, 404, 410));
+  const events = await paginate(rest.issues.listEvents, issue).catch(nullOn(...NOT_OFFERED));
   return events?.findLast(({ event }) => event === name);
 }

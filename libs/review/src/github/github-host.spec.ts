@@ -123,6 +123,56 @@ describe('GitHubHost', () => {
     expect(hints.find(({ number }) => number === 1)?.stamp).toContain('closed');
   });
 
+  it('polls a list that is in no order, and has no times', async () => {
+    const host = await start({ plain: 'Git data' });
+    for (let n = 0; n < 130; n += 1) github.openFromFork(`b${n}`, { a: 'a' });
+    const { cursor } = await host.site.changesSince(null);
+    expect((await host.site.changesSince(cursor)).cursor).toBe(cursor);
+
+    github.close(130);
+    const next = await host.site.changesSince(cursor);
+    expect(next.hints.find(({ number }) => number === 130)?.stamp).toContain('closed');
+    expect(next.cursor).not.toBe(cursor);
+  });
+
+  it('knows its pull request by the commit once the body is rewritten', async () => {
+    const host = await start();
+    const wanted = draft();
+    const { number } = await host.ensurePull(wanted);
+    github.rewrite(number, { body: 'In my own words' });
+    github.merge(number, { method: 'squash' });
+    expect(await host.ensurePull(wanted)).toMatchObject({ number, state: 'merged' });
+  });
+
+  it('does not take a commit that GitHub cannot find yet for an empty one', async () => {
+    const host = await start();
+    const { head } = await host.ensurePull(draft());
+    github.inject({ kind: 'error', status: 404, route: 'GET /git/commits/{commit_sha}' });
+    github.inject({ kind: 'error', status: 404, route: 'GET /contents/{path}' });
+    await expect(host.repository.files(head, 'contracts')).rejects.toThrow('404');
+  });
+
+  it('lists a folder alike before and after it has found the repository large', async () => {
+    const others = Array.from({ length: 2500 }, (_, n) => [`source/${n}`, 'a']);
+    const host = await start({ files: { ...Object.fromEntries(others), 'a/b/c/d': 'd' } });
+    const { commit } = await host.repository.base();
+    const [whole, narrow] = [
+      await host.repository.files(commit, 'a/b'),
+      await host.repository.files(commit, 'a/b'),
+    ];
+    expect([[...whole.keys()], narrow]).toEqual([['a/b/c/d'], whole]);
+  });
+
+  it('posts a notice once where comments cannot be read', async () => {
+    const host = await start();
+    const pull = await host.ensurePull(draft());
+    const route = 'GET /issues/{issue_number}/comments';
+    github.inject({ kind: 'error', status: 501, route, times: Infinity });
+    await host.site.ensureComment(pull, 'Hello');
+    await host.site.ensureComment(pull, 'Hello');
+    expect(github.pull(pull.number).comments).toHaveLength(1);
+  });
+
   const protection = { checks: ['contracts/check'], approvals: 1 };
   const permissions = { administration: 'read' } as const;
   it.each<[string, string, string, GitHubOptions, object]>([

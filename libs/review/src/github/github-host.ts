@@ -1,6 +1,6 @@
 import type { GitHubSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
-import { ensureBranch } from '../branches.js';
+import { keyOfCommit } from '../branches.js';
 import {
   HostError,
   type Diagnosis,
@@ -73,7 +73,8 @@ export class GitHubHost implements ReviewHost {
       throw new HostError(`The branch ${branch} is in use by ${rival.html_url}. Close that first.`);
     }
     const recoverable = earlier.map(({ head }) => head.sha);
-    const { base } = await ensureBranch(this.repository, draft, recoverable);
+    const base = await this.repository.putDraft(draft, recoverable);
+    await draft.confirm?.();
     const { data } = await this.client.rest.pulls.create({
       ...this.client.repo,
       title: plainTitle(draft.title),
@@ -126,8 +127,16 @@ export class GitHubHost implements ReviewHost {
 
   /** The oldest, since anyone may copy a key into a later one. Lists leave out who merged. */
   private async pullWithKey(pulls: PullData[], key: string): Promise<Pull | null> {
-    const numbers = pulls.filter(({ body }) => keyIn(body) === key).map(({ number }) => number);
-    return numbers.length > 0 ? this.toPull(await this.readPull(Math.min(...numbers)), key) : null;
+    for (const pull of pulls.toSorted((a, b) => a.number - b.number)) {
+      if ((await this.keyOf(pull)) === key)
+        return this.toPull(await this.readPull(pull.number), key);
+    }
+    return null;
+  }
+
+  /** Its commit still has the key after someone has rewritten its body. */
+  private async keyOf({ body, head }: PullData): Promise<string | null | undefined> {
+    return keyIn(body) ?? keyOfCommit(this.repository, head.sha).catch(nullOn(404));
   }
 
   private async landedCommit({

@@ -1,14 +1,16 @@
-import { posix } from 'node:path';
-import { FIRST_FILE } from '../branches.js';
+import { ensureBranch, FIRST_FILE, messageOf } from '../branches.js';
 import {
   HostError,
   type BranchTip,
   type CommitDraft,
   type FileEdit,
+  type PullDraft,
   type Repository,
 } from '../host.js';
 import type { GitHubClient } from './client.js';
+import { ContentsFallback } from './contents-fallback.js';
 import { isRefusedWith, nullOn } from './errors.js';
+import { Trees } from './trees.js';
 
 interface CommitData {
   message: string;
@@ -23,11 +25,16 @@ const MAX_TEXT_A_REQUEST = 4 * 1024 * 1024;
 /** Works through the Git data routes, where a branch appears complete or not at all. */
 export class GitHubRepository implements Repository {
   private lastBase: string | undefined;
+  private readonly trees: Trees;
+  private readonly contents: ContentsFallback;
 
   constructor(
     private readonly client: GitHubClient,
     private readonly configuredBase: string | undefined,
-  ) {}
+  ) {
+    this.trees = new Trees(client);
+    this.contents = new ContentsFallback(client);
+  }
 
   async baseBranch(): Promise<string> {
     const { rest, repo } = this.client;
@@ -67,30 +74,42 @@ export class GitHubRepository implements Repository {
     return (await this.readCommit(commit)).parents[0]?.sha ?? null;
   }
 
-  async message(commit: string): Promise<string> {
-    return (await this.readCommit(commit)).message;
+  message(commit: string): Promise<string> {
+    const unknown = this.contents.orElse(() => Promise.resolve(''));
+    return this.readCommit(commit).then(({ message }) => message, unknown);
   }
 
-  async files(commit: string, folder: string): Promise<Map<string, string>> {
-    const { rest, repo } = this.client;
-    let tree = (await this.readCommit(commit)).tree.sha;
-    for (const name of folder.split('/').filter(Boolean)) {
-      const { data } = await rest.git.getTree({ ...repo, tree_sha: tree });
-      const entry = data.tree.find(({ path, type }) => path === name && type === 'tree');
-      if (entry === undefined) return new Map();
-      tree = entry.sha;
-    }
-    return new Map(await this.filesUnder(tree, folder));
+  files(commit: string, folder: string): Promise<Map<string, string>> {
+    const { contents } = this;
+    return this.listTree(commit, folder).catch(
+      contents.orElse(() => contents.files(commit, folder)),
+    );
   }
 
   async blobs(ids: readonly string[]): Promise<Uint8Array[]> {
     const { rest, repo } = this.client;
-    const contents: Uint8Array[] = [];
+    const blobs: Uint8Array[] = [];
     for (const id of ids) {
-      const { data } = await rest.git.getBlob({ ...repo, file_sha: id });
-      contents.push(Buffer.from(data.content, 'base64'));
+      const base64 = await rest.git.getBlob({ ...repo, file_sha: id }).then(
+        ({ data }) => data.content,
+        this.contents.orElse(() => this.contents.base64(id)),
+      );
+      blobs.push(Buffer.from(base64, 'base64'));
     }
-    return contents;
+    return blobs;
+  }
+
+  /** Puts a draft on its branch, as `ensureBranch` does, and gives the base branch. */
+  async putDraft(draft: PullDraft, recoverable: readonly string[]): Promise<string> {
+    const fileByFile = async (): Promise<{ base: string }> => {
+      const [base, tip] = [await this.base(), await this.tip(draft.branch)];
+      if (tip === null) await this.advanceBranch(draft.branch, base.commit);
+      else if (recoverable.includes(tip)) await this.resetBranch(draft.branch, base.commit);
+      await this.contents.write(draft.branch, messageOf(draft), draft.edits);
+      return { base: base.branch };
+    };
+    const put = ensureBranch(this, draft, recoverable).catch(this.contents.orElse(fileByFile));
+    return (await put).base;
   }
 
   async commit({ parent, message, edits }: CommitDraft): Promise<string> {
@@ -138,20 +157,10 @@ export class GitHubRepository implements Repository {
     return (await rest.git.getCommit({ ...repo, commit_sha: sha })).data;
   }
 
-  /** Lists a tree in one request, or folder by folder where GitHub cuts that answer short. */
-  private async filesUnder(tree: string, folder: string): Promise<[string, string][]> {
-    const { rest, repo } = this.client;
-    const whole = await rest.git.getTree({ ...repo, tree_sha: tree, recursive: '1' });
-    const { truncated } = whole.data;
-    const { data } = truncated ? await rest.git.getTree({ ...repo, tree_sha: tree }) : whole;
-    if (data.truncated) throw new HostError(`GitHub cannot list all the files in "${folder}".`);
-    const groups: [string, string][][] = [];
-    for (const { path, type, sha } of data.tree) {
-      const fullPath = posix.join(folder, path);
-      if (type === 'blob') groups.push([[fullPath, sha]]);
-      if (type === 'tree' && truncated) groups.push(await this.filesUnder(sha, fullPath));
-    }
-    return groups.flat();
+  private async listTree(commit: string, folder: string): Promise<Map<string, string>> {
+    const files = await this.trees.files((await this.readCommit(commit)).tree.sha, folder);
+    this.contents.ruleOut();
+    return files;
   }
 
   /** Only the contents route works in an empty repository. */

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { sha256 } from '#libs/formats';
 import type { Logger } from '#libs/logging';
 import type { Actor } from '#libs/registry';
@@ -12,7 +13,7 @@ import {
 import { shortened } from '../text/markdown.js';
 import { readApprovals } from './approvals.js';
 import type { GitHubClient } from './client.js';
-import { isRefusedWith } from './errors.js';
+import { isRefusedWith, NOT_OFFERED, nullOn } from './errors.js';
 import { lastEvent } from './events.js';
 import { changesSince } from './polling.js';
 import { actorOf, withKey } from './pull-data.js';
@@ -21,6 +22,9 @@ import type { Transport } from './transport.js';
 const MAX_STATUS_TEXT = 140;
 
 export class GitHubSite implements ReviewSite {
+  /** Keeps a notice from being repeated where comments can be written but not read. */
+  private readonly posted = new LRUCache<string, true>({ max: 1000 });
+
   constructor(
     private readonly client: GitHubClient,
     private readonly transport: Transport,
@@ -39,7 +43,7 @@ export class GitHubSite implements ReviewSite {
     });
   }
 
-  async ensureCheck({ head }: Pull, { ok, summary }: Check): Promise<void> {
+  ensureCheck({ head }: Pull, { ok, summary }: Check): Promise<boolean> {
     const status = this.client.rest.repos.createCommitStatus({
       ...this.client.repo,
       sha: head,
@@ -47,7 +51,7 @@ export class GitHubSite implements ReviewSite {
       state: ok ? 'success' : 'failure',
       description: shortened(summary, MAX_STATUS_TEXT),
     });
-    await this.unlessRefused(status, `The commit status ${CHECK_NAME} could not be set`);
+    return this.unlessRefused(status, `The commit status ${CHECK_NAME} could not be set`);
   }
 
   async ensureReviewers(pull: Pull, names: readonly string[]): Promise<void> {
@@ -68,9 +72,14 @@ export class GitHubSite implements ReviewSite {
     const { rest, repo, paginate } = this.client;
     const issue = { ...repo, issue_number: number };
     const mark = `<!-- contracts-registry notice ${sha256(text).slice(0, 16)} -->`;
-    const comments = await paginate(rest.issues.listComments, { ...issue, per_page: 100 });
-    if (comments.some(({ body }) => body?.includes(mark))) return;
-    await rest.issues.createComment({ ...issue, body: `${text}\n\n${mark}` });
+    if (this.posted.has(`${number} ${mark}`)) return;
+    const listing = paginate(rest.issues.listComments, { ...issue, per_page: 100 });
+    const comments = await listing.catch(nullOn(...NOT_OFFERED));
+    if (comments?.some(({ body }) => body?.includes(mark))) return;
+    const comment = rest.issues.createComment({ ...issue, body: `${text}\n\n${mark}` });
+    if (await this.unlessRefused(comment, 'A comment could not be posted')) {
+      this.posted.set(`${number} ${mark}`, true);
+    }
   }
 
   approvals(pull: Pull): Promise<Approvals> {
@@ -91,7 +100,7 @@ export class GitHubSite implements ReviewSite {
       await request;
       return true;
     } catch (error) {
-      if (!isRefusedWith(error, 403, 404, 422)) throw error;
+      if (!isRefusedWith(error, ...NOT_OFFERED, 422)) throw error;
       this.logger.warn({ reason: error.message }, warning);
       return false;
     }

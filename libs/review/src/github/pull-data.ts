@@ -1,19 +1,24 @@
 import type { Actor } from '#libs/registry';
 import type { PullHint } from '../host.js';
 
-/** What is read of a pull request, in a list, on its own or in a webhook. */
+interface RepositoryData {
+  id?: number;
+  full_name?: string;
+}
+
+/** What is read of a pull request. Servers other than github.com leave some of it out. */
 export interface PullData {
   number: number;
   html_url: string;
   state: string;
-  body: string | null;
-  draft?: boolean;
-  updated_at: string;
-  merged_at: string | null;
+  body?: string | null;
+  updated_at?: string;
+  merged?: boolean;
+  merged_at?: string | null;
   merge_commit_sha?: string | null;
   merged_by?: { login: string } | null;
-  head: { ref: string; sha: string; repo: { id: number } | null };
-  base: { ref: string; repo: { id: number } };
+  head: { ref: string; sha: string; repo?: RepositoryData | null };
+  base: { ref: string; repo?: RepositoryData };
 }
 
 // The last one counts: it follows whatever a proposer wrote.
@@ -23,17 +28,21 @@ export function withKey(body: string, key: string): string {
   return `${body}\n\n<!-- contracts-registry ${key} -->`;
 }
 
-export function keyIn(body: string | null): string | null {
+export function keyIn(body: PullData['body']): string | null {
   return [...(body ?? '').matchAll(KEY_MARK)].at(-1)?.[1] ?? null;
 }
 
-/** A fork can have a branch of the same name. */
+/** A fork can have a branch of the same name. Once the fork is deleted, its `repo` is null. */
 export function comesFrom({ head, base }: PullData, branch: string): boolean {
-  return head.ref === branch && head.repo?.id === base.repo.id;
+  const agreeOn = (fact: keyof RepositoryData): boolean => {
+    const [theirs, ours] = [head.repo?.[fact], base.repo?.[fact]];
+    return theirs === undefined || ours === undefined || theirs === ours;
+  };
+  return head.ref === branch && head.repo !== null && agreeOn('id') && agreeOn('full_name');
 }
 
-export function stateOf({ state, merged_at }: PullData): 'open' | 'closed' | 'merged' {
-  if (merged_at) return 'merged';
+export function stateOf({ state, merged, merged_at }: PullData): 'open' | 'closed' | 'merged' {
+  if (merged || merged_at) return 'merged';
   return state === 'open' ? 'open' : 'closed';
 }
 

@@ -19,6 +19,7 @@ const RETRY_DELAYS_MS = [100, 400, 1000];
 /** A longer wait is the caller's to schedule, so that it holds no worker. */
 const MAX_WAIT_MS = 10_000;
 const UNSTATED_WAIT_MS = 60_000;
+const NOT_IMPLEMENTED = 501;
 const MAX_DOUBLINGS = 4;
 const CACHE_SIZE = 32 * 1024 * 1024;
 const ADDRESSED_BY_CONTENT = /\/git\/(trees|commits|blobs)\/[0-9a-f]{40}\b/;
@@ -106,7 +107,7 @@ export class Transport {
       throw this.rateLimitError();
     }
     if (call.method !== 'GET') this.limitsInARow = 0;
-    if (answer.status < 500) return answer;
+    if (answer.status < 500 || answer.status === NOT_IMPLEMENTED) return answer;
     throw new HostError(`GitHub answered ${answer.status} to ${routeOf(url, call)}.`, {
       outage: true,
     });

@@ -30,7 +30,7 @@ export class TaskQueue {
   constructor(private readonly database: Database) {}
 
   request({ kind, id }: TaskKey): Promise<void> {
-    return this.add('VALUES ($1, $2, true)', [kind, id], RUN_AGAIN);
+    return this.add('SELECT $1::text, $2::integer, true', [kind, id], RUN_AGAIN);
   }
 
   /** The event's proposal if it needs opening or closing, and those whose review it may alter. */
@@ -42,16 +42,23 @@ export class TaskQueue {
     return this.add(rows, [proposalId, type === 'contract-reviewed' ? subject : null], RUN_AGAIN);
   }
 
-  /** The proposals of these pull requests, but for those last seen with the same stamp. */
-  async requestForHints(hints: readonly PullHint[]): Promise<void> {
+  /**
+   * The proposals of these pull requests, but for those that are done with or were last seen with
+   * the same stamp. Repeated hints do not cut a failing task's back-off short.
+   */
+  async requestForHints(
+    hints: readonly PullHint[],
+    age: 'new' | 'repeated' = 'new',
+  ): Promise<void> {
     if (hints.length === 0) return;
     const rows = `
       SELECT DISTINCT 'proposal', proposals.id, true
       FROM json_to_recordset($1) AS hint (number integer, key uuid, stamp text)
       JOIN proposals ON pull_number = hint.number OR pull_number IS NULL AND uuid = hint.key
       LEFT JOIN reader_notes note ON note.proposal_id = proposals.id
-      WHERE hint.stamp IS NULL OR hint.stamp IS DISTINCT FROM note.stamp`;
-    await this.add(rows, [JSON.stringify(hints)], RUN_AGAIN);
+      WHERE coalesce(note.state, 'open') NOT IN ('merged', 'failed')
+        AND (hint.stamp IS NULL OR hint.stamp IS DISTINCT FROM note.stamp)`;
+    await this.add(rows, [JSON.stringify(hints)], age === 'new' ? RUN_AGAIN : 'DO NOTHING');
   }
 
   /**
@@ -118,10 +125,11 @@ export class TaskQueue {
     );
   }
 
+  /** In the order of their ids, so that two replicas' requests cannot deadlock. */
   private async add(rows: string, params: unknown[], onConflict: string): Promise<void> {
     await this.database.transaction(async (tx) => {
       const added = await tx.query(
-        `INSERT INTO reader_tasks AS task (kind, id, urgent) ${rows}
+        `INSERT INTO reader_tasks AS task (kind, id, urgent) ${rows} ORDER BY 2
          ON CONFLICT (kind, id) ${onConflict} RETURNING id`,
         params,
       );
