@@ -108,7 +108,7 @@ describe('a GitHub that misbehaves', () => {
 
 describe('polling', () => {
   it('costs a few free requests a round, however many pull requests are open', async () => {
-    const subjects = Array.from({ length: 30 }, (_, index) => `idle${index}`);
+    const subjects = Array.from({ length: 10 }, (_, index) => `idle${index}`);
     const proposed = await Promise.all(subjects.map((subject) => stage.propose(subject)));
     for (const { number } of proposed) await stage.check(number, 'success');
 

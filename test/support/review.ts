@@ -1,6 +1,7 @@
 import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import { startGitHub, type GitHub, type GitHubOptions } from './github/index.js';
 import { http, type Http } from './http.js';
+import { createTestDatabase, type TestDatabase } from './postgres.js';
 import { startProduct, type Product } from './product.js';
 import { proto } from './protos.js';
 import { waitFor } from './wait.js';
@@ -22,17 +23,23 @@ export class ReviewStage {
   declare api: Http;
 
   constructor(env: Record<string, string> = {}, options: GitHubOptions = {}) {
+    let database: TestDatabase;
     beforeAll(async () => {
-      this.github = await startGitHub(options);
+      [this.github, database] = await Promise.all([startGitHub(options), createTestDatabase()]);
       // The ledger's writes would use up faults and upset counts of requests.
       const defaults = { GITHUB_POLL_SECONDS: '0.1', CONTRACTS_LEDGER: 'false' };
-      this.server = await startProduct('serve', { ...this.github.env, ...defaults, ...env });
+      this.server = await startProduct('serve', {
+        ...database.env,
+        ...this.github.env,
+        ...defaults,
+        ...env,
+      });
       this.api = http(this.server.url);
     });
     afterEach(() => this.github.liftFaults());
     afterAll(async () => {
       await this.server.stop();
-      await this.github.stop();
+      await Promise.all([this.github.stop(), database.drop()]);
       expect(this.server.output()).not.toMatch(/"level":("error"|50)/);
     });
   }
