@@ -1,0 +1,35 @@
+import { http, type Answer } from '../support/http.js';
+import { waitFor } from '../support/wait.js';
+import type { Replica } from './cluster.js';
+import type { RunRecord } from './record.js';
+
+/** Takes the APIs in turn, as a load balancer would. */
+export class Client {
+  private turn = 0;
+
+  constructor(
+    private readonly apis: readonly Replica[],
+    private readonly record: RunRecord,
+    readonly patienceMs: number,
+  ) {}
+
+  /** Undefined where the API is down or answers 503. A write may have been made all the same. */
+  async attempt(method: string, path: string, body?: unknown): Promise<Answer | undefined> {
+    const { url } = this.apis[this.turn++ % this.apis.length];
+    const answer = await http(url)
+      .send(method, path, body)
+      .catch(() => undefined);
+    if (answer === undefined || answer.status < 500) return answer;
+    if (answer.status !== 503) this.record.violate('healthy', `${method} ${path}: ${answer.text}`);
+    return undefined;
+  }
+
+  send(method: string, path: string, body?: unknown): Promise<Answer> {
+    const what = `an answer to ${method} ${path}`;
+    return waitFor(() => this.attempt(method, path, body), what, this.patienceMs);
+  }
+
+  async get(path: string): Promise<Answer['body']> {
+    return (await this.send('GET', path)).body;
+  }
+}

@@ -1,0 +1,73 @@
+import { isDeepStrictEqual } from 'node:util';
+
+export const INVARIANTS = {
+  kept: 'No acknowledged proposal is lost',
+  onePull: 'Each has exactly one pull request, unless it was withdrawn first',
+  gate: 'Nothing is served that was not merged',
+  applied: 'Everything merged and valid is published, and every other decision is applied',
+  unique: 'No version or id is given twice',
+  noDrift: 'There is no drift',
+  events: 'Kafka tells of every proposal and decision',
+  healthy: 'No request gets a 500, and every process recovers',
+};
+
+export type Invariant = keyof typeof INVARIANTS;
+
+export interface Change {
+  action: 'add' | 'delete';
+  subject: string;
+  version: number;
+}
+
+/** A proposal that the API acknowledged. */
+export interface Ticket {
+  id: number;
+  /** A word of its description, by which its pull requests are found without asking the API. */
+  mark: string;
+  changes: Change[];
+  /** What people's actions so far must lead to. */
+  fate: 'open' | 'merged' | 'failed' | 'rejected' | 'withdrawn';
+  /** Set once a reviewer has seen its pull request. */
+  pull?: number;
+}
+
+export const nameOf = ({ subject, version }: Omit<Change, 'action'>) => `${subject}_${version}`;
+export const fileOf = (change: Omit<Change, 'action'>) => `contracts/${nameOf(change)}.proto`;
+
+/** What the users of a run did and saw. It takes nothing from the product's database. */
+export class RunRecord {
+  readonly tickets: Ticket[] = [];
+  /** By name, the text of each valid contract from the moment of its merge. */
+  readonly merged = new Map<string, string>();
+  /** Files that reviewers merged though they could not be published. */
+  readonly strayFiles = new Set<string>();
+  readonly violations = new Set<string>();
+  private readonly idOfName = new Map<string, number>();
+  private readonly nameOfId = new Map<number, string>();
+
+  /** The same facts, with violations of its own. */
+  forTrial(): RunRecord {
+    return Object.assign(new RunRecord(), this, { violations: new Set() });
+  }
+
+  violate(invariant: Invariant, detail: string): void {
+    this.violations.add(`${invariant}: ${detail}`);
+  }
+
+  expect(invariant: Invariant, what: string, actual: unknown, expected: unknown): void {
+    if (isDeepStrictEqual(actual, expected)) return;
+    const [is, wanted] = [actual, expected].map((value) => JSON.stringify(value));
+    this.violate(invariant, `${what} is ${is}, not ${wanted}`);
+  }
+
+  /** For every contract that an API or an event gives out as published. No two texts are alike. */
+  sawPublished(contract: { subject: string; version: number; id: number; schema: string }): void {
+    const { id, schema } = contract;
+    const name = nameOf(contract);
+    this.expect('gate', `the published text of ${name}`, schema, this.merged.get(name) ?? null);
+    this.expect('unique', `the id of ${name}`, id, this.idOfName.get(name) ?? id);
+    this.expect('unique', `the owner of id ${id}`, name, this.nameOfId.get(id) ?? name);
+    this.idOfName.set(name, id);
+    this.nameOfId.set(id, name);
+  }
+}

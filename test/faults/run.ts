@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { blowsTo, startNoise, type Blow } from './blows.js';
+import { Client } from './client.js';
+import { startCluster, stopCluster, type Cluster } from './cluster.js';
+import { Dice } from './dice.js';
+import * as invariants from './invariants.js';
+import { RunRecord } from './record.js';
+import { dealStories } from './stories.js';
+import type { World } from './team.js';
+import { Topics } from './topics.js';
+import { Watcher } from './watcher.js';
+
+export interface RunOptions {
+  proposals: number;
+  seed: number;
+  /** How long anyone waits for one thing to happen. */
+  patienceMs: number;
+  log(line: string): void;
+}
+
+export interface Report {
+  violations: string[];
+  figures: Record<string, number>;
+  /** What each process printed, by its name. */
+  logs: Record<string, string>;
+}
+
+const PROPOSALS_A_ROUND = 100;
+const LONGEST_LULL_MS = 1500;
+
+export async function runFaults(options: RunOptions): Promise<Report> {
+  const { proposals, seed, patienceMs } = options;
+  const cluster = await startCluster(seed);
+  const { github, apis, readers, kafka } = cluster;
+  const record = new RunRecord();
+  const world = { github, record, client: new Client(apis, record, patienceMs) };
+  const topics = new Topics(kafka.address);
+  const watcher = new Watcher(world, new Dice(seed, 'watcher'));
+  try {
+    const dice = new Dice(seed, 'blows');
+    const blows = Array.from({ length: Math.ceil(proposals / PROPOSALS_A_ROUND) }, () =>
+      dice.shuffled(blowsTo(cluster, topics, new Dice(seed, 'replay'))),
+    ).flat();
+    const endNoise = startNoise(github);
+    await playThrough(dealStories(world, seed, proposals), blows, options);
+    endNoise();
+    options.log('checking');
+    await checkOnceSettled(world, cluster, topics);
+    await invariants.checkDrift(world);
+    const logs = [...apis, ...readers].map(({ name, lives }) => [
+      name,
+      lives.map((life) => life.output()).join(''),
+    ]);
+    const figures = { blows: blows.length, ...figuresOf(world, watcher) };
+    return { violations: [...record.violations], figures, logs: Object.fromEntries(logs) };
+  } finally {
+    await watcher.stop();
+    await stopCluster(cluster);
+  }
+}
+
+/** Spreads the stories over the blows, so that each blow meets work under way. */
+async function playThrough(
+  stories: (() => Promise<void>)[],
+  blows: Blow[],
+  { seed, log }: RunOptions,
+): Promise<void> {
+  const dice = new Dice(seed, 'lulls');
+  const playing: Promise<void>[] = [];
+  for (const [index, { name, strike }] of blows.entries()) {
+    const due = Math.ceil(((index + 1) / blows.length) * stories.length);
+    playing.push(...stories.slice(playing.length, due).map((play) => play()));
+    await sleep(LONGEST_LULL_MS / 2);
+    await dice.pause(LONGEST_LULL_MS);
+    log(name);
+    await strike();
+  }
+  await Promise.all(playing);
+}
+
+/** The product may still be catching up, so the checks are repeated until they pass or time is up. */
+async function checkOnceSettled(world: World, cluster: Cluster, topics: Topics): Promise<void> {
+  const deadline = Date.now() + world.client.patienceMs;
+  const check = async (record: RunRecord) => {
+    await invariants.checkProposals({ ...world, record });
+    invariants.checkBranches({ ...world, record });
+    await invariants.checkContracts({ ...world, record }, cluster);
+    await invariants.checkEvents({ ...world, record }, topics);
+    await invariants.checkHealth({ ...world, record }, cluster, topics);
+    return record.violations.size === 0;
+  };
+  while (Date.now() < deadline && !(await check(world.record.forTrial()))) await sleep(1000);
+  await check(world.record);
+}
+
+function figuresOf({ github, record }: World, { reads }: Watcher): Record<string, number> {
+  const { requests, webhooks } = github;
+  const fates = ['merged', 'rejected', 'withdrawn', 'failed', 'open'].map((fate) => [
+    fate,
+    record.tickets.filter((ticket) => ticket.fate === fate).length,
+  ]);
+  return {
+    proposals: record.tickets.length,
+    ...Object.fromEntries(fates),
+    'GitHub requests': requests.length,
+    'GitHub faults': requests.filter(({ fault }) => fault).length,
+    webhooks: webhooks.deliveries.length,
+    'webhooks lost': webhooks.deliveries.filter(({ statuses }) => !statuses.includes(202)).length,
+    'reads answered': reads.answered,
+    'reads unanswered': reads.unanswered,
+  };
+}
