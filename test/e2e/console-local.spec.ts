@@ -10,6 +10,7 @@ import {
   editorOf,
   link,
   region,
+  retype,
   shows,
 } from '../support/console/stage.js';
 import { http } from '../support/http.js';
@@ -80,7 +81,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     const author = await signedIn(teamKey, '/');
     await link(author, 'Write one in the editor').click();
     await author.getByLabel('Subject', { exact: true }).fill('prices');
-    await editorOf(author).fill(MONEY);
+    await retype(author, MONEY);
     await shows(region(author, 'Verdict'), 'v1, with the semver 1.0.0');
     await button(author, 'Submit for review').click();
     await shows(region(author, 'Verdict'), 'It waits for a reviewer');
@@ -102,7 +103,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     expect(await accessibilityFaults(author)).toEqual([]);
 
     const mended = extended(MONEY, 'string display = 3;');
-    await editorOf(author).fill(mended);
+    await retype(author, mended);
     await shows(region(author, 'Verdict'), 'v2, with the semver 1.0.1');
     await author.locator('.cm-note').waitFor({ state: 'detached' });
     await button(author, 'Submit for review').click();
@@ -126,7 +127,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
   it('sends a deliberate break to review with its reason, and asks before approving it', async () => {
     await publish('weights');
     const page = await signedIn(teamKey, '/ui/propose?subject=weights');
-    await editorOf(page).fill(MONEY.replace('int64', 'double'));
+    await retype(page, MONEY.replace('int64', 'double'));
     await page.getByLabel('Reason for a deliberate break').fill('Nobody reads it yet.');
     await button(page, 'Submit for review').click();
     await shows(region(page, 'Reason for the deliberate break'), 'Nobody reads it yet.');
@@ -154,7 +155,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     await page.goBack();
     await button(page, 'Submit for review').click();
     await link(page, 'Revise').click();
-    await editorOf(page).fill(PAGE_VIEW.replace('"string"', '"long"'));
+    await retype(page, PAGE_VIEW.replace('"string"', '"long"'));
     await button(page, 'Submit for review').click();
     await shows(page.getByRole('heading'), 'Add contract view.avsc_2');
     expect(await team.history('view.avsc').all()).toMatchObject([

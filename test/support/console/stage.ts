@@ -47,6 +47,11 @@ export const region = (page: Page, name: string) => page.getByRole('region', { n
 
 export const editorOf = (page: Page) => page.getByRole('textbox', { name: 'Schema' });
 
+export async function retype(page: Page, text: string): Promise<void> {
+  await editorOf(page).press('ControlOrMeta+a');
+  await page.keyboard.insertText(text);
+}
+
 /** Waits until the element holds the text, and fails with what it holds if it never does. */
 export async function shows(element: Locator, text: string | RegExp): Promise<void> {
   try {

@@ -43,7 +43,7 @@ function Docs({ outline, entry }: { outline: Outline; entry: Shown['entry'] }): 
         {(namespace ?? comment) && (
           <div>
             {namespace && <h2>{namespace}</h2>}
-            <p class="prose muted">{comment}</p>
+            {comment !== definitions[0]?.comment && <p class="prose muted">{comment}</p>}
           </div>
         )}
         <Blocks items={definitions} size={10} height={240} wanted={target}>

@@ -12,7 +12,7 @@ const CLASSES: Record<BreakClass, string> = {
   json: 'JSON data',
   source: 'generated code',
   confluent: "Confluent's compatibility rules",
-  safety: 'a service or a retired number',
+  safety: 'the safety rules',
 };
 
 interface Member {
@@ -79,7 +79,7 @@ function membersOf(policy: Policy): Record<keyof PolicyValues, Member> {
     mode: {
       label: 'Mode',
       value: mode,
-      meaning: mode.startsWith('READONLY') ? 'Submissions and deletions are refused.' : '',
+      meaning: mode.startsWith('READONLY') ? 'Changes are refused.' : 'Changes are taken.',
     },
   };
 }

@@ -32,7 +32,7 @@ function fetching(entry: HistoryEntry, session: Session): Recipe[] {
   return [
     ['The file', curl(session, `${path}/schema`)],
     [
-      'The newest version of this model, with its imports, as a tree to compile',
+      'A tree to compile, with the imports',
       `contracts pull --url ${shellWord(location.origin)} -- vendor ${shellWord(line)}`,
     ],
     ...(schemaType === 'PROTOBUF' ? [descriptor] : []),

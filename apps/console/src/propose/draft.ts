@@ -40,13 +40,22 @@ export function draftOf(base: Contract | undefined, edits: Edits): Draft {
   return {
     schema: start?.schema ?? STARTERS[schemaType],
     path: start?.path ?? '',
-    references: start?.references.map((to) => ({ ...to, version: String(to.version) })) ?? [],
+    references: start ? referencesKept(start, edits.schema ?? start.schema) : [],
     description: '',
     breakingReason: '',
     supersedes: base?.state === 'pending' ? base.version : null,
     ...edits,
     schemaType,
   };
+}
+
+/** A Protobuf import that is taken out takes its reference with it, which would hold up a deletion. */
+function referencesKept(start: Contract, schema: string): DraftReference[] {
+  const isDropped = (name: string): boolean =>
+    start.schemaType === 'PROTOBUF' && start.schema.includes(name) && !schema.includes(name);
+  return start.references
+    .filter(({ name }) => !isDropped(name))
+    .map((reference) => ({ ...reference, version: String(reference.version) }));
 }
 
 export function submissionOf(draft: Draft): Submission {

@@ -97,5 +97,5 @@ function effectOf({ changes }: ProposalDetails, [adds, deletes]: [string, string
   const parts = [...Map.groupBy(changes, ({ action }) => action)].map(
     ([action, own]) => `${action === 'add' ? adds : deletes} ${count(own.length, 'version')}`,
   );
-  return <>{parts.join(' and ')}, all or none</>;
+  return <>{parts.join(' and ')}</>;
 }

@@ -3,7 +3,7 @@ import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { bracketMatching, indentOnInput } from '@codemirror/language';
 import { lintGutter, lintKeymap } from '@codemirror/lint';
 import { Annotation, Compartment, Transaction, type Extension } from '@codemirror/state';
-import { EditorView, keymap, lineNumbers } from '@codemirror/view';
+import { EditorView, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
 import type { Finding, SchemaType } from '#libs/client';
 import { inlineNotes, markFindings, positionOf } from './diagnostics.js';
 import { languageOf } from './languages.js';
@@ -60,6 +60,7 @@ function basics(): Extension {
   return [
     lintGutter(),
     lineNumbers(),
+    highlightSpecialChars(),
     history(),
     indentOnInput(),
     bracketMatching(),
