@@ -161,6 +161,24 @@ describe('the ledger', () => {
     ]);
   });
 
+  it('goes on after a move by backup, with no gap and the same pull requests', async () => {
+    const old = await start();
+    await old.publish('pings', PING);
+    const open = await submit(old.api, 'pings', ping(1));
+    await pullOf(old.api, open);
+    await currentLedger(github, old.api);
+    const backup = newFolder();
+    await old.run('backup', backup);
+    await old.destroy();
+
+    const moved = await start();
+    expect(JSON.parse((await moved.run('restore', backup, '--json')).stdout).fence).toBeNull();
+    await decideOn(github, moved.api)(open, 'approve');
+    expect(await ok(moved.api.get('/contracts/pings/latest'))).toMatchObject({ version: 2, id: 2 });
+    expect(github.pulls()).toHaveLength(2);
+    await verify(new ArchiveFolder(await currentLedger(github, moved.api)).files());
+  });
+
   it('does not hold up a start while GitHub is down, and lets an operator start afresh', async () => {
     const old = await start();
     await old.publish('pings', PING);

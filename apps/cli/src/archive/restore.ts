@@ -36,6 +36,8 @@ export async function restore(context: Context, input: Input): Promise<void> {
     const whole = `${input.dir} is whole: revision ${revision} of registry ${id}.`;
     return out.result({ dir: input.dir, registry: id, revision }, () => out.line(whole));
   }
+  // A refusal in the middle of an upload can look like a broken connection.
+  await recoveryOf(context.client);
   const restored = await upload(context, folder, manifest, input);
   const isAwaited = restored.recovering && restored.otherReviewHost === null;
   const recovery = isAwaited ? await awaitRecovery(context, input) : null;
@@ -65,14 +67,16 @@ function upload(
   });
 }
 
+async function recoveryOf(client: Context['client']): Promise<Recovery> {
+  return (await (await client.request('GET', '/archive/recovery')).json()) as Recovery;
+}
+
 function awaitRecovery({ client, out }: Context, { timeout }: Input): Promise<Recovery> {
   const deadline = timeout === 0 ? Infinity : Date.now() + (timeout ?? RECOVERY_SECONDS) * 1000;
   const waiting = 'Restored. Waiting for a reader to compare it with the repository';
   return withProgress(out, waiting, async (update) => {
     for (; ; await sleep(POLL_MS)) {
-      const recovery = (await (
-        await client.request('GET', '/archive/recovery')
-      ).json()) as Recovery;
+      const recovery = await recoveryOf(client);
       if (recovery.state !== 'running' || Date.now() > deadline) return recovery;
       update(recovery.error === null ? waiting : `${waiting} (${recovery.error})`);
     }
