@@ -51,6 +51,11 @@ export interface Draft {
   path: string;
   text: string;
   imports: Import<Schema | Draft>[];
+  /**
+   * Takes the forms that Kafka clients send and protoc refuses, and rewrites them as text: a base64
+   * descriptor, and maps spelt out as `map_entry` messages.
+   */
+  fromClient?: boolean;
 }
 
 /** A compiled schema. It is plain data, so that it can be stored and passed between processes. */

@@ -23,6 +23,8 @@ export interface VersionKey {
 
 export interface Reference extends VersionKey {
   name: string;
+  /** The subject as a Kafka client wrote it, where it named the referrer's own context. */
+  spelling?: string;
 }
 
 /** Confluent's metadata. It is part of a schema's identity. */

@@ -19,7 +19,7 @@ function summaryView(version: VersionSummary, proposal: ProposalLink | null): Wi
     id: version.id,
     schemaType: version.schemaType,
     path: version.path,
-    references: version.references,
+    references: version.references.map(({ spelling, ...reference }) => reference),
     state: version.state,
     findings: version.findings,
     proposal: proposal && linkView(proposal),

@@ -74,7 +74,7 @@ export class CompileCache {
   }
 }
 
-/** The digest that each draft will have, in the order of the drafts. */
+/** Each draft's digest, in order. A client's is marked, since the same text may get another verdict. */
 function keysOf(drafts: readonly Draft[]): Map<Draft, string> {
   const keys = new Map<Draft, string>();
   for (const draft of drafts) {
@@ -82,7 +82,7 @@ function keysOf(drafts: readonly Draft[]): Map<Draft, string> {
       name,
       target: { digest: keys.get(target) ?? (target as Schema).digest },
     }));
-    keys.set(draft, digestOf(draft, imports));
+    keys.set(draft, digestOf(draft, imports) + (draft.fromClient ? ' from a client' : ''));
   }
   return keys;
 }

@@ -21,6 +21,21 @@ describe.each([
     expect(schemas[2].imports[0].target).toBe(schemas[0]);
   });
 
+  it("rewrites a client's forms for a client only, even once they are cached", async () => {
+    const entry = 'message MEntry { option map_entry = true; bool key = 1; bool value = 2; }';
+    const text = message('A', `repeated MEntry m = 1; ${entry}`);
+    const schema = schemaOf((await engine.compile([draft(text, { fromClient: true })]))[0]);
+    const base64 = await engine.render(schema, 'serialized');
+
+    expect(await engine.compile([draft(base64, { fromClient: true })])).toMatchObject([
+      { ok: true },
+    ]);
+    expect(await engine.compile([draft(text), draft(base64)])).toMatchObject([
+      { errors: [{ message: expect.stringContaining('map_entry') }] },
+      { ok: false },
+    ]);
+  });
+
   it('compares, remembers and describes', async () => {
     const texts = ['string a = 1;', '', 'int32 b = 1;'].map((body) => draft(message('A', body)));
     const [first, second, third] = (await engine.compile(texts)).map(schemaOf);

@@ -20,8 +20,9 @@ function googleFile(path: string, loaded = new Map<string, Draft>()): Draft {
   return loaded.get(path);
 }
 
+const fromClient = true;
 const again = async (schema: Schema, text: string) =>
-  schemaOf((await compile([{ ...schema, text }]))[0]);
+  schemaOf((await compile([{ ...schema, text, fromClient }]))[0]);
 const encode = (file: object) =>
   Buffer.from(descriptors.FileDescriptorProto.encode(file).finish()).toString('base64');
 
@@ -57,7 +58,8 @@ message Order {
   }
 }
 `;
-    expect((await compiled(render(await compiled(text), 'serialized'))).text).toBe(text);
+    const base64 = render(await compiled(text), 'serialized');
+    expect((await compiled(base64, { fromClient })).text).toBe(text);
   });
 
   it.each(['everything.proto', 'editions.proto'])('of %s loses nothing', async (name) => {
@@ -94,19 +96,25 @@ message Order {
     const text = `${PROTO3}import "m"; import "google/type/date.proto"; message A { Money m = 1; }`;
     const base64 = render(await compiled(text, { imports: { m: money } }), 'serialized');
     expect(protobufFormat.importsOf(base64)).toEqual([{ name: 'm' }]);
-    expect((await compiled(base64, { imports: { m: money } })).text).toContain('Money m = 1;');
+    expect((await compiled(base64, { imports: { m: money }, fromClient })).text).toContain(
+      'Money m = 1;',
+    );
   });
 
   it('is judged by protoc', async () => {
     const field = { name: 'a', number: 1, label: 1, type: 11, typeName: '.Nope' };
     const errors = await errorsIn(
       encode({ name: 'a', messageType: [{ name: 'A', field: [field] }] }),
+      { fromClient },
     );
     expect(errors).toMatchObject([{ message: '".Nope" is not defined.' }]);
   });
 
   it('cannot smuggle text in through a name', async () => {
-    const errors = await errorsIn(encode({ name: 'a', messageType: [{ name: 'A {} message B' }] }));
+    const errors = await errorsIn(
+      encode({ name: 'a', messageType: [{ name: 'A {} message B' }] }),
+      { fromClient },
+    );
     expect(errors).toMatchObject([{ message: expect.stringContaining('No .proto text') }]);
   });
 
@@ -120,6 +128,7 @@ message Order {
         Buffer.from(bytes)
           .fill(value, at, at + 1)
           .toString('base64'),
+        { fromClient },
       );
       return result.ok || result.errors.length > 0;
     });

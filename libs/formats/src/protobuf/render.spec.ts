@@ -83,7 +83,7 @@ describe('the canonical form', () => {
       '  }',
       '}',
     );
-    const { canonical, text } = await compiled(fromJava);
+    const { canonical, text } = await compiled(fromJava, { fromClient: true });
     expect(canonical).toBe(fromJava);
     expect(text).toBe(
       lines('syntax = "proto3";', '', 'message A {', '  map<int32, .A> by_id = 1;', '}'),

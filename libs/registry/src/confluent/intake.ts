@@ -5,10 +5,12 @@ import { UnusableSchema, type Schemas } from '../checking/schemas.js';
 import { LIMITS } from '../limits.js';
 import { loadContract, loadTimelines } from '../lookups.js';
 import type { Contract, Reference } from '../model.js';
+import { contextScope } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import { contextOf, splitSubject } from '../subject.js';
 import type { Candidate, Compiler } from '../submission/compiler.js';
 import type { Submission } from '../submission/submission.js';
+import { relativeTo } from '../versioning/identity.js';
 import type { Timelines } from '../versioning/timeline.js';
 import { ConfluentRefusal, ErrorCode, invalidSchema } from './errors.js';
 import { LATEST_NUMBER, type SchemaRequest } from './model.js';
@@ -47,16 +49,19 @@ export class Intake {
   /** Gives the stored subjects that are referred to. A built-in file needs no reference. */
   async references(caller: Caller, subject: string, request: SchemaRequest): Promise<Reference[]> {
     const isProtobuf = request.schemaType === 'PROTOBUF';
+    const context = contextOf(subject);
     const byName = new Map<string, Reference>();
     for (const reference of request.references) {
-      const named = possibleSubject(reference.subject, contextOf(subject));
+      const named = possibleSubject(reference.subject, context);
       if (named === undefined) throw unresolved(reference);
       if (byName.has(reference.name)) continue;
       const isBuiltIn = this.engine.isBuiltIn(request.schemaType, reference.name);
       if (isBuiltIn && (await this.shelf.isBuiltIn(named))) continue;
       const target = isProtobuf ? await this.names.ownerOfPath(caller, named) : named;
       authorize(caller, 'read', target);
-      byName.set(reference.name, await this.pinned({ ...reference, subject: target }));
+      const pinned = await this.pinned({ ...reference, subject: target });
+      const isSpeltOut = target === named && reference.subject.startsWith(contextScope(context));
+      byName.set(reference.name, isSpeltOut ? { ...pinned, spelling: reference.subject } : pinned);
     }
     return [...byName.values()];
   }
@@ -84,6 +89,7 @@ export class Intake {
       imports: [],
       faults: [],
       firstImportWins: !isReviewed,
+      fromClient: true,
       timelines: await loadTimelines(
         this.store.reader,
         references.map((reference) => reference.subject),
@@ -117,7 +123,7 @@ export class Intake {
   }
 
   private async fingerprintOf(offer: Offer): Promise<string> {
-    const { schemaType, path, text, references, timelines } = offer;
+    const { schemaType, path, text, references, timelines, fromClient } = offer;
     const imports = [];
     for (const reference of references) {
       const entry = timelines.entry(reference);
@@ -126,8 +132,8 @@ export class Intake {
       imports.push({ name: reference.name, target });
     }
     const isOfOneType = imports.every(({ target }) => target.schemaType === schemaType);
-    const fingerprint =
-      isOfOneType && (await this.engine.fingerprintOf({ schemaType, path, text, imports }));
+    const draft = { schemaType, path, text, imports, fromClient };
+    const fingerprint = isOfOneType && (await this.engine.fingerprintOf(draft));
     return fingerprint || (await this.compile(offer)).schema.fingerprint;
   }
 
@@ -171,7 +177,7 @@ export function holdersAmong(twins: Contract[], offer: Offer, canonical: string)
 
 function hasFrameOf(offer: Offer, { schemaType, references }: Contract): boolean {
   const listed = (all: Reference[]): string =>
-    JSON.stringify(all.map(({ name, subject, version }) => [name, subject, version]));
+    JSON.stringify(all.map((reference) => relativeTo(contextOf(offer.subject), reference)));
   return offer.schemaType === schemaType && listed(offer.references) === listed(references);
 }
 

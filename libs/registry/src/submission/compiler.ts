@@ -69,8 +69,8 @@ export class Compiler {
         const target = isPinned(link) ? stored(link) : bySubject.get(link.subject);
         return target === undefined ? [] : [{ name: link.name, target }];
       });
-      const { subject, schemaType, path, text } = submission;
-      const draft = { schemaType, path, text, imports };
+      const { subject, schemaType, path, text, fromClient } = submission;
+      const draft = { schemaType, path, text, imports, fromClient };
       const found = [
         ...file.faults,
         ...imports.flatMap((imported) => otherType(submission, imported)),

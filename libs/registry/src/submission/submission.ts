@@ -34,6 +34,8 @@ export interface SubmissionInput {
   ruleSet?: RuleSet | null;
   /** Confluent's rule for two versions of one imported file, in place of an error. */
   firstImportWins?: boolean;
+  /** Lets the compiler rewrite the forms that only Kafka clients send. */
+  fromClient?: boolean;
 }
 
 export interface Submission extends Omit<SubmissionInput, 'schema'> {

@@ -22,10 +22,11 @@ export function identify(
   return { identity: sha256(sortedJson(parts)), guid: guidOf({ ...schema, references }) };
 }
 
-/** A reference within the context is written without it, as Confluent's clients send it. */
-export function relativeTo(context: string, { name, subject, version }: Reference): Reference {
+/** A reference within the context is written without it, unless a client sent it otherwise. */
+export function relativeTo(context: string, reference: Reference): Reference {
+  const { name, subject, version, spelling } = reference;
   const parts = splitSubject(subject);
-  if (parts.context === context) return { name, subject: parts.name, version };
+  if (parts.context === context) return { name, subject: spelling ?? parts.name, version };
   return { name, subject: `:${parts.context}:${parts.name}`, version };
 }
 

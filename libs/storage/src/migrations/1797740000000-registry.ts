@@ -117,6 +117,7 @@ CREATE TABLE version_references (
   name text NOT NULL,
   target_subject text COLLATE "C" NOT NULL,
   target_version integer NOT NULL,
+  spelling text,
   PRIMARY KEY (subject, version, position),
   FOREIGN KEY (subject, version) REFERENCES versions ON DELETE CASCADE,
   FOREIGN KEY (target_subject, target_version) REFERENCES versions DEFERRABLE INITIALLY DEFERRED

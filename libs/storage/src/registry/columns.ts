@@ -2,7 +2,8 @@
 
 export const REFERENCES = `coalesce((
   SELECT json_agg(
-    json_build_object('name', r.name, 'subject', r.target_subject, 'version', r.target_version)
+    json_strip_nulls(json_build_object(
+      'name', r.name, 'subject', r.target_subject, 'version', r.target_version, 'spelling', r.spelling))
     ORDER BY r.position)
   FROM version_references r WHERE (r.subject, r.version) = (v.subject, v.version)
 ), '[]') AS "references"`;

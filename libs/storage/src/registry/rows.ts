@@ -30,6 +30,7 @@ export function referenceRows(owner: VersionKey & Pick<Content, 'references'>): 
     name: target.name,
     targetSubject: target.subject,
     targetVersion: target.version,
+    spelling: target.spelling ?? null,
   }));
 }
 

@@ -36,4 +36,5 @@ export class ReferenceEntity {
   @Column('text') name!: string;
   @Column('text', { name: 'target_subject' }) targetSubject!: string;
   @Column('integer', { name: 'target_version' }) targetVersion!: number;
+  @Column('text', { nullable: true }) spelling!: string | null;
 }

@@ -20,7 +20,8 @@ export interface Source {
 }
 
 /** A descriptor is printed, which takes its imports compiled. */
-export function sourceOf({ text, imports }: Draft): Source | Observation {
+export function sourceOf({ text, imports, fromClient }: Draft): Source | Observation {
+  if (!fromClient) return carriageReturnsIn(text) ?? { text, written: text };
   try {
     const symbols = linkedDescriptor(text, imports);
     if (!symbols) return carriageReturnsIn(text) ?? { text: foldMapEntries(text), written: text };

@@ -26,7 +26,8 @@ extend google.protobuf.MessageOptions {
 }`;
 
 async function areSame(...texts: string[]) {
-  return new Set((await compiledAll(texts)).map(({ fingerprint }) => fingerprint)).size === 1;
+  const schemas = await compiledAll(texts, { fromClient: true });
+  return new Set(schemas.map(({ fingerprint }) => fingerprint)).size === 1;
 }
 
 describe('a fingerprint', () => {
@@ -110,6 +111,6 @@ describe('a fingerprint', () => {
       'base64',
     );
     expect(descriptorFingerprint(draft(base64))).toBe(schema.fingerprint);
-    expect((await compiled(base64)).fingerprint).toBe(schema.fingerprint);
+    expect((await compiled(base64, { fromClient: true })).fingerprint).toBe(schema.fingerprint);
   });
 });

@@ -4,13 +4,16 @@ import { compile } from '../compiler/compile.js';
 interface Options {
   path?: string;
   imports?: Record<string, string | Schema | Draft>;
+  fromClient?: boolean;
 }
 
-export function draft(text: string, { path = 'test.proto', imports = {} }: Options = {}): Draft {
+export function draft(text: string, options: Options = {}): Draft {
+  const { path = 'test.proto', imports = {}, fromClient } = options;
   return {
     schemaType: 'PROTOBUF',
     path,
     text,
+    fromClient,
     imports: Object.entries(imports).map(([name, target]) => ({
       name,
       target: typeof target === 'string' ? draft(target, { path: name }) : target,
@@ -40,6 +43,6 @@ export async function errorsIn(text: string, options?: Options): Promise<Observa
   return result.ok ? [] : result.errors;
 }
 
-export async function compiledAll(texts: string[]): Promise<Schema[]> {
-  return (await compile(texts.map((text) => draft(text)))).map(schemaOf);
+export async function compiledAll(texts: string[], options?: Options): Promise<Schema[]> {
+  return (await compile(texts.map((text) => draft(text, options)))).map(schemaOf);
 }
