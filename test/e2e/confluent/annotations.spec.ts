@@ -57,6 +57,14 @@ describe('metadata', () => {
     expect((await api.lookUp('counted', stating('1'))).body.version).toBe(1);
     await refused(api.lookUp('counted', stating('3')), 40403);
   });
+
+  it('gives a producer that repeats itself no new version, whatever it inherits', async () => {
+    await api.register('repeated', { ...avro(['a']), ...having({ owner: 'x' }), version: 1 });
+    const heir = await api.register('repeated', avro(['a', 'b?']));
+
+    expect(await api.register('repeated', avro(['a', 'b?']))).toEqual(heir);
+    expect(await api.register('repeated', avro(['a']))).toMatchObject({ version: 1 });
+  });
 });
 
 describe('rule sets', () => {

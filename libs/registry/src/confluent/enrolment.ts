@@ -109,8 +109,8 @@ function existingAmong(
   latest: number | undefined,
 ): Contract | undefined {
   const isReviewed = review === 'required';
-  // Without review, a stated `confluent:version` asks for a new version, as in Confluent's registry.
-  const isCounted = !isReviewed && versionIn(annotations) !== undefined;
+  // Without review, a stated `confluent:version` asks for a new version. An inherited one does not.
+  const isCounted = !isReviewed && versionIn(request) !== undefined;
   const wanted = withVersion(annotations);
   const find = (among: Contract[]): Contract | undefined =>
     isCounted ? undefined : findAnnotated(among, wanted, isReviewed);
