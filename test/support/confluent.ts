@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect } from '@jest/globals';
 import { http, type Answer, type Http } from './http.js';
+import { createTestDatabase, type TestDatabase } from './postgres.js';
 import { startProduct, type Product } from './product.js';
 
 /** The settings under which the server behaves as Confluent's does. */
@@ -50,11 +51,16 @@ export type ConfluentApi = ReturnType<typeof confluent>;
 export function serveConfluent(env: Record<string, string> = {}, headers = {}): ConfluentApi {
   const api = {} as ConfluentApi;
   let product: Product | undefined;
+  let database: TestDatabase | undefined;
   beforeAll(async () => {
-    product = await startProduct('serve', env);
+    database = await createTestDatabase();
+    product = await startProduct('serve', { ...database.env, ...env });
     Object.assign(api, confluent(http(product.url, headers)));
   });
-  afterAll(() => product?.stop());
+  afterAll(async () => {
+    await product?.stop();
+    await database?.drop();
+  });
   return api;
 }
 

@@ -79,6 +79,20 @@ describe('registering under review', () => {
     expect(await api().read('/subjects')).not.toContain(name);
   });
 
+  it('rewrites a spelt-out map for a Kafka client, and for nobody else', async () => {
+    const schema = `syntax = "proto3";
+      message A {
+        repeated MEntry m = 1;
+        message MEntry { option map_entry = true; bool key = 1; bool value = 2; }
+      }`;
+    await awaitsReview(api().submit('java', protobuf(schema)));
+    const pending = await api().read('/contracts/java/versions/1?preview=true');
+    expect(pending.schema).toContain('map<bool, bool> m = 1;');
+
+    const native = await api().post('/contracts', { subject: 'native/java', path: 'java', schema });
+    expect([native.status, native.text]).toEqual([422, expect.stringContaining('map_entry')]);
+  });
+
   it('sends new tags to review too', async () => {
     await stage.publish('tagged', avro(['a']).schema, { schemaType: 'AVRO' });
     const schemaEntity = { entityPath: 'User.a', entityType: 'sr_field' };
@@ -176,11 +190,20 @@ describe('deleting under review', () => {
     const again = await awaitsReview(api().submit('old', protobuf(V1)));
     expect(again.title).toBe('Add contract old_2');
   });
+});
 
+describe('config under review', () => {
   it('keeps an inherited level when another key is configured', async () => {
     await api().configure(':.careful:', { compatibility: 'FULL' });
     await api().configure(':.careful:a', { normalize: true });
 
     expect(await api().read('/config/:.careful:a')).toMatchObject({ compatibilityLevel: 'FULL' });
+  });
+
+  it("shows the registry's policy at /config", async () => {
+    await api().ok(api().put('/policy', { compatibility: 'FORWARD' }));
+
+    expect(await api().read('/config')).toEqual({ compatibilityLevel: 'FORWARD' });
+    await api().ok(api().delete('/policy'));
   });
 });

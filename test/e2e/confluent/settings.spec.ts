@@ -48,6 +48,20 @@ describe('config', () => {
     expect(await level('any')).toBe('BACKWARD');
   });
 
+  it.each([
+    ['config', 40408, { compatibility: 'FULL' }, 'FULL', 'BACKWARD'],
+    ['mode', 40409, { mode: 'READONLY' }, 'READONLY', 'READWRITE'],
+  ])('bare /%s shows :.__GLOBAL: only if asked to', async (route, unset, body, set, byDefault) => {
+    const global = `/${route}/:.__GLOBAL:`;
+    await refused(api.get(global), unset);
+    await refused(api.delete(global), 40401);
+    await api.ok(api.put(global, body));
+
+    expect(Object.values(await api.read(`/${route}`))).toEqual([byDefault]);
+    expect(Object.values(await api.read(`/${route}?defaultToGlobal=true`))).toEqual([set]);
+    expect(Object.values(await api.ok(api.delete(global)))).toEqual([set]);
+  });
+
   it('is one store with /policy, whose other members it leaves alone', async () => {
     await api.ok(api.put('/policy/both', { compatibility: 'FORWARD', review: 'required' }));
     expect(await api.read('/config/both')).toEqual({ compatibilityLevel: 'FORWARD' });
@@ -209,6 +223,22 @@ describe('contexts', () => {
     expect(await api.register(':.refs:whole', { schema: '["Part"]', references })).toMatchObject({
       references,
     });
+  });
+
+  it('keep a reference as it was written, which is part of the identity', async () => {
+    const to = (subject: string) => ({
+      schema: '["Part"]',
+      references: [{ name: 'Part', subject, version: 1 }],
+    });
+    await api.register(':.spelt:part', avro(['p'], 'Part'));
+    const short = await api.register(':.spelt:whole', to('part'));
+    const long = await api.register(':.spelt:whole', to(':.spelt:part'));
+
+    expect(long).toMatchObject({ ...to(':.spelt:part'), id: short.id + 1 });
+    expect(long.guid).not.toBe(short.guid);
+    expect(await api.ok(api.lookUp(':.spelt:whole', to(':.spelt:part')))).toMatchObject(long);
+    expect(await api.ok(api.lookUp(':.spelt:whole', to('part')))).toMatchObject(short);
+    expect((await api.read('/contracts/:.spelt:whole/latest')).references).toEqual(long.references);
   });
 
   it('are deleted only when empty, and keep their count of ids', async () => {

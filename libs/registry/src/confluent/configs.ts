@@ -9,7 +9,7 @@ import {
   patched,
   type Policies,
 } from '../policy/policies.js';
-import type { Compatibility, ConfluentConfig, PolicyRecord } from '../policy/policy.js';
+import type { Compatibility, ConfluentConfig, Policy, PolicyRecord } from '../policy/policy.js';
 import { contextOf, parseSubject } from '../subject.js';
 import { ConfluentRefusal, ErrorCode, refuseIfReadOnly, subjectNotFound } from './errors.js';
 import type { ConfluentStore } from './ports.js';
@@ -23,11 +23,6 @@ export type ConfigPatch = { [Key in keyof ConfluentConfig]?: ConfluentConfig[Key
   compatibility?: Compatibility | null;
 };
 
-/** These two have a value even where nothing is set on them. */
-export function isTopScope(scope: string): boolean {
-  return scope === DEFAULT_SCOPE || scope === GLOBAL_SCOPE;
-}
-
 /** For reading and clearing, where a name that no subject can have simply has no settings. */
 export function soughtScope(text: string, missing: (scope: string) => Error): string {
   try {
@@ -39,7 +34,7 @@ export function soughtScope(text: string, missing: (scope: string) => Error): st
 
 /** The registry-wide settings are for anyone who may read something. */
 export function authorizeReading(caller: Caller, scope: string): void {
-  if (!isTopScope(scope)) authorizeScope(caller, 'read', scope);
+  if (scope !== DEFAULT_SCOPE && scope !== GLOBAL_SCOPE) authorizeScope(caller, 'read', scope);
 }
 
 /** Confluent's config: a view of the policy records. */
@@ -52,9 +47,11 @@ export class Configs {
   async get(caller: Caller, name: string, orInherited: boolean): Promise<Config> {
     const scope = soughtScope(name, noOwnConfig);
     authorizeReading(caller, scope);
-    const isOwn = hasConfig(await this.policies.record(scope));
-    if (!isOwn && !orInherited && !isTopScope(scope)) throw noOwnConfig(scope);
-    return this.inForce(scope);
+    const config = orInherited
+      ? configOf(await this.policies.inForce(scope))
+      : await this.own(scope);
+    if (config === undefined) throw noOwnConfig(scope);
+    return config;
   }
 
   async update(caller: Caller, name: string, patch: ConfigPatch): Promise<void> {
@@ -75,17 +72,20 @@ export class Configs {
   async clear(caller: Caller, name: string): Promise<Config> {
     const scope = soughtScope(name, subjectNotFound);
     authorizeScope(caller, 'administer', scope);
-    const before = await this.inForce(scope);
-    await this.change(caller, scope, (own) => {
-      if (!hasConfig(own) && !isTopScope(scope)) throw subjectNotFound(scope);
-      return patched(own, { compatibility: null, confluent: null });
-    });
+    const before = await this.own(scope);
+    if (before === undefined) throw subjectNotFound(scope);
+    await this.change(caller, scope, (own) =>
+      patched(own, { compatibility: null, confluent: null }),
+    );
     return before;
   }
 
-  private async inForce(scope: string): Promise<Config> {
-    const { confluent, compatibility } = await this.policies.inForce(scope);
-    return { ...confluent, compatibilityLevel: compatibility };
+  /** The default context always has one: the server's, or under review what `/policy` shows. */
+  private async own(scope: string): Promise<Config | undefined> {
+    const policy = await this.policies.inForce(scope);
+    if (hasConfig(await this.policies.record(scope))) return configOf(policy);
+    if (scope !== DEFAULT_SCOPE) return undefined;
+    return configOf(policy.review === 'required' ? policy : this.policies.defaults);
   }
 
   /** A stock client sets the level after its first registration, whatever is in force. */
@@ -110,6 +110,10 @@ export class Configs {
       await changePolicy(writer, caller, scope, (own) => change(own, policy.review === 'required'));
     });
   }
+}
+
+function configOf({ confluent, compatibility }: Policy): Config {
+  return { ...confluent, compatibilityLevel: compatibility };
 }
 
 function hasConfig({ compatibility, confluent }: PolicyRecord): boolean {

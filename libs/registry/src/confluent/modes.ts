@@ -3,6 +3,7 @@ import {
   authorizeScope,
   changePolicy,
   contextScope,
+  DEFAULT_SCOPE,
   GLOBAL_SCOPE,
   parseScope,
   patched,
@@ -10,7 +11,7 @@ import {
 } from '../policy/policies.js';
 import type { Mode } from '../policy/policy.js';
 import { contextOf, splitSubject } from '../subject.js';
-import { authorizeReading, isTopScope, soughtScope } from './configs.js';
+import { authorizeReading, soughtScope } from './configs.js';
 import { erase } from './erasure.js';
 import { ConfluentRefusal, ErrorCode, notPermitted, subjectNotFound } from './errors.js';
 import type { Deletedness } from './model.js';
@@ -28,7 +29,8 @@ export class Modes {
     authorizeReading(caller, scope);
     const { mode } = await this.policies.inForce(scope);
     const isOwn = (await this.policies.record(scope)).mode !== undefined;
-    if (isOwn || orInherited || isTopScope(scope) || mode === 'READONLY_OVERRIDE') return mode;
+    if (isOwn || orInherited || mode === 'READONLY_OVERRIDE') return mode;
+    if (scope === DEFAULT_SCOPE) return this.policies.defaults.mode;
     throw noOwnMode(scope);
   }
 
@@ -49,15 +51,14 @@ export class Modes {
     authorizeScope(caller, 'administer', scope);
     const isSweep = recursive && splitSubject(scope).name === '';
     return this.store.transaction(async (writer) => {
-      const { mode } = (await this.policies.load(writer, [scope]))(scope);
       const own = (await writer.lockPolicy(scope)).mode;
-      if (own === undefined && !isSweep && !isTopScope(scope)) throw subjectNotFound(scope);
+      if (own === undefined && !isSweep && scope !== DEFAULT_SCOPE) throw subjectNotFound(scope);
       const withMode = isSweep ? (await writer.queries.policiesSetting('mode')).keys() : [];
       const inner = [...withMode].filter((other) => contextOf(other) === contextOf(scope));
       for (const each of new Set([scope, ...inner])) {
         await changePolicy(writer, caller, each, (record) => patched(record, { mode: null }));
       }
-      return own ?? mode;
+      return own ?? this.policies.defaults.mode;
     });
   }
 
