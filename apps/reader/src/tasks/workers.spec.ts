@@ -26,9 +26,9 @@ describe('Workers', () => {
   let tasks: TaskQueue;
   const endings: (() => Promise<void>)[] = [];
 
-  function startReplica(handler: TaskHandler) {
+  function startReplica(handler: TaskHandler, host: object = { site: {} }) {
     const running = new AbortController();
-    const context = { tasks, logger: silentLogger, stopping: running.signal };
+    const context = { host, tasks, logger: silentLogger, stopping: running.signal };
     const workers = new Workers(context, { proposal: handler, poll: handler, drift: handler });
     workers.start();
     endings.push(() => (running.abort(), workers.ended()));
@@ -87,7 +87,10 @@ describe('Workers', () => {
     expect(await tasks.due(['proposal'], 10)).toEqual([]);
   });
 
-  it('reach an urgent task while a backlog holds the other workers', async () => {
+  it.each([
+    ['GitHub', { site: {} }, 4],
+    ['local Git', {}, 1],
+  ])('reach an urgent task past a backlog on %s', async (_name, host, atOnce) => {
     const backlog = gate();
     const started: number[] = [];
     await database.query(
@@ -97,11 +100,11 @@ describe('Workers', () => {
       started.push(id);
       if (!urgent) await backlog.opened;
       return undefined;
-    });
-    await waitFor(() => started.length >= 4, 'the backlog to begin');
+    }, host);
+    await waitFor(() => started.length >= atOnce, 'the backlog to begin');
     await request(99);
     await waitFor(() => started.includes(99), 'the urgent task').finally(backlog.open);
     await drained();
-    expect(started.indexOf(99)).toBe(4);
+    expect(started.indexOf(99)).toBe(atOnce);
   });
 });

@@ -36,7 +36,9 @@ export class Workers {
   private wakings = 0;
 
   constructor(
-    private readonly context: Pick<Context, 'tasks' | 'logger' | 'stopping'>,
+    private readonly context: Pick<Context, 'tasks' | 'logger' | 'stopping'> & {
+      host: Pick<Context['host'], 'site'>;
+    },
     private readonly handlers: Record<TaskKind, TaskHandler>,
   ) {}
 
@@ -89,8 +91,7 @@ export class Workers {
   private async tryTask(candidate: Task): Promise<boolean> {
     const name = `${candidate.kind} ${candidate.id}`;
     if (this.running.has(name) || this.context.stopping.aborted) return false;
-    const routine = [...this.running.values()].filter(isRoutine);
-    if (isRoutine(candidate) && routine.length >= MAX_ROUTINE) return false;
+    if (isRoutine(candidate) && !this.hasRoomForRoutine()) return false;
     this.running.set(name, candidate);
     try {
       return await this.context.tasks.take(candidate, (task) => this.run(task));
@@ -99,10 +100,16 @@ export class Workers {
     }
   }
 
+  /** Local Git has no network waits to overlap, and its work would only crowd out the API's. */
+  private hasRoomForRoutine(): boolean {
+    const most = this.context.host.site === undefined ? 1 : MAX_ROUTINE;
+    return [...this.running.values()].filter(isRoutine).length < most;
+  }
+
   private async run(task: Task): Promise<void> {
     const { tasks, logger, stopping } = this.context;
-    // Where there was one task there may be more.
-    this.wakeOne();
+    // Where there was one task there may be more. None is urgent if this one is not.
+    if (!isRoutine(task) || this.hasRoomForRoutine()) this.wakeOne();
     try {
       const delay = await this.handlers[task.kind](task);
       await (delay === undefined ? tasks.finish(task) : this.postpone(task, delay, 0));
