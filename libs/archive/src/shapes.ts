@@ -21,8 +21,9 @@ const SCHEMA_TYPE = { enum: SCHEMA_TYPES };
 const orNull = (shape: Shape): Shape => ({ ...shape, nullable: true });
 const listOf = (items: Shape): Shape => ({ type: 'array', items });
 
-function object(properties: Record<string, Shape>): Shape {
-  return { type: 'object', properties, required: Object.keys(properties) };
+function object(required: Record<string, Shape>, optional: Record<string, Shape> = {}): Shape {
+  const properties = { ...required, ...optional };
+  return { type: 'object', properties, required: Object.keys(required) };
 }
 
 const FINDINGS = listOf(object({ rule: TEXT, message: TEXT, breaks: listOf(TEXT) }));
@@ -50,7 +51,7 @@ export const RECORD_SHAPES: Record<RecordKind, Shape> = {
     semver: { type: 'string', pattern: '^\\d+\\.\\d+\\.\\d+$' },
     schemaType: SCHEMA_TYPE,
     path: TEXT,
-    references: listOf(object({ name: TEXT, subject: TEXT, version: COUNT })),
+    references: listOf(object({ name: TEXT, subject: TEXT, version: COUNT }, { spelling: TEXT })),
     metadata: orNull(DOCUMENT),
     ruleSet: orNull(DOCUMENT),
     proposalId: orNull(COUNT),

@@ -127,6 +127,7 @@ function referenceRows({ subject, version, references }: RecordOf<'version'>): R
     name: target.name,
     target_subject: target.subject,
     target_version: target.version,
+    spelling: target.spelling ?? null,
   }));
 }
 
