@@ -26,7 +26,7 @@ function field(
 ): PropertyDecorator {
   const { required = false, nullable = false } = options;
   return applyDecorators(
-    ApiProperty({ ...schema, ...options, required } as ApiPropertyOptions),
+    ApiProperty({ ...schema, ...options, required }),
     Transform(({ value }: { value: unknown }) => {
       if (value === null) return nullable ? null : undefined;
       return convert ? convert(value) : value;

@@ -13,6 +13,7 @@ import { isCollision, meansLoss, unavailable } from './errors.js';
 import { dataSourceOptions, prepareDatabase } from './preparation.js';
 import { ReadCache } from './read-cache.js';
 import { rowsOf, type Transaction, transactionOn } from './transaction.js';
+import { WriteQueue } from './write-queue.js';
 
 export interface TransactionOptions {
   /** Every statement sees the database as it was at the first one. */
@@ -20,6 +21,7 @@ export interface TransactionOptions {
 }
 
 const POOL_SIZE = 10;
+const WRITE_LIMITS = { running: POOL_SIZE - 3, waiting: 1000, waitMs: 30_000 };
 const SILENCE_LIMIT_MS = 120_000;
 const MAX_ATTEMPTS = 8;
 const CLOSE_TIMEOUT_MS = 2000;
@@ -28,6 +30,7 @@ const CLOSE_TIMEOUT_MS = 2000;
 export class Database {
   readonly cache = new ReadCache();
   private readonly subscribers = new Set<(changes: Changes) => void>();
+  private readonly writes = new WriteQueue(WRITE_LIMITS);
   private readonly feed: ChangeFeed;
   private readonly locks: AdvisoryLocks;
   private closed: Promise<void> | undefined;
@@ -78,15 +81,16 @@ export class Database {
     work: (tx: Transaction) => Promise<T>,
     { snapshot = false }: TransactionOptions = {},
   ): Promise<T> {
-    return retryingCollisions(() =>
+    const attempt = (): Promise<T> =>
       this.withRunner(async (runner) => {
         const tags = new Set<string>();
         await runner.startTransaction(snapshot ? 'REPEATABLE READ' : undefined);
         const result = await work(transactionOn(runner, tags));
         await this.commit(runner, [...tags]);
         return result;
-      }),
-    );
+      });
+    const run = (): Promise<T> => retryingCollisions(attempt);
+    return snapshot ? run() : this.writes.run(run);
   }
 
   /** Hears the tags that any replica announces, or `all` where some may have been missed. */
