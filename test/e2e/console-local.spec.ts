@@ -173,7 +173,8 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     const page = await signedIn(teamKey, '/ui?context=.odd');
     async function staysText(within: string, text = markup) {
       await shows(page.locator(within), text);
-      expect(await page.locator('body :is(img, script)').count()).toBe(0);
+      // CodeMirror puts empty images of its own beside an unseen character.
+      expect(await page.locator('body :is(img:not(.cm-widgetBuffer), script)').count()).toBe(0);
     }
     await link(page, name).click();
     await staysText('.source');
