@@ -1,6 +1,6 @@
 // Each decorator both validates a DTO's member and describes it in the OpenAPI document.
 import { applyDecorators, type Type as Class } from '@nestjs/common';
-import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
+import { ApiProperty } from '@nestjs/swagger';
 import { Transform, Type } from 'class-transformer';
 import { IsOptional, ValidateBy, ValidateNested } from 'class-validator';
 import { MAX_NUMBER } from '#libs/registry';
