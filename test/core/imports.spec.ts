@@ -92,6 +92,13 @@ describe('an import', () => {
     expect(message).toContain('one through "left" and another through "right"');
   });
 
+  it('may not lead back to an earlier version of its importer', async () => {
+    await publishAll('back', { base: file('base'), user: file('user', ['base']) });
+    expect((await refusal(core.submit(':.back:base', file('base', ['user'])))).rules).toEqual([
+      'IMPORT_CYCLE',
+    ]);
+  });
+
   it('is compiled again where its artifact was not kept', async () => {
     await publishAll('bare', { a: file('a'), b: file('b', ['a']) });
     await core.database.query(`UPDATE versions SET artifact = NULL WHERE subject = ':.bare:a'`);

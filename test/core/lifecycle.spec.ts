@@ -23,6 +23,18 @@ describe('a deletion', () => {
     expect(await core.get('served', 2)).toMatchObject({ state: 'deleted', id: expect.any(Number) });
   });
 
+  it('warns of what it would do now, not when it was proposed', async () => {
+    await core.publish('moving', [ID]);
+    await core.publish('moving', [ID, 'bool a = 2']);
+    await core.publish('moving', [ID, 'bool a = 2', 'bool b = 3']);
+    const proposal = await core.proposeDeletion('moving', 2);
+    expect(rulesOf(proposal)).toEqual([]);
+    await core.delete('moving', 3);
+    expect(rulesOf(await core.registry.reviews.dossier(proposal.id))).toEqual([
+      'LATEST_MOVES_BACK',
+    ]);
+  });
+
   it('fails if the merge leaves the file there', async () => {
     const { text } = await core.publish('kept', [ID]);
     const { id } = await core.proposeDeletion('kept', 1);
@@ -88,6 +100,15 @@ describe('undeleting', () => {
     expect(await core.latest('back')).toMatchObject({ version: 1, id, semver });
   });
 
+  it("is held to the team's rules of today, as a merge is", async () => {
+    await core.publish('ruled', [ID]);
+    await core.delete('ruled', 1);
+    const pending = await core.submit('ruled', [ID, 'bool a = 2']);
+    await core.setPolicy('ruled', { rules: { requiredFields: ['tenant'] } });
+    expect((await refusal(undelete('ruled', 1))).rules).toEqual(['REQUIRED_FIELDS']);
+    expect((await core.merge(pending.proposalId)).findings[0]?.rule).toBe('REQUIRED_FIELDS');
+  });
+
   it('is checked against later versions, and takes no edit', async () => {
     await core.publish('checked', [ID]);
     await core.delete('checked', 1);
@@ -96,6 +117,32 @@ describe('undeleting', () => {
     expect(edited.findings[0]?.rule).toBe('UNDELETE_EDITED');
     await core.publish('checked', proto([ID], { package: 'other' }));
     expect((await refusal(undelete('checked', 1))).rules).toEqual(['FILE_SAME_PACKAGE']);
+  });
+});
+
+describe('a disabled version', () => {
+  const disable = (subject: string, version: number) =>
+    core.registry.lifecycle.disable(ADMIN, at(subject, version));
+
+  it('does not hide the version that is served in its place from the checks', async () => {
+    await core.publish('hidden', [ID]);
+    await core.publish('hidden', ['double id = 1'], { breakingReason: 'A mistake.' });
+    await disable('hidden', 2);
+    const like = async (fields: string[]) => (await refusal(core.submit('hidden', fields))).message;
+    expect(await like(['double id = 1', 'bool a = 2'])).toContain('published version 1');
+    expect(await like([ID, 'bool a = 2'])).toContain('disabled version 2');
+  });
+
+  it('cannot be published again, or read through its proposal', async () => {
+    await core.publish('banned', [ID]);
+    const { text, proposalId } = await core.publish('banned', [ID, 'bool a = 2']);
+    await disable('banned', 2);
+    expect((await refusal(core.submit('banned', `// Again.\n${text}`))).rules).toEqual([
+      'SCHEMA_DISABLED',
+    ]);
+    const reader = { id: 'r', name: 'r', grants: [{ role: 'reader' as const }] };
+    const { changes } = await core.registry.proposals.details(reader, proposalId!, undefined);
+    expect(JSON.stringify(changes)).not.toContain('bool');
   });
 });
 

@@ -157,6 +157,19 @@ describe('a deliberate break', () => {
 });
 
 describe('the memory of field numbers', () => {
+  it('is not cleared by a break that was only proposed', async () => {
+    const file = (fields: string[], more = 'message Other {}\n') => proto(fields) + more;
+    await core.publish('kept', file([ID]));
+    await core.publish('kept', file([ID, 'string b = 2']));
+    await core.delete('kept', 2);
+    const breaking = await core.submit('kept', file([ID], ''), DELIBERATE);
+    expect((await core.publish('kept', file([ID, 'bool c = 3']))).semver).toBe('1.0.2');
+    const reused = core.submit('kept', file([ID, 'int32 z = 2', 'bool c = 3']));
+    expect((await refusal(reused)).rules).toEqual(['FIELD_NUMBER_REUSED']);
+    const { findings } = await core.merge(breaking.proposalId);
+    expect(findings.at(-1)).toMatchObject({ rule: 'SEMVER_OVERTAKEN', severity: 'error' });
+  });
+
   it('holds deleted versions, across a restart, until the model changes', async () => {
     await core.publish('memory', [ID]);
     await core.publish('memory', [ID, 'bool a = 2']);

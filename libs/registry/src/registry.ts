@@ -1,5 +1,6 @@
 import type { SchemaEngine } from '#libs/formats';
 import { Examiner } from './checking/examiner.js';
+import { Judge } from './checking/judge.js';
 import { Schemas } from './checking/schemas.js';
 import { Policies } from './policy/policies.js';
 import type { Policy } from './policy/policy.js';
@@ -12,6 +13,7 @@ import { Comparisons } from './reading/comparisons.js';
 import { Dossiers } from './review/dossiers.js';
 import { Rechecker } from './review/recheck.js';
 import { Reviews } from './review/reviews.js';
+import { TextReader } from './review/texts.js';
 import { Admission } from './submission/admission.js';
 import { Compiler } from './submission/compiler.js';
 import { Submissions } from './submission/submissions.js';
@@ -43,15 +45,17 @@ export function createRegistry({ store, engine, defaults }: RegistryParts): Regi
   const schemas = new Schemas(engine);
   const compiler = new Compiler(engine, schemas);
   const examiner = new Examiner(engine, schemas);
-  const admission = new Admission(policies, examiner, schemas);
-  const rechecker = new Rechecker(engine, compiler, examiner, schemas, policies);
-  const dossiers = new Dossiers(store, engine, examiner, rechecker, policies);
+  const judge = new Judge(engine, examiner, schemas);
+  const admission = new Admission(policies, judge, schemas);
+  const texts = new TextReader(engine, compiler);
+  const rechecker = new Rechecker(judge, examiner, policies);
+  const dossiers = new Dossiers(store, engine, examiner, texts, rechecker, policies);
   return {
     submissions: new Submissions(store, engine, compiler, admission),
     deletions: new Deletions(store, policies, examiner),
-    lifecycle: new Lifecycle(store, policies, examiner, schemas),
+    lifecycle: new Lifecycle(store, policies, judge),
     proposals: new Proposals(store, dossiers),
-    reviews: new Reviews(store, rechecker, dossiers, examiner, schemas, policies),
+    reviews: new Reviews(store, texts, rechecker, dossiers, examiner, schemas, policies),
     adoptions: new Adoptions(store, engine, compiler, examiner, policies),
     catalogue: new Catalogue(store, engine, schemas),
     comparisons: new Comparisons(store, engine, compiler, examiner, policies),

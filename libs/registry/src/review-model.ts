@@ -13,6 +13,7 @@ export interface ChangeDossier extends Change {
   path: string;
   text: string;
   semver: string;
+  disabled: boolean;
   /** The latest published version below an added one. */
   base: { version: number; semver: string; text: string } | null;
   /** Null for a first version and a deletion. */

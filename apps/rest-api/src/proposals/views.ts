@@ -63,7 +63,7 @@ export function detailsView({ proposal, changes, actions }: Details): Wire.Propo
 }
 
 function changeDetailsView(dossier: ChangeDossier): Wire.ChangeDetails {
-  const { text, base, namesake, waivers, ...shown } = dossier;
+  const { text, base, namesake, waivers, disabled, ...shown } = dossier;
   return {
     ...shown,
     schema: text,

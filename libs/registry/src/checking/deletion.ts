@@ -1,7 +1,8 @@
 import type { Finding } from '#libs/formats';
+import { groupBy } from '../group-by.js';
 import type { VersionKey } from '../model.js';
 import type { Policy } from '../policy/policy.js';
-import type { Importer, Reader } from '../ports.js';
+import type { Reader } from '../ports.js';
 import { indexByVersion, nameOf } from '../subject.js';
 import { LATEST } from '../versioning/selector.js';
 import { around, neighbours, select, type Timeline } from '../versioning/timeline.js';
@@ -11,24 +12,32 @@ import { blocks } from './grading.js';
 
 const NAMES_SHOWN = 10;
 
-/** The contracts, published or proposed, that would lose an import. */
-export async function remainingImporters(
+/**
+ * For each leaving version: an error if a contract, published or proposed, would lose an import.
+ * The message names only the importers that `mayName` allows.
+ */
+export async function checkImporters(
   reader: Reader,
   leaving: readonly VersionKey[],
-): Promise<Importer[]> {
+  mayName: (subject: string) => boolean,
+): Promise<(key: VersionKey) => Finding[]> {
   const leavesToo = indexByVersion(leaving);
-  return (await reader.importers(leaving, 'direct')).filter((importer) => !leavesToo(importer));
-}
-
-/** `shown` are those of the importers that the reader of the message may know of. */
-export function stillImported(key: VersionKey, shown: readonly Importer[], count: number): Finding {
-  const names = shown.slice(0, NAMES_SHOWN).map(nameOf);
-  if (count > names.length) names.push(`${count - names.length} other contract(s)`);
-  return error({
-    rule: 'STILL_IMPORTED',
-    message: `${nameOf(key)} is imported by ${names.join(', ')}.`,
-    fix: 'Delete or withdraw the importers first.',
-  });
+  const remaining = (await reader.importers(leaving, 'direct')).filter((key) => !leavesToo(key));
+  const importersOf = groupBy(remaining, ({ imports }) => nameOf(imports));
+  return (key) => {
+    const importers = importersOf.get(nameOf(key)) ?? [];
+    if (importers.length === 0) return [];
+    const names = importers
+      .filter(({ subject }) => mayName(subject))
+      .slice(0, NAMES_SHOWN)
+      .map(nameOf);
+    const others = importers.length - names.length;
+    if (others > 0) names.push(`${others} other ${others === 1 ? 'contract' : 'contracts'}`);
+    const message = `${nameOf(key)} is imported by ${names.join(', ')}.`;
+    return [
+      error({ rule: 'STILL_IMPORTED', message, fix: 'Delete or withdraw the importers first.' }),
+    ];
+  };
 }
 
 /** What a reviewer should know before one published version goes. */

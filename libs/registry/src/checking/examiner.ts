@@ -1,22 +1,19 @@
-import type { CompareOptions, Comparison, Finding, Schema, SchemaEngine } from '#libs/formats';
+import type { ChangeKind, CompareOptions, Comparison, Schema, SchemaEngine } from '#libs/formats';
 import { findProposal, loadContract } from '../lookups.js';
 import type { Metadata } from '../model.js';
 import { directionOf, isTransitive, type Policy } from '../policy/policy.js';
 import type { Reader } from '../ports.js';
 import { isSameVersion } from '../subject.js';
-import { compareLabels, highestLabel, modelOf, raise } from '../versioning/semver.js';
 import {
   around,
-  isPublished,
   neighbours,
   remembered,
-  wasPublished,
   type Entry,
   type Horizon,
   type Timeline,
 } from '../versioning/timeline.js';
-import { error } from './findings.js';
 import { grade, type Clash, type Grades } from './grading.js';
+import { labelAfter, roomBelow } from './labels.js';
 import { Memories } from './memories.js';
 import { UnusableSchema, type Schemas } from './schemas.js';
 
@@ -95,13 +92,10 @@ export class Examiner {
     const own = timeline.entries.find((entry) => entry.version === version);
     if (own?.state === 'deleted') return { findings, waived, clashes, semver: own.semver };
     const { below, above } = around(timeline.entries, version);
-    const semver = await labelAfter(below, compare);
-    return {
-      findings: [...findings, ...(await roomBelow(above, semver, compare))],
-      waived,
-      clashes,
-      semver,
-    };
+    const changeWith = async (other: Entry): Promise<ChangeKind> => (await compare(other)).change;
+    const semver = await labelAfter(below, horizon, changeWith);
+    findings.push(...(await roomBelow(above, semver, changeWith)));
+    return { findings, waived, clashes, semver };
   }
 
   /** Compares two stored versions, or says that it cannot. */
@@ -166,51 +160,4 @@ async function waiversOf(reader: Reader, entry: Entry): Promise<string[]> {
     id ?? (await loadContract(reader, entry)).proposalId ?? 0,
   );
   return proposal?.changes.find((change) => isSameVersion(change, entry))?.waivers ?? [];
-}
-
-/**
- * The lowest label that is true after whichever version ends up before it. Pending versions count
- * even at merge, which leaves room for them to merge later. A deleted version's label is not
- * given again, but what it held matters only where no live version shares its model.
- */
-async function labelAfter(below: readonly Entry[], compare: Compare): Promise<string> {
-  const live = neighbours(below, 'open');
-  const last = below.find(wasPublished);
-  const labels: string[] = [];
-  let isLastCovered = last === undefined;
-  for (const other of live) {
-    const sharesModel = last !== undefined && modelOf(last.semver) === modelOf(other.semver);
-    const base = sharesModel ? highestLabel([other.semver, last.semver]) : other.semver;
-    labels.push(raise(base, (await compare(other)).change));
-    isLastCovered ||= sharesModel;
-  }
-  if (last !== undefined && !isLastCovered) {
-    labels.push(raise(last.semver, (await compare(last)).change));
-  }
-  return highestLabel(labels);
-}
-
-/** Labels rise with versions, so an overtaken version needs room below the fixed ones. */
-async function roomBelow(
-  above: readonly Entry[],
-  label: string,
-  compare: Compare,
-): Promise<Finding[]> {
-  const [fixed, live] = [above.find(wasPublished), above.find(isPublished)];
-  if (fixed === undefined) return [];
-  const isBelow = compareLabels(label, fixed.semver) < 0;
-  const staysTrue =
-    live === undefined ||
-    compareLabels(raise(label, (await compare(live)).change), live.semver) <= 0;
-  if (isBelow && staysTrue) return [];
-  const later = isBelow && live !== undefined ? live : fixed;
-  return [
-    error({
-      rule: 'SEMVER_OVERTAKEN',
-      message:
-        `Version ${later.version} was published first, as ${later.semver}, ` +
-        'and no true label for this version fits below that.',
-      fix: 'Submit the contract again, so that it becomes the newest version.',
-    }),
-  ];
 }

@@ -1,10 +1,10 @@
 import type { Break, Finding, Observation } from '#libs/formats';
 import type { Policy } from '../policy/policy.js';
-import { isPublished, type Entry } from '../versioning/timeline.js';
+import { isArriving, isPublished, type Entry } from '../versioning/timeline.js';
 import { asSentence } from './findings.js';
 
 /** Another package is another contract. */
-export const UNWAIVABLE_RULE = 'FILE_SAME_PACKAGE';
+const UNWAIVABLE_RULE = 'FILE_SAME_PACKAGE';
 
 export interface Clash {
   /** The version that the examined one was compared with. */
@@ -67,6 +67,11 @@ export function observationOf({
   return { rule, breaks, message, fix, path, line, column };
 }
 
+function standingOf(entry: Entry): string {
+  if (isArriving(entry)) return 'pending';
+  return entry.disabled && isPublished(entry) ? 'disabled' : entry.state;
+}
+
 function toFinding(
   cause: Break,
   severity: Finding['severity'],
@@ -74,16 +79,16 @@ function toFinding(
   isOneOfSeveral: boolean,
 ): Finding {
   const { line, column, ...found } = observationOf(cause);
-  const name = `${other.state} version ${other.version}`;
+  const name = `${standingOf(other)} version ${other.version}`;
   if (isLater) {
     const message = `The later, ${name} would break with this one: ${found.message}`;
     const fix = `Make this version compatible with version ${other.version}, or submit it anew.`;
     return { ...found, severity, message, fix };
   }
   const finding = { ...found, severity, line, column };
-  if (isPublished(other) && !isOneOfSeveral) return finding;
+  if (standingOf(other) === 'published' && !isOneOfSeveral) return finding;
   finding.message = `${asSentence(found.message)} Compared with ${name}.`;
-  if (other.state === 'pending' && severity === 'error') {
+  if (isArriving(other) && severity === 'error') {
     const wayOut = `To replace version ${other.version}, submit with "supersedes": ${other.version}.`;
     finding.fix = found.fix === undefined ? wayOut : `${asSentence(found.fix)} ${wayOut}`;
   }

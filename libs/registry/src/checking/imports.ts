@@ -6,7 +6,7 @@ import { error, warning } from './findings.js';
 
 export const IMPORT_UNAVAILABLE = 'IMPORT_UNAVAILABLE';
 
-type Place = Pick<Finding, 'path' | 'line' | 'column'>;
+export type Place = Pick<Finding, 'path' | 'line' | 'column'>;
 
 /** Whether a stored version can take a new importer. */
 export function checkImport(

@@ -22,7 +22,7 @@ export function applyRules(rules: Rules, contract: Inspected): Finding[] {
   ];
 }
 
-export function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[] {
+function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[] {
   return lint.flatMap((remark) => {
     const severity = rules.lint?.[remark.rule] ?? 'warning';
     return severity === 'off' ? [] : [{ ...remark, severity }];

@@ -1,16 +1,15 @@
 import type { Finding } from '#libs/formats';
 import { authorize, can, type Caller } from '../access.js';
-import { consequencesOfDeleting, remainingImporters, stillImported } from '../checking/deletion.js';
+import { checkImporters, consequencesOfDeleting } from '../checking/deletion.js';
 import type { Examiner } from '../checking/examiner.js';
 import { summarize } from '../checking/findings.js';
 import { Refusal } from '../errors.js';
-import { loadContract, loadContracts, loadProposal, loadTimeline } from '../lookups.js';
+import { loadContract, loadContracts, loadProposal, loadTimeline, subjectsOf } from '../lookups.js';
 import type { Change, Proposal, VersionKey } from '../model.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import type { Reader, Store, Writer } from '../ports.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
-import { isSameVersion } from '../subject.js';
 import { LATEST, type Selector } from '../versioning/selector.js';
 import { isLeaving, isPublished, type Entry, type Timeline } from '../versioning/timeline.js';
 import { recordUnreviewed } from './publication.js';
@@ -97,8 +96,10 @@ export class Deletions {
     work: (writer: Writer, timeline: Timeline, policy: Policy) => Promise<Outcome>,
   ): Promise<Outcome> {
     authorize(caller, 'propose', subject);
+    // Open proposals may be withdrawn, and locks taken all at once cannot cross.
+    const open = await this.store.reader.proposals({ state: 'open', subjects: [subject] });
     return this.store.transaction(async (writer) => {
-      await writer.lock([subject]);
+      await writer.lock([subject, ...open.flatMap(subjectsOf)]);
       const policyOf = await this.policies.load(writer, [subject]);
       return work(writer, await loadTimeline(writer, subject), policyOf(subject));
     });
@@ -142,11 +143,7 @@ async function refuseIfImported(
   caller: Caller,
   leaving: readonly VersionKey[],
 ): Promise<void> {
-  const importers = await remainingImporters(reader, leaving);
-  const findings = leaving.flatMap((key) => {
-    const own = importers.filter(({ imports }) => isSameVersion(imports, key));
-    const shown = own.filter(({ subject }) => can(caller, 'read', subject));
-    return own.length === 0 ? [] : [stillImported(key, shown, own.length)];
-  });
+  const mayName = (subject: string): boolean => can(caller, 'read', subject);
+  const findings = leaving.flatMap(await checkImporters(reader, leaving, mayName));
   if (findings.length > 0) throw new Refusal('still-imported', summarize(findings), { findings });
 }

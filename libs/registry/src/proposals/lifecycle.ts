@@ -1,15 +1,13 @@
 import { authorize, type Caller, type Permission } from '../access.js';
-import type { Examiner } from '../checking/examiner.js';
 import { passes } from '../checking/findings.js';
-import { checkImport } from '../checking/imports.js';
-import type { Schemas } from '../checking/schemas.js';
+import { changeFor, waiversFor, type Judge } from '../checking/judge.js';
 import { Refusal } from '../errors.js';
 import { loadContract, loadProposal, loadTimeline, loadTimelines } from '../lookups.js';
-import type { Change, Contract, Deprecation } from '../model.js';
+import type { Contract, Deprecation } from '../model.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
 import type { Store, VersionPatch, Writer } from '../ports.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
-import { reasonIfBreaking, refusalFor } from '../submission/admission.js';
+import { refusalFor } from '../submission/admission.js';
 import { nameOf } from '../subject.js';
 import type { Selector } from '../versioning/selector.js';
 import { isPublished } from '../versioning/timeline.js';
@@ -32,8 +30,7 @@ export class Lifecycle {
   constructor(
     private readonly store: Store,
     private readonly policies: Policies,
-    private readonly examiner: Examiner,
-    private readonly schemas: Schemas,
+    private readonly judge: Judge,
   ) {}
 
   deprecate(caller: Caller, target: Target, why: Omit<Deprecation, 'since'>): Promise<Contract> {
@@ -76,7 +73,7 @@ export class Lifecycle {
     contract: Contract,
     { description, breakingReason }: UndeleteRequest,
   ): Promise<Outcome> {
-    const { subject, version, schemaType, references, metadata, path } = contract;
+    const { subject, version, references } = contract;
     if (contract.state !== 'deleted') {
       throw new Refusal(
         'wrong-state',
@@ -89,29 +86,15 @@ export class Lifecycle {
     const policy = (await this.policies.load(writer, [subject]))(subject);
     requireWritable(subject, policy);
 
-    const needsReview = policy.review === 'required';
     const timeline = timelines.of(subject);
-    const schema = await this.schemas.one(writer, contract);
-    const waivers = needsReview && breakingReason !== undefined ? 'all' : ([] as string[]);
-    const applicant = { timeline, policy, version, schema, metadata, waivers } as const;
-    const examination = await this.examiner.examine(writer, applicant, 'open');
-    const findings = [
-      ...examination.findings,
-      ...references.flatMap((to) => checkImport(to, timelines.entry(to), 'open', { path })),
-    ];
-    if (!passes(findings)) throw refusalFor(findings);
+    const parts = await this.judge.partsOf(writer, contract, policy);
+    const waivers = waiversFor(policy, breakingReason);
+    const addition = { ...parts, timeline, policy, version, waivers, imports: references };
+    const examination = await this.judge.judge(writer, addition, timelines, 'open');
+    if (!passes(examination.findings)) throw refusalFor(examination.findings);
 
-    const change: Change = {
-      action: 'add',
-      subject,
-      version,
-      namesake: timeline.namesake,
-      schemaType,
-      findings,
-      breakingReason: reasonIfBreaking(breakingReason, findings),
-      waivers: examination.waived,
-    };
-    if (needsReview) {
+    const change = changeFor(timeline, contract, examination, breakingReason);
+    if (policy.review === 'required') {
       const draft = { kind: 'add' as const, description, changes: [change] };
       return { proposal: await openProposal(writer, caller, draft, () => contract) };
     }

@@ -20,6 +20,8 @@ export interface Details extends Dossier {
   actions: (Decision | 'withdraw')[];
 }
 
+const WITHHELD = { text: '', diff: '', additions: [] };
+
 /** Proposals as their authors and reviewers see them. */
 export class Proposals {
   constructor(
@@ -49,6 +51,7 @@ export class Proposals {
     const { proposal } = dossier;
     const changes = dossier.changes.map((change) => ({
       ...change,
+      ...(change.disabled && !can(caller, 'administer', change.subject) && WITHHELD),
       importers: change.importers.filter(({ subject }) => can(caller, 'read', subject)),
     }));
     const actions: Details['actions'] = [];

@@ -21,7 +21,7 @@ import type { Compiler } from '../submission/compiler.js';
 import { planAsNew } from '../submission/plan.js';
 import { invalidSchemas, readSubmissions } from '../submission/submission.js';
 import { LATEST, type Selector } from '../versioning/selector.js';
-import { around, isPublished } from '../versioning/timeline.js';
+import { around, isServed } from '../versioning/timeline.js';
 import { refuseIfDisabled } from './catalogue.js';
 import { requireEntry } from './missing.js';
 
@@ -74,7 +74,7 @@ export class Comparisons {
     const newer = await requireEntry(reader, timeline, to);
     const older = from
       ? await requireEntry(reader, timeline, from)
-      : around(timeline.entries, newer.version).below.find((e) => isPublished(e) && !e.disabled);
+      : around(timeline.entries, newer.version).below.find(isServed);
     for (const entry of older ? [older, newer] : [newer]) refuseIfDisabled(caller, entry, true);
     const policy = await this.policies.inForce(subject);
     const comparison = older

@@ -1,5 +1,6 @@
 import type { SchemaEngine } from '#libs/formats';
 import type { Examiner } from '../checking/examiner.js';
+import { groupBy } from '../group-by.js';
 import { loadTimelines, subjectsOf } from '../lookups.js';
 import type { Change, Contract, Proposal, VersionKey } from '../model.js';
 import type { Policies } from '../policy/policies.js';
@@ -8,8 +9,16 @@ import type { Importer, Reader, Store } from '../ports.js';
 import { diffBetween } from '../reading/comparisons.js';
 import type { Carried, ChangeDossier, Dossier } from '../review-model.js';
 import { indexByVersion, nameOf } from '../subject.js';
-import { around, entryAt, isPublished, type Entry, type Timeline } from '../versioning/timeline.js';
+import {
+  around,
+  entryAt,
+  isPublished,
+  isServed,
+  type Entry,
+  type Timeline,
+} from '../versioning/timeline.js';
 import type { Rechecker } from './recheck.js';
+import type { TextReader } from './texts.js';
 
 const CARRIED_VERSIONS_SHOWN = 10;
 
@@ -20,6 +29,7 @@ export class Dossiers {
     private readonly store: Store,
     private readonly engine: SchemaEngine,
     private readonly examiner: Examiner,
+    private readonly texts: TextReader,
     private readonly rechecker: Rechecker,
     private readonly policies: Policies,
   ) {}
@@ -30,11 +40,14 @@ export class Dossiers {
     const timelines = await loadTimelines(reader, subjects);
     const policyOf = await this.policies.load(reader, subjects);
     const baseOf = (change: Change): Entry | undefined =>
-      around(timelines.of(change.subject).entries, change.version).below.find(isPublished);
+      around(timelines.of(change.subject).entries, change.version).below.find(isServed);
     const bases = proposal.changes.flatMap((c) => (c.action === 'add' && baseOf(c)) || []);
     const contractAt = indexByVersion(await reader.contracts([...proposal.changes, ...bases]));
     const published = timelines.all.flatMap(({ entries }) => entries.filter(isPublished));
-    const importers = await reader.importers(published, 'direct');
+    const importers = groupBy(
+      await reader.importers(published, 'direct'),
+      ({ imports }) => imports.subject,
+    );
     const current = await this.currentVerdicts(reader, proposal);
 
     const changes: ChangeDossier[] = [];
@@ -49,10 +62,19 @@ export class Dossiers {
               base && contractAt(base),
               contract,
             ]);
-      const { path, text } = contract;
+      const { path, text, disabled } = contract;
       const { findings = change.findings, semver = contract.semver } = current(change) ?? {};
-      const own = importersOf(change.subject, importers);
-      changes.push({ ...change, ...comparison, findings, path, text, semver, importers: own });
+      const own = distinctKeys(importers.get(change.subject) ?? []);
+      changes.push({
+        ...change,
+        ...comparison,
+        findings,
+        path,
+        text,
+        semver,
+        disabled,
+        importers: own,
+      });
     }
     const reviewers = [...new Set(subjects.flatMap((subject) => policyOf(subject).reviewers))];
     return { proposal, reviewers, changes };
@@ -64,7 +86,7 @@ export class Dossiers {
     proposal: Proposal,
   ): Promise<(key: VersionKey) => Pick<ChangeDossier, 'findings' | 'semver'> | undefined> {
     if (proposal.state !== 'open') return () => undefined;
-    const texts = await this.rechecker.read(reader, proposal);
+    const texts = await this.texts.read(reader, proposal);
     const { changes } = await this.rechecker.check(reader, proposal, texts, 'published');
     return indexByVersion(changes.map((found) => ({ ...found.change, ...found })));
   }
@@ -107,8 +129,7 @@ export class Dossiers {
   }
 }
 
-function importersOf(subject: string, importers: readonly Importer[]): VersionKey[] {
-  const own = importers.filter(({ imports }) => imports.subject === subject);
-  const keys = own.map((importer) => ({ subject: importer.subject, version: importer.version }));
+function distinctKeys(importers: readonly Importer[]): VersionKey[] {
+  const keys = importers.map(({ subject, version }) => ({ subject, version }));
   return [...new Map(keys.map((key) => [nameOf(key), key])).values()];
 }

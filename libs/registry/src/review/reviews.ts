@@ -15,7 +15,8 @@ import {
 } from '../proposals/transitions.js';
 import type { Dossier, Landing, ReviewedFile, Verdict } from '../review-model.js';
 import type { Dossiers } from './dossiers.js';
-import type { Rechecked, Rechecker, Texts } from './recheck.js';
+import type { Rechecked, Rechecker } from './recheck.js';
+import type { TextReader, Texts } from './texts.js';
 
 const FILES_AT_ONCE = 200;
 
@@ -23,6 +24,7 @@ const FILES_AT_ONCE = 200;
 export class Reviews {
   constructor(
     private readonly store: Store,
+    private readonly texts: TextReader,
     private readonly rechecker: Rechecker,
     private readonly dossiers: Dossiers,
     private readonly examiner: Examiner,
@@ -71,7 +73,7 @@ export class Reviews {
   async inspect(id: number, files: readonly ReviewedFile[]): Promise<Verdict> {
     const { reader } = this.store;
     const proposal = await loadProposal(reader, id);
-    const texts = await this.rechecker.read(reader, proposal, files);
+    const texts = await this.texts.read(reader, proposal, files);
     const { findings } = await this.rechecker.check(reader, proposal, texts, 'published');
     return { ok: passes(findings), findings };
   }
@@ -80,7 +82,7 @@ export class Reviews {
   async merge(id: number, { files, commit, mergedBy, approvers }: Landing): Promise<Proposal> {
     const found = await loadProposal(this.store.reader, id);
     if (!canMerge(found)) return found;
-    const texts = await this.rechecker.read(this.store.reader, found, files);
+    const texts = await this.texts.read(this.store.reader, found, files);
     return this.store.transaction(async (writer) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
       if (!canMerge(proposal)) return proposal;
@@ -116,7 +118,7 @@ export class Reviews {
   /** Opens a rejected proposal again if it still passes. */
   async reopen(id: number, actor: Actor = { id: null, name: 'reviewer' }): Promise<Verdict> {
     const found = await loadProposal(this.store.reader, id);
-    const texts = await this.rechecker.read(this.store.reader, found);
+    const texts = await this.texts.read(this.store.reader, found);
     return this.store.transaction(async (writer) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
       if (proposal.state !== 'rejected') return { ok: proposal.state === 'open', findings: [] };

@@ -1,13 +1,13 @@
 import type { Finding } from '#libs/formats';
 import type { Caller } from '../access.js';
-import type { Examination, Examiner } from '../checking/examiner.js';
+import type { Examination } from '../checking/examiner.js';
 import { about, isError, passes, summarize } from '../checking/findings.js';
-import { checkImport, IMPORT_UNAVAILABLE } from '../checking/imports.js';
+import { IMPORT_UNAVAILABLE } from '../checking/imports.js';
+import { changeFor, waiversFor, type Judge } from '../checking/judge.js';
 import type { Schemas } from '../checking/schemas.js';
 import { Refusal } from '../errors.js';
-import type { Change, Contract, Proposal } from '../model.js';
+import type { Contract, Proposal } from '../model.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
-import { applyRules } from '../policy/team-rules.js';
 import type { NewVersion, Reader, Writer } from '../ports.js';
 import { asPublished, recordUnreviewed } from '../proposals/publication.js';
 import { openProposal } from '../proposals/transitions.js';
@@ -38,7 +38,7 @@ export class Admission {
 
   constructor(
     private readonly policies: Policies,
-    private readonly examiner: Examiner,
+    private readonly judge: Judge,
     private readonly schemas: Schemas,
   ) {}
 
@@ -52,25 +52,29 @@ export class Admission {
     const assessments: Assessment[] = [];
     for (const candidate of candidates) {
       const { submission, schema, links, lint, roots } = candidate;
-      const { subject, path, metadata = null, breakingReason } = submission;
+      const { subject, metadata = null, breakingReason } = submission;
       const [policy, timeline] = [policyOf(subject), timelines.of(subject)];
       requireWritable(subject, policy);
       const version = timeline.lastVersion + 1;
       const needsReview = policy.review === 'required';
-      const waivers = needsReview && breakingReason !== undefined ? 'all' : ([] as string[]);
-      const applicant = { timeline, policy, version, schema, metadata, waivers } as const;
-      const examination = await this.examiner.examine(reader, applicant, 'open');
-      const findings = [
-        ...examination.findings,
-        ...links
-          .filter(isPinned)
-          .flatMap((to) =>
-            checkImport(to, timelines.entry(to), 'open', placeOf(submission, to.name)),
-          ),
-        ...applyRules(policy.rules, { subject, path, text: schema.text, lint, roots }),
-      ];
-      this.verdicts[verdictOn(findings)] += 1;
-      assessments.push({ ...examination, findings, candidate, version, needsReview });
+      const waivers = waiversFor(policy, breakingReason);
+      const imports = links
+        .filter(isPinned)
+        .map((to) => ({ ...to, place: placeOf(submission, to.name) }));
+      const addition = {
+        timeline,
+        policy,
+        version,
+        schema,
+        metadata,
+        waivers,
+        imports,
+        lint,
+        roots,
+      };
+      const examination = await this.judge.judge(reader, addition, timelines, 'open');
+      this.verdicts[verdictOn(examination.findings)] += 1;
+      assessments.push({ ...examination, candidate, version, needsReview });
     }
     return assessments;
   }
@@ -98,7 +102,11 @@ export class Admission {
         added: published.map((version) => ({ ...version, proposal: null })),
       };
     }
-    const changes = assessments.map((assessment) => changeOf(assessment, timelines));
+    const changes = assessments.map((assessment) => {
+      const { subject, schemaType, breakingReason } = assessment.candidate.submission;
+      const added = { version: assessment.version, schemaType };
+      return changeFor(timelines.of(subject), added, assessment, breakingReason);
+    });
     const kind = changes.length === 1 ? 'add' : 'batch';
     const texts = new Map(pending.map(({ subject, text }) => [subject, text]));
     const proposal = await openProposal(
@@ -139,28 +147,6 @@ function pendingVersion(assessment: Assessment, timelines: Timelines): NewVersio
     createdAt: new Date(),
     publishedAt: null,
   };
-}
-
-function changeOf(
-  { candidate, version, findings, waived }: Assessment,
-  timelines: Timelines,
-): Change {
-  const { subject, schemaType, breakingReason } = candidate.submission;
-  return {
-    action: 'add',
-    subject,
-    version,
-    namesake: timelines.of(subject).namesake,
-    schemaType,
-    findings,
-    breakingReason: reasonIfBreaking(breakingReason, findings),
-    waivers: waived,
-  };
-}
-
-/** A reason for a change that breaks nothing would mark it falsely. */
-export function reasonIfBreaking(reason: string | undefined, findings: Finding[]): string | null {
-  return findings.some(({ breaks }) => breaks.length > 0) ? (reason ?? null) : null;
 }
 
 function refusalOf(failed: readonly Assessment[]): Refusal {

@@ -50,6 +50,7 @@ function twoVersionsOfOneFile(submission: Submission, draft: Draft): Finding[] {
   const seen = new Map<string, Sighting>();
   const queue = draft.imports.map(({ name, target }) => ({ name, target, through: name }));
   for (const { name, target, through } of queue) {
+    if (name === draft.path && name !== through) return [cycleThrough(submission, through)];
     const first = seen.get(name);
     if (first === undefined) {
       seen.set(name, { target, through });
@@ -64,13 +65,23 @@ function twoVersionsOfOneFile(submission: Submission, draft: Draft): Finding[] {
             `Two versions of "${name}" are imported: ` +
             `one ${route(first.through)} and another ${route(through)}.`,
           fix:
-            `Submit "${through}" again in the same proposal, so that both use one version, ` +
+            'Submit the file with the older import again in the same proposal, ' +
             'or choose matching versions in "references".',
         }),
       ];
     }
   }
   return [];
+}
+
+function cycleThrough(submission: Submission, through: string): Finding {
+  const { path } = submission;
+  return error({
+    rule: 'IMPORT_CYCLE',
+    ...placeOf(submission, through),
+    message: `The imports form a cycle: "${through}" itself imports an earlier "${path}".`,
+    fix: 'Move what these files share into a file of its own, which imports none of them.',
+  });
 }
 
 function isSameNode(a: Node, b: Node): boolean {

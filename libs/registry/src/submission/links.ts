@@ -1,6 +1,8 @@
 import type { Finding } from '#libs/formats';
 import { authorize, can, type Caller } from '../access.js';
 import { error } from '../checking/findings.js';
+import type { Place } from '../checking/imports.js';
+import { groupBy } from '../group-by.js';
 import type { PathHolder, PathQuery } from '../ports.js';
 import { contextOf, nameOf } from '../subject.js';
 import { LATEST } from '../versioning/selector.js';
@@ -13,8 +15,6 @@ export interface Link {
   subject: string;
   version: number | null;
 }
-
-type Place = Pick<Finding, 'path' | 'line' | 'column'>;
 
 const pathKey = ({ context, path, schemaType }: PathQuery): string =>
   JSON.stringify([context, path, schemaType]);
@@ -46,8 +46,8 @@ export function placeOf({ path, imports }: Submission, name: string): Place {
 /** Decides which contract each import means. */
 export class Linker {
   private readonly batchSubjects: Set<string>;
-  private readonly batchPaths = new Map<string, string[]>();
-  private readonly holders = new Map<string, PathHolder[]>();
+  private readonly batchPaths: Map<string, Submission[]>;
+  private readonly holders: Map<string, PathHolder[]>;
 
   constructor(
     private readonly caller: Caller,
@@ -56,12 +56,11 @@ export class Linker {
     private readonly timelines: Timelines,
   ) {
     this.batchSubjects = new Set(submissions.map(({ subject }) => subject));
-    for (const submission of submissions) {
-      append(this.batchPaths, pathKey(queryFor(submission, submission.path)), submission.subject);
-    }
-    for (const holder of holders) {
-      if (can(caller, 'read', holder.subject)) append(this.holders, pathKey(holder), holder);
-    }
+    this.batchPaths = groupBy(submissions, (file) => pathKey(queryFor(file, file.path)));
+    this.holders = groupBy(
+      holders.filter(({ subject }) => can(caller, 'read', subject)),
+      pathKey,
+    );
   }
 
   link(submission: Submission): { links: Link[]; faults: Finding[] } {
@@ -80,7 +79,7 @@ export class Linker {
     authorize(this.caller, 'read', subject);
     const timeline = this.timelines.of(subject);
     const isInBatch = subject !== submission.subject && this.batchSubjects.has(subject);
-    if (isInBatch && (version === undefined || version > timeline.lastVersion)) {
+    if (isInBatch && (version === undefined || version === timeline.lastVersion + 1)) {
       return { name, subject, version: null };
     }
     const entry = select(timeline, version === undefined ? LATEST : { version });
@@ -101,7 +100,7 @@ export class Linker {
     const key = pathKey(queryFor(submission, name));
     const holders = this.holders.get(key) ?? [];
     const candidates: Omit<Link, 'name'>[] =
-      this.batchPaths.get(key)?.map((subject) => ({ subject, version: null })) ??
+      this.batchPaths.get(key)?.map(({ subject }) => ({ subject, version: null })) ??
       holders.filter(({ state }) => state === 'published');
     const [only, ...others] = candidates;
     if (only !== undefined && others.length === 0) {
@@ -137,10 +136,4 @@ function notFound(name: string, pending: PathHolder | undefined, place: Place): 
       'Publish that file first, name it in "references", ' +
       'or submit both files together with POST /proposals.',
   });
-}
-
-function append<Value>(groups: Map<string, Value[]>, key: string, value: Value): void {
-  const group = groups.get(key);
-  if (group === undefined) groups.set(key, [value]);
-  else group.push(value);
 }

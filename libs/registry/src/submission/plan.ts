@@ -118,7 +118,7 @@ function supersededBy(
   if (supersedes === undefined) return undefined;
   const key = { subject, version: supersedes };
   const entry = timelines.entry(key);
-  if (entry?.state === 'pending') return entry.open?.proposalId;
+  if (entry?.open?.action === 'add') return entry.open.proposalId;
   if (entry?.state === 'withdrawn' || entry?.state === 'rejected') return undefined;
   throw new Refusal(
     'wrong-state',

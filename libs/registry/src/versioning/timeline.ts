@@ -26,6 +26,7 @@ export interface Timeline {
 export type Horizon = 'open' | 'published';
 
 export const isPublished = (entry: Entry): boolean => entry.state === 'published';
+export const isServed = (entry: Entry): boolean => isPublished(entry) && !entry.disabled;
 export const isArriving = (entry: Entry): boolean => entry.open?.action === 'add';
 export const isLeaving = (entry: Entry): boolean => entry.open?.action === 'delete';
 export const wasPublished = (entry: Entry): boolean =>
@@ -61,7 +62,7 @@ export function around(
 
 /**
  * Those of `side` (nearest first) that could end up next to a version, whichever open proposals
- * merge: the walk ends at the first one that is sure to be there.
+ * merge: the walk ends at the first one that is sure to be there, and to be served.
  */
 export function neighbours(side: readonly Entry[], horizon: Horizon, transitive = false): Entry[] {
   const found: Entry[] = [];
@@ -69,7 +70,7 @@ export function neighbours(side: readonly Entry[], horizon: Horizon, transitive 
     const counts = isPublished(entry) || (horizon === 'open' && isArriving(entry));
     if (!counts) continue;
     found.push(entry);
-    const isSure = horizon === 'published' || entry.open === null;
+    const isSure = !entry.disabled && (horizon === 'published' || entry.open === null);
     if (isSure && !transitive) break;
   }
   return found;
@@ -86,7 +87,7 @@ export function remembered(below: readonly Entry[], horizon: Horizon): Entry[] {
 }
 
 /** The timeline as it would be with these proposals withdrawn. */
-export function withoutProposals(timeline: Timeline, ids: readonly number[]): Timeline {
+function withoutProposals(timeline: Timeline, ids: readonly number[]): Timeline {
   const entries = timeline.entries.map((entry): Entry => {
     if (entry.open === null || !ids.includes(entry.open.proposalId)) return entry;
     return { ...entry, open: null, state: entry.state === 'pending' ? 'withdrawn' : entry.state };
