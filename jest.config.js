@@ -8,6 +8,8 @@ export default {
     '^(\\.{1,2}/.+)\\.js$': '$1',
   },
   setupFiles: ['<rootDir>/test/support/clean-environment.ts'],
+  // Suites spend much of their time waiting for the servers that they start.
+  maxWorkers: '100%',
   testTimeout: 120_000,
   workerIdleMemoryLimit: '1GB',
 };
