@@ -23,22 +23,18 @@ export async function lockProposal(
   return loadProposal(writer, proposal.id);
 }
 
-/** `versionOf` gives each changed version, stored yet or not, for its event. */
-export async function openProposal(
-  writer: Writer,
-  caller: Caller,
+export function newProposal(
+  { id, name, requestId }: Actor & Pick<Caller, 'requestId'>,
   draft: ProposalDraft,
-  versionOf: (change: Change) => Pick<Version, 'text'>,
-): Promise<Proposal> {
-  await checkQuota(writer, caller);
-  const proposal = await writer.addProposal({
+): Omit<Proposal, 'id'> {
+  return {
     ...draft,
     uuid: randomUUID(),
     state: 'open',
     title: titleOf(draft),
     description: draft.description?.trim() || null,
-    proposer: { id: caller.id, name: caller.name },
-    requestId: caller.requestId ?? null,
+    proposer: { id, name },
+    requestId: requestId ?? null,
     pull: null,
     approvers: [],
     decidedBy: null,
@@ -47,7 +43,18 @@ export async function openProposal(
     lastError: null,
     createdAt: new Date(),
     decidedAt: null,
-  });
+  };
+}
+
+/** `versionOf` gives each changed version, stored yet or not, for its event. */
+export async function openProposal(
+  writer: Writer,
+  caller: Caller,
+  draft: ProposalDraft,
+  versionOf: (change: Change) => Pick<Version, 'text'>,
+): Promise<Proposal> {
+  await checkQuota(writer, caller);
+  const proposal = await writer.addProposal(newProposal(caller, draft));
   await writer.emit(
     proposal.changes.map((change) => proposedEvent(proposal.id, change, versionOf(change).text)),
   );
@@ -156,7 +163,7 @@ async function checkQuota(writer: Writer, caller: Caller): Promise<void> {
   );
 }
 
-export function titleOf({ kind, changes }: ProposalDraft): string {
+function titleOf({ kind, changes }: ProposalDraft): string {
   const [first] = changes;
   if (kind === 'batch' || first === undefined) return `Add ${changes.length} contracts`;
   if (kind === 'delete-subject') return `Delete contract ${first.subject}`;

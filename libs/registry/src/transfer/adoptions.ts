@@ -6,7 +6,7 @@ import { loadContract, loadTimelines } from '../lookups.js';
 import type { Action, Actor, Change, Proposal, PullRequest, VersionKey } from '../model.js';
 import type { Policies } from '../policy/policies.js';
 import type { NewVersion, Store, Writer } from '../ports.js';
-import { auditProposal, titleOf } from '../proposals/transitions.js';
+import { auditProposal, newProposal } from '../proposals/transitions.js';
 import { nameOf } from '../subject.js';
 import { contentOf, referencesOf, type Candidate, type Compiler } from '../submission/compiler.js';
 import { planAsNew } from '../submission/plan.js';
@@ -110,18 +110,5 @@ function changeOf({ content, ...change }: LostChange, timelines: Timelines): Cha
 
 function proposalOf({ uuid, kind, pull }: LostProposal, changes: Change[]): Omit<Proposal, 'id'> {
   const description = 'Rebuilt from its pull request after the database was lost.';
-  return {
-    ...{ uuid, kind, pull, changes, description },
-    state: 'open',
-    title: titleOf({ kind, changes, description }),
-    proposer: RECOVERY,
-    requestId: null,
-    approvers: [],
-    decidedBy: null,
-    commit: null,
-    findings: [],
-    lastError: null,
-    createdAt: new Date(),
-    decidedAt: null,
-  };
+  return { ...newProposal(RECOVERY, { kind, changes, description }), uuid, pull };
 }
