@@ -1,10 +1,14 @@
 import type { INestApplicationContext } from '@nestjs/common';
-import type { FastifyInstance, RouteHandlerMethod } from 'fastify';
+import type { FastifyInstance, FastifyReply, preParsingHookHandler } from 'fastify';
 import { callerOf } from './access/index.js';
 import { SchemasController } from './confluent/schemas.controller.js';
 import { SubjectsController } from './confluent/subjects.controller.js';
 import { lookupOf } from './contracts/address.js';
 import { ReadingController } from './contracts/reading.controller.js';
+
+type Handler = (reply: FastifyReply) => Promise<void>;
+
+const SMALL_BODY_BYTES = 64 * 1024;
 
 /**
  * Has Fastify call the controllers itself for the reads that every client makes at its start:
@@ -17,14 +21,30 @@ export function shortenHotRoutes(server: FastifyInstance, app: INestApplicationC
     app.get(SchemasController),
     app.get(SubjectsController),
   ];
-  const handlers: Record<string, RouteHandlerMethod | undefined> = {
-    'GET /contracts/:subject/latest': (request, reply) =>
-      contracts.latest(callerOf(request), lookupOf(request), reply),
-    'GET /schemas/ids/:id': (_request, reply) => schemas.byId(reply),
-    'GET /subjects/:subject/versions/:version': (_request, reply) => subjects.version(reply),
-    'POST /subjects/:subject': (_request, reply) => subjects.lookUp(reply),
+  const handlers: Record<string, Handler | undefined> = {
+    'GET /contracts/:subject/latest': (reply) =>
+      contracts.latest(callerOf(reply.request), lookupOf(reply.request), reply),
+    'GET /schemas/ids/:id': (reply) => schemas.byId(reply),
+    'GET /subjects/:subject/versions/:version': (reply) => subjects.version(reply),
+    'POST /subjects/:subject': (reply) => subjects.lookUp(reply),
   };
   server.addHook('onRoute', (route) => {
-    route.handler = handlers[`${String(route.method)} ${route.url}`] ?? route.handler;
+    const handle = handlers[`${String(route.method)} ${route.url}`];
+    if (handle === undefined) return;
+    route.handler = (_request, reply) => handle(reply);
+    if (route.method === 'POST') route.preParsing = answeringSmallBodies(handle);
   });
+}
+
+/** Fastify binds an async resource to read a body, which on Node 20 is an eighth of a lookup. */
+function answeringSmallBodies(handle: Handler): preParsingHookHandler {
+  return (request, reply, payload, done) => {
+    if (!(Number(request.headers['content-length']) <= SMALL_BODY_BYTES)) return done();
+    const chunks: Buffer[] = [];
+    payload.on('data', (chunk: Buffer) => chunks.push(chunk));
+    payload.on('end', () => {
+      request.body = Buffer.concat(chunks);
+      handle(reply).catch(done);
+    });
+  };
 }
