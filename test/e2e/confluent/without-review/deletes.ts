@@ -1,8 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import { AS_CONFLUENT, avro, protobuf, refused, serveConfluent } from '../../support/confluent.js';
-import { proto } from '../../support/protos.js';
-
-const api = serveConfluent(AS_CONFLUENT);
+import { avro, protobuf, refused } from '../../../support/confluent.js';
+import { proto } from '../../../support/protos.js';
+import { api } from './server.js';
 
 function holder(type: string, subject: string, version = 1) {
   const fields = [{ name: 'held', type }];

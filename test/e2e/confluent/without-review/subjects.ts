@@ -1,17 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
 import { createHash } from 'node:crypto';
-import {
-  AS_CONFLUENT,
-  at,
-  avro,
-  protobuf,
-  refused,
-  serveConfluent,
-} from '../../support/confluent.js';
-import { proto } from '../../support/protos.js';
+import { at, avro, protobuf, refused } from '../../../support/confluent.js';
+import { proto } from '../../../support/protos.js';
+import { api } from './server.js';
 
 const V1 = 'application/vnd.schemaregistry.v1+json';
-const api = serveConfluent(AS_CONFLUENT);
 
 describe('registering and reading', () => {
   it('numbers ids and versions from 1, and gives each route its own shape', async () => {

@@ -1,12 +1,12 @@
 import { describe, expect, it } from '@jest/globals';
 import fs from 'node:fs';
-import { AS_CONFLUENT, avro, protobuf, refused, serveConfluent } from '../../support/confluent.js';
-import { proto } from '../../support/protos.js';
-import { describeNeeding, sharedFile, sharedPath } from '../../support/requirements.js';
+import { avro, protobuf, refused } from '../../../support/confluent.js';
+import { proto } from '../../../support/protos.js';
+import { describeNeeding, sharedFile, sharedPath } from '../../../support/requirements.js';
+import { api } from './server.js';
 
 const CASES = 'cases/confluent-compatibility.json';
 
-const api = serveConfluent(AS_CONFLUENT);
 const check = (subject: string, body: object, rest = '') =>
   api.post(`/compatibility/subjects/${subject}/versions${rest}`, body);
 const passes = async (subject: string, body: object, rest = '') =>

@@ -1,14 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import {
-  AS_CONFLUENT,
-  at,
-  avro,
-  protobuf,
-  refused,
-  serveConfluent,
-} from '../../support/confluent.js';
+import { at, avro, protobuf, refused } from '../../../support/confluent.js';
+import { api } from './server.js';
 
-const api = serveConfluent(AS_CONFLUENT);
 const setMode = (scope: string, mode: string | null, query = '') =>
   api.put(`/mode/${scope}${query}`, { mode });
 const level = async (scope: string) =>
@@ -174,21 +167,21 @@ describe('IMPORT', () => {
 
 describe('contexts', () => {
   it('have ids of their own, under a qualified name or the prefix', async () => {
-    const { guid } = await api.register(':.one:s', avro(['ctx']));
-    await api.ok(api.post('/contexts/two/subjects/s/versions', { schema: '"int"' }));
+    const { guid } = await api.register(':.one:q', avro(['ctx']));
+    await api.ok(api.post('/contexts/two/subjects/q/versions', { schema: '"int"' }));
     await api.ok(api.post('/contexts/.two/subjects/t/versions', avro(['ctx'])));
 
     expect(await api.read(`/schemas/guids/${guid}/ids`)).toEqual([
       { context: '.one', id: 1 },
       { context: '.two', id: 2 },
     ]);
-    expect(await api.read('/contexts/two/schemas/ids/1')).toMatchObject({ subject: ':.two:s' });
-    expect(await api.read('/contexts/:.two:/subjects')).toEqual([':.two:s', ':.two:t']);
+    expect(await api.read('/contexts/two/schemas/ids/1')).toMatchObject({ subject: ':.two:q' });
+    expect(await api.read('/contexts/:.two:/subjects')).toEqual([':.two:q', ':.two:t']);
     expect(await api.read('/contexts/two/schemas')).toHaveLength(2);
-    expect(await api.read('/subjects')).toContain(':.one:s');
-    expect(await api.read('/subjects?subjectPrefix=')).not.toContain(':.one:s');
-    expect(await api.read('/subjects?subjectPrefix=:*:s')).toEqual([':.one:s', ':.two:s']);
-    expect(await api.read('/subjects?subjectPrefix=:.one')).toEqual([':.one:s']);
+    expect(await api.read('/subjects')).toContain(':.one:q');
+    expect(await api.read('/subjects?subjectPrefix=')).not.toContain(':.one:q');
+    expect(await api.read('/subjects?subjectPrefix=:*:q')).toEqual([':.one:q', ':.two:q']);
+    expect(await api.read('/subjects?subjectPrefix=:.one')).toEqual([':.one:q']);
     expect(await api.read('/contexts?contextPrefix=.t')).toEqual(['.two']);
     await refused(api.get('/schemas/ids/1?subject=:.two:t'), 40403);
   });
@@ -216,8 +209,8 @@ describe('contexts', () => {
   });
 
   it("give an unqualified reference the referrer's context", async () => {
-    const references = [{ name: 'Part', subject: 'part', version: 1 }];
-    await api.register(':.refs:part', avro(['p'], 'Part'));
+    const references = [{ name: 'Part', subject: 'piece', version: 1 }];
+    await api.register(':.refs:piece', avro(['p'], 'Part'));
 
     await refused(api.submit('whole', { schema: '["Part"]', references }), 42201);
     expect(await api.register(':.refs:whole', { schema: '["Part"]', references })).toMatchObject({

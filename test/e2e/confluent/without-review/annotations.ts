@@ -1,8 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
-import { AS_CONFLUENT, avro, protobuf, refused, serveConfluent } from '../../support/confluent.js';
-import { proto } from '../../support/protos.js';
+import { avro, protobuf, refused } from '../../../support/confluent.js';
+import { proto } from '../../../support/protos.js';
+import { api } from './server.js';
 
-const api = serveConfluent(AS_CONFLUENT);
 const having = (properties: object) => ({ metadata: { properties } });
 
 describe('metadata', () => {
@@ -12,7 +12,7 @@ describe('metadata', () => {
     const heir = await api.register('meta', avro(['a', 'b?']));
     const textless = await api.register('meta', having({ owner: 'y' }));
 
-    expect([owned.id, heir.id, textless.id]).toEqual([1, 2, 3].map((step) => plain.id + step));
+    expect(new Set([plain, owned, heir, textless].map(({ id }) => id)).size).toBe(4);
     expect(heir.metadata).toEqual({ properties: { n: '1', owner: 'x' } });
     expect(textless).toMatchObject({ schema: heir.schema, ...having({ owner: 'y' }) });
     expect((await api.lookUp('meta', avro(['a']))).body.version).toBe(1);
