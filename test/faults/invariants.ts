@@ -5,7 +5,8 @@ import { fileOf, nameOf, type Change, type RunRecord, type Ticket } from './reco
 import { bare, type World } from './team.js';
 import type { Topics } from './topics.js';
 
-const LASTING_BRANCHES = ['main', 'staging', 'contracts-ledger'];
+const LEDGER = 'contracts-ledger';
+const LASTING_BRANCHES = ['main', 'staging', LEDGER];
 
 const pullStatesAfter = ({ fate }: Ticket, onBase: boolean): string[] => {
   if (!onBase || fate === 'merged' || fate === 'failed') return ['merged'];
@@ -72,6 +73,17 @@ export async function checkContracts({ record }: World, { apis }: Cluster): Prom
       record.expect('applied', `the latest ${subject} on ${name}`, latest, versions.at(-1));
     }
   }
+}
+
+export function checkLedger({ github, record }: World): void {
+  const texts = github.branches().includes(LEDGER) ? Object.values(github.files(LEDGER)) : [];
+  const lacking = [...record.merged].filter(([, text]) => !texts.includes(text));
+  record.expect(
+    'ledger',
+    'the list of what the ledger lacks',
+    lacking.map(([name]) => name),
+    [],
+  );
 }
 
 export async function checkEvents({ record }: World, topics: Topics): Promise<void> {

@@ -8,6 +8,7 @@ export const INVARIANTS = {
   unique: 'No version or id is given twice',
   noDrift: 'There is no drift',
   events: 'Kafka tells of every proposal and decision',
+  ledger: 'The ledger holds every text that was published',
   healthy: 'No request gets a 500, and every process recovers',
 };
 

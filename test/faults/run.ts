@@ -85,6 +85,7 @@ async function checkOnceSettled(world: World, cluster: Cluster, topics: Topics):
     await invariants.checkProposals({ ...world, record });
     invariants.checkBranches({ ...world, record });
     await invariants.checkContracts({ ...world, record }, cluster);
+    invariants.checkLedger({ ...world, record });
     await invariants.checkEvents({ ...world, record }, topics);
     await invariants.checkHealth({ ...world, record }, cluster, topics);
     return record.violations.size === 0;
