@@ -40,7 +40,7 @@ export async function writeLedger(
     const update = new Update(baseline, snapshot);
     const message = `Record revision ${snapshot.registry.revision}\n`;
     const commit = await commitAll(repository, tip, message, update.edits(records.items()));
-    await store.attempt(state.epoch, tip, commit);
+    await store.attempt(state.epoch, tip, commit, snapshot.registry.revision);
     if (commit !== tip && !(await repository.advanceBranch(branch, commit))) {
       throw new HostError(`The branch ${branch} has moved, or a rule keeps the reader from it.`);
     }

@@ -94,17 +94,22 @@ export class LedgerStore {
     return this.database.transaction(take, { snapshot: true });
   }
 
-  /** Comes before the branch moves, so that the commit is known as ours after a crash. */
-  attempt(epoch: number, tip: string | null, commit: string): Promise<void> {
+  /**
+   * Comes before the branch moves, so that the commit is known as ours after a crash. A later attempt
+   * can replace the commit though it landed, so its revision is vouched for too.
+   */
+  attempt(epoch: number, tip: string | null, commit: string, revision: number): Promise<void> {
     const sql = `UPDATE ledger
-      SET totals = CASE WHEN commit = $1 THEN totals END, commit = $1, attempted_commit = $2`;
-    return this.inEpoch(epoch, (tx) => tx.query(sql, [tip, commit]));
+      SET totals = CASE WHEN commit = $1 THEN totals END, commit = $1, attempted_commit = $2,
+        vouched_revision = greatest(vouched_revision, $3)`;
+    return this.inEpoch(epoch, (tx) => tx.query(sql, [tip, commit, revision]));
   }
 
   confirm(epoch: number, write: LedgerWrite): Promise<void> {
     return this.inEpoch(epoch, async (tx) => {
       await tx.query(
-        'UPDATE ledger SET commit = $1, totals = $2, vouched_revision = $3, attempted_commit = NULL',
+        `UPDATE ledger SET commit = $1, totals = $2, attempted_commit = NULL,
+           vouched_revision = greatest(vouched_revision, $3)`,
         [write.commit, JSON.stringify(write.totals), write.registry.revision],
       );
       await replaceFiles(tx, write);
