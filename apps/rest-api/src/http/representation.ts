@@ -12,7 +12,9 @@ export function represent(
   content: string | Uint8Array,
   headers: Record<string, string> = {},
 ): Representation {
-  const body = Buffer.from(content);
+  const bytes = Buffer.from(content);
+  // A small buffer is a slice of a shared one, all of which the cache would keep.
+  const body = Buffer.alloc(bytes.length, bytes);
   const etag = `"${hash('sha256', body, 'base64url').slice(0, 27)}"`;
   return {
     body,
