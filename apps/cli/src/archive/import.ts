@@ -71,7 +71,11 @@ async function copy(
   ].filter(({ detail }) => detail !== null);
   const remark = ({ name, detail }: Remark): Remark => ({ name, detail });
   const report = {
-    ...{ dryRun, versions: countsOf(versions), configs: countsOf(configs), ids: null, url: null },
+    dryRun,
+    versions: countsOf(versions),
+    configs: countsOf(configs),
+    ids: null,
+    url: null,
     conflicts: all.filter(isConflict).map(remark),
     warnings: all.filter((result) => !isConflict(result)).map(remark),
   };

@@ -4,7 +4,7 @@ type Query = Record<string, string | number | null | undefined>;
 
 export type ContractTab = 'source' | 'docs' | 'versions' | 'diff' | 'imports' | 'policy' | 'use';
 
-export const ROOT = '/ui';
+const ROOT = '/ui';
 
 export const to = {
   catalogue: (query?: { q?: string; context?: string }) => address([], query),

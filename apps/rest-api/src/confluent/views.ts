@@ -9,7 +9,11 @@ export type View<Item> = Record<MediaType, (item: Item) => Representation>;
 export function schemaJson(found: Aliased, ...without: (keyof Registered)[]): object {
   const { subject, version, id, guid, schemaType, references, metadata, ruleSet, schema } = found;
   const members = {
-    ...{ subject, version, id, guid, schemaType },
+    subject,
+    version,
+    id,
+    guid,
+    schemaType,
     references: references.length > 0 ? references : undefined,
     metadata: metadata ?? undefined,
     ruleSet: ruleSet ?? undefined,

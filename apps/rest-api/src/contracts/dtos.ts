@@ -6,7 +6,7 @@ import { NamePageQuery } from '../http/paging.js';
 const EXAMPLE = 'syntax = "proto3";\npackage users;\n\nmessage GetUser {\n  string id = 1;\n}\n';
 const SCHEMA_TYPE = { description: 'In any letter case. `PROTOBUF` if left out.' };
 
-export class ReferenceDto {
+class ReferenceDto {
   @Line(1024, { required: true, description: 'The import path, Avro full name or `$ref` value.' })
   name!: string;
 
@@ -78,7 +78,7 @@ export class DeprecationDto {
   successor?: string;
 }
 
-export class ContextQuery extends NamePageQuery {
+class ContextQuery extends NamePageQuery {
   @Line(255, { description: 'Only this context, such as `.payments`; `.` is the default one.' })
   context?: string;
 }

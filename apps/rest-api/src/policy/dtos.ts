@@ -14,7 +14,7 @@ import { Choice, ChoiceByName, Choices, Line, Lines, Nested, WholeNumber } from 
 // IMPORT has conditions, which PUT /mode checks.
 const MODES: Mode[] = ['READWRITE', 'READONLY', 'READONLY_OVERRIDE'];
 
-export class RulesDto {
+class RulesDto {
   @ChoiceByName(LINT_LEVELS, { description: 'By lint rule id. A rule that is not listed warns.' })
   lint?: Record<string, LintLevel>;
 

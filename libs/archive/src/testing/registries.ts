@@ -103,8 +103,17 @@ function versionOf(
   const { subject, version, id } = place;
   const hash = sha256(text);
   return {
-    ...{ record: 'version', ...place, text, schemaType, proposalId, canonical: text },
-    ...{ guid: UUID, identity: hash, fingerprint: hash, digest: hash, createdAt: TIME },
+    record: 'version',
+    ...place,
+    text,
+    schemaType,
+    proposalId,
+    canonical: text,
+    guid: UUID,
+    identity: hash,
+    fingerprint: hash,
+    digest: hash,
+    createdAt: TIME,
     semver: `1.0.${version}`,
     path: subject,
     references: version > 1 ? [{ name: subject, subject, version: version - 1 }] : [],
@@ -124,8 +133,17 @@ function proposalOf(added: RecordOf<'version'>, id: number): RecordOf<'proposal'
   const state = states[added.state as keyof typeof states] ?? added.state;
   const change = { subject, version, schemaType, findings, breakingReason: null, waivers: [] };
   return {
-    ...{ record: 'proposal', id, uuid: randomUUID(), state, kind: 'add', findings },
-    ...{ requestId: null, decidedBy: null, commit: null, lastError: null, createdAt: TIME },
+    record: 'proposal',
+    id,
+    uuid: randomUUID(),
+    state,
+    kind: 'add',
+    findings,
+    requestId: null,
+    decidedBy: null,
+    commit: null,
+    lastError: null,
+    createdAt: TIME,
     title: `Add contract ${subject}_${version}`,
     description: id % 2 ? subject : null,
     proposer: { id: null, name: 'anonymous' },

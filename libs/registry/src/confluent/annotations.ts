@@ -92,7 +92,7 @@ export function withVersion({ metadata, ruleSet }: Annotations, version?: number
   return { metadata: orNull(tidyMetadata({ ...metadata, properties })), ruleSet };
 }
 
-export function areEqual(a: Annotations, b: Annotations): boolean {
+function areEqual(a: Annotations, b: Annotations): boolean {
   return (
     isDeepStrictEqual(orNull(a.metadata), orNull(b.metadata)) &&
     isDeepStrictEqual(orNull(a.ruleSet), orNull(b.ruleSet))

@@ -103,8 +103,15 @@ export class Importer {
       const added: NewVersion = {
         ...content,
         ...(await this.describe(writer, attempt, { timeline, policy, version })),
-        ...{ subject, version, id, state, createdAt: now, publishedAt: now },
-        ...{ proposalId: null, deprecation: null, disabled: false },
+        subject,
+        version,
+        id,
+        state,
+        createdAt: now,
+        publishedAt: now,
+        proposalId: null,
+        deprecation: null,
+        disabled: false,
       };
       await writer.addVersions([added]);
       await recordImport(writer, caller, added);

@@ -73,7 +73,9 @@ export class Registrations {
     return this.register(caller, base.subject, {
       // The number is put right when it is given.
       ...withVersion({ metadata: request.metadata ?? base.metadata, ruleSet }, 0),
-      ...{ schemaType, schema, references },
+      schemaType,
+      schema,
+      references,
       version: newVersion,
       normalize: false,
       retagging,

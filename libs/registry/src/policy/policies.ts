@@ -26,7 +26,7 @@ export function parseScope(text: string): string {
 }
 
 /** Farthest first. */
-export function lineageOf(scope: string): string[] {
+function lineageOf(scope: string): string[] {
   return [...new Set([GLOBAL_SCOPE, contextScope(contextOf(scope)), scope])];
 }
 

@@ -89,8 +89,17 @@ export class Adoptions {
       const { semver, findings } = await this.examiner.examine(writer, applicant, 'open');
       versions.push({
         ...contentOf(candidate, referencesOf(candidate.links, versionOf)),
-        ...{ subject, version, semver, findings, proposalId, createdAt },
-        ...{ state: 'pending', id: null, deprecation: null, disabled: false, publishedAt: null },
+        subject,
+        version,
+        semver,
+        findings,
+        proposalId,
+        createdAt,
+        state: 'pending',
+        id: null,
+        deprecation: null,
+        disabled: false,
+        publishedAt: null,
       });
     }
     return versions;

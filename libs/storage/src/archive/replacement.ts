@@ -3,7 +3,7 @@ import type { Transaction } from '../database/index.js';
 import { columnTypes, type StagedTable } from './staging.js';
 
 /** Ids and proposal numbers that are passed over after a loss. A proposal holds 1,000 files. */
-export const GAP = 10_000;
+const GAP = 10_000;
 const MAX_INTEGER = 2 ** 31 - 1;
 
 /** These are updated in place: deleting a row would make Postgres search for rows that name it. */

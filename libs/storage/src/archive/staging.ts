@@ -72,7 +72,13 @@ export function rowsOf(record: ArchiveRecord): Partial<Record<StagedTable, Row[]
 function proposalRow(proposal: RecordOf<'proposal'>): Row {
   const { id, uuid, state, kind, title, description, proposer, pull, commit } = proposal;
   return {
-    ...{ id, uuid, state, kind, title, description, commit },
+    id,
+    uuid,
+    state,
+    kind,
+    title,
+    description,
+    commit,
     proposer_id: proposer.id,
     proposer_name: proposer.name,
     request_id: proposal.requestId,
@@ -90,7 +96,10 @@ function proposalRow(proposal: RecordOf<'proposal'>): Row {
 
 function changeRows({ id, state, changes }: RecordOf<'proposal'>): Row[] {
   return changes.map(({ action, subject, version, ...change }, position) => ({
-    ...{ position, action, subject, version },
+    position,
+    action,
+    subject,
+    version,
     proposal_id: id,
     schema_type: change.schemaType,
     open: state === 'open',
@@ -104,8 +113,18 @@ function versionRow(record: RecordOf<'version'>): Row {
   const { subject, version, state, semver, path, text, disabled } = record;
   const { digest, canonical, fingerprint, identity, guid } = record;
   return {
-    ...{ subject, version, state, semver, path, text, disabled },
-    ...{ digest, canonical, fingerprint, identity, guid },
+    subject,
+    version,
+    state,
+    semver,
+    path,
+    text,
+    disabled,
+    digest,
+    canonical,
+    fingerprint,
+    identity,
+    guid,
     context: contextOf(subject),
     schema_id: record.id,
     schema_type: record.schemaType,
@@ -123,7 +142,9 @@ function versionRow(record: RecordOf<'version'>): Row {
 
 function referenceRows({ subject, version, references }: RecordOf<'version'>): Row[] {
   return references.map((target, position) => ({
-    ...{ subject, version, position },
+    subject,
+    version,
+    position,
     name: target.name,
     target_subject: target.subject,
     target_version: target.version,
