@@ -49,6 +49,17 @@ it('creates, lists, rotates and revokes a key', async () => {
   ]);
 });
 
+it("names the role that a submission outside the key's grant needs", async () => {
+  const grants = [{ role: 'writer', subjects: 'orders*' }];
+  const { key } = await clientWith(ADMIN).createKey({ name: 'narrow', grants });
+  user.write('outside', { 'user.proto': V1 });
+  const outcome = await user.run('submit outside/user.proto -s users', { CONTRACTS_TOKEN: key });
+  expect(outcome).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('needs the writer role on "users"'),
+  });
+});
+
 it("does not replace another caller's proposal", async () => {
   const { key } = await clientWith(ADMIN).createKey({
     name: 'other',

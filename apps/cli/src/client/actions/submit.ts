@@ -94,7 +94,9 @@ function historyOf(client: ContractsClient, subject: string): Promise<HistoryEnt
     .history(subject)
     .all()
     .catch((error: unknown) => {
-      if (error instanceof RefusedError && error.code === 'subject-not-found') return [];
+      if (!(error instanceof RefusedError)) throw error;
+      // Who may not read is refused at the next request too, which names the role that it needs.
+      if (error.code === 'subject-not-found' || error.code === 'forbidden') return [];
       throw error;
     });
 }
