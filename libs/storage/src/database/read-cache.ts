@@ -10,7 +10,7 @@ interface Slot {
   loading: Promise<unknown> | undefined;
 }
 
-const DEFAULT_MAX_BYTES = 48 * 1024 * 1024;
+const DEFAULT_MAX_BYTES = 40 * 1024 * 1024;
 const SLOT_BYTES = 400;
 
 /** Values read from the database, kept until their tag is announced. Callers must not alter them. */
