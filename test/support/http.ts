@@ -20,7 +20,7 @@ export function http(url: string, common: Record<string, string> = {}) {
     });
     const { status, headers } = response;
     const text = await response.text();
-    const parses = /json/.test(headers.get('content-type') ?? '') && /^[[{"\d]/.test(text);
+    const parses = /[/+]json\b/.test(headers.get('content-type') ?? '') && /^[[{"\d]/.test(text);
     return { status, headers, text, body: parses ? JSON.parse(text) : undefined };
   }
   return {
