@@ -81,8 +81,7 @@ describe('/metrics', () => {
     expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([401, 403, 200]);
   });
 
-  it('counts requests by template, checks by verdict, and cache hits', async () => {
-    await admin.get('/contracts/shop.orders/latest');
+  it('counts requests by template, and checks by verdict', async () => {
     const before = await scrape(admin);
     await admin.get('/contracts/shop.orders/latest');
     await admin.get('/made/up');
@@ -99,10 +98,19 @@ describe('/metrics', () => {
       'contracts_checks_total{verdict="passed"}',
       'contracts_checks_total{verdict="incompatible"}',
       'contracts_checks_total{verdict="invalid"}',
-      'contracts_cache_hits_total',
     ]) {
       expect([name, after[name] - (before[name] ?? 0)]).toEqual([name, 1]);
     }
+  });
+
+  // The reader may still be noting things on the subject's proposals, which empties its cache.
+  it('counts a repeated read as a cache hit', async () => {
+    const hitsOfARead = async () => {
+      const before = (await scrape(admin)).contracts_cache_hits_total;
+      await admin.get('/contracts/shop.orders/latest');
+      return (await scrape(admin)).contracts_cache_hits_total - before;
+    };
+    expect(await waitFor(hitsOfARead, 'a cache hit')).toBe(1);
   });
 
   it('shows the backlog, the quota, drift and the process', async () => {
