@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { ARCHIVE_MEDIA_TYPE } from '#libs/archive';
 import { ADMIN_TOKEN, bearer, withKey } from '../support/access/callers.js';
 import { ROOT } from '../support/folders.js';
 import { http, type Answer, type Http } from '../support/http.js';
@@ -25,7 +26,7 @@ const schema = proto(['string salary = 1']);
 const submission = { subject: 'staff', schema };
 
 /** Bodies that are valid, so that only a want of permission can refuse them. */
-const BODIES: [RegExp, unknown][] = [
+const BODIES: [RegExp, unknown, object?][] = [
   [/^\/contracts(\/check)?$/, submission],
   [/^\/contracts\/compare$/, { before: proto([]), after: proto([]) }],
   [/^\/contracts\/:subject\/versions$/, schema],
@@ -35,6 +36,7 @@ const BODIES: [RegExp, unknown][] = [
   [/^\/mode/, { mode: 'READONLY' }],
   [/^\/(subjects|compatibility)\//, { schema, schemaType: 'PROTOBUF' }],
   [/^\/admin\/keys$/, { name: 'wider', role: 'admin' }],
+  [/^\/archive\/restore$/, '\n', { 'content-type': ARCHIVE_MEDIA_TYPE }],
 ];
 
 let product: Product;
@@ -52,8 +54,8 @@ async function walk(caller: Http, target: 'existing' | 'absent'): Promise<[Route
       name === ':subject' ? 'staff' : url.startsWith('/admin/keys') ? keyId : '1';
     const address = url.replace(/:\w+/g, (name) => (target === 'absent' ? '999' : existing(name)));
     const hasBody = target === 'existing' && ['POST', 'PUT'].includes(method);
-    const body = hasBody ? BODIES.find(([pattern]) => pattern.test(url))?.[1] : undefined;
-    const answer = await caller.send(method, address, body);
+    const [, body, headers] = BODIES.find(([pattern]) => hasBody && pattern.test(url)) ?? [];
+    const answer = await caller.send(method, address, body, headers);
     const row = `${method.padEnd(7)}${url.padEnd(58)}${permission?.padEnd(11)}`;
     const cell = [401, 403].includes(answer.status) ? String(answer.status) : ' . ';
     if (method !== 'HEAD') table.set(row, [...(table.get(row) ?? []), cell]);
