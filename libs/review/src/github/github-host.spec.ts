@@ -135,6 +135,15 @@ describe('GitHubHost', () => {
     expect(next.cursor).not.toBe(cursor);
   });
 
+  it('sees a review that starts a new page, though the page before is unchanged', async () => {
+    const host = await start();
+    const pull = await host.ensurePull(draft());
+    for (let n = 0; n < 100; n += 1) github.approve(pull.number);
+    expect(await (await host.site.approvals(pull)).suffice()).toBe(true);
+    github.requestChanges(pull.number);
+    expect(await (await host.site.approvals(pull)).suffice()).toBe(false);
+  });
+
   it('knows its pull request by the commit once the body is rewritten', async () => {
     const host = await start();
     const wanted = draft();

@@ -58,9 +58,8 @@ export class Transport {
     const headers = etag ? { ...call.headers, 'if-none-match': etag } : call.headers;
     const answer = await this.sendWithRetries(url, { ...call, headers });
     if (known !== undefined && answer.status === 304) return known;
-    if (answer.status === 200 && (immutable || answer.headers.has('etag'))) {
-      this.answers.set(url, answer);
-    }
+    const lasts = answer.status === 200 && (immutable || answer.headers.has('etag'));
+    if (lasts && !isFullLastPage(url, answer)) this.answers.set(url, answer);
     return answer;
   }
 
@@ -145,6 +144,13 @@ export class Transport {
 
 export function routeOf(url: string, { method }: { method: string }): string {
   return `${method} ${new URL(url).pathname}`;
+}
+
+/** One more item would give it a link to a next page, and leave its ETag as it is. */
+function isFullLastPage(url: string, { headers, body }: Answer): boolean {
+  const size = new URL(url).searchParams.get('per_page');
+  if (size === null || headers.get('link')?.includes('rel="next"')) return false;
+  return body.startsWith('[') && (JSON.parse(body) as unknown[]).length === Number(size);
 }
 
 function isRateLimit({ status, headers, body }: Answer): boolean {
