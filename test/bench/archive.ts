@@ -4,27 +4,21 @@ import { archiveOf, recordsOf, type Sketch } from '../../libs/archive/src/testin
 import { removeFolder } from '../support/folders.js';
 import { install, newFolder, type Installation } from '../support/installation.js';
 import { proto } from '../support/protos.js';
+import { report, shown } from './support/figures.js';
 
-const SIZES = [10_000, 100_000];
+const [SMALL, LARGE] = [10_000, 100_000];
 const VERSIONS_A_SUBJECT = 10;
 
 type Seconds = Record<'restore' | 'backup', number>;
 
 /** The two commands, from start to exit, on registries in which each version has a proposal. */
-export async function run(sizes = SIZES): Promise<void> {
-  const times: Seconds[] = [];
-  for (const versions of sizes) {
-    const { restore, backup } = await measure(versions);
-    console.log(
-      `${versions} versions: backup ${backup.toFixed(1)} s, restore ${restore.toFixed(1)} s`,
-    );
-    times.push({ restore, backup });
+export async function run(): Promise<void> {
+  const [small, large] = [await measure(SMALL), await measure(LARGE)];
+  for (const command of ['backup', 'restore'] as const) {
+    const times = `${shown(small[command])} to ${shown(large[command])} s`;
+    const what = `${command} of ${shown(SMALL)} to ${shown(LARGE)} versions, ${times}`;
+    report(what, large[command] / small[command], 'times', { atMost: LARGE / SMALL });
   }
-  const growth = (command: keyof Seconds) => (times[1][command] / times[0][command]).toFixed(1);
-  console.log(
-    `${sizes[1] / sizes[0]} times the versions: backup takes ${growth('backup')} times as long, ` +
-      `restore ${growth('restore')} times (linear: at most ${sizes[1] / sizes[0]})`,
-  );
 }
 
 async function measure(versions: number): Promise<Seconds> {

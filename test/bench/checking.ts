@@ -3,9 +3,9 @@ import {
   bufBreaking,
   withPairsOnDisk,
 } from '../../libs/formats/src/protobuf/breaking/testing/buf.js';
+import { interleaved, median, millisecondsOf, report, shown } from './support/figures.js';
 
-const WARM_UP_ROUNDS = 5;
-const ROUNDS = 15;
+const ROUNDS = { warmUp: 5, rounds: 15 };
 const LINES_IN_A_MESSAGE = 9;
 
 type Task = () => unknown;
@@ -25,10 +25,8 @@ async function againstBuf(engine: SchemaEngine, lines: number): Promise<void> {
   const [ours, buf] = await withPairsOnDisk([versionsOf(lines)], async (folder) =>
     medians([await checker(engine, lines), () => expectBreaks(bufBreaking(folder))]),
   );
-  console.log(
-    `Check ${lines} lines: ${ours.toFixed(1)} ms, buf breaking ${buf.toFixed(1)} ms: ` +
-      `${(buf / ours).toFixed(1)} times as fast (target: at least 4)`,
-  );
+  const what = `${shown(lines)} lines in ${shown(ours)} ms; buf breaking ${shown(buf)} ms`;
+  report(what, buf / ours, 'times as fast', { atLeast: 4 });
 }
 
 async function growth(engine: SchemaEngine, lines: number): Promise<void> {
@@ -36,10 +34,8 @@ async function growth(engine: SchemaEngine, lines: number): Promise<void> {
     await checker(engine, lines),
     await checker(engine, lines * 10),
   ]);
-  console.log(
-    `Check ${lines * 10} lines: ${large.toFixed(1)} ms, ${lines} lines ${small.toFixed(1)} ms: ` +
-      `${(large / small).toFixed(1)} times the time (target: at most 12)`,
-  );
+  const what = `${shown(lines)} to ${shown(lines * 10)} lines, ${shown(small)} to ${shown(large)} ms`;
+  report(what, large / small, 'times', { atMost: 12 });
 }
 
 /** The later version changes a field's type, so both tools have a finding to place. */
@@ -85,15 +81,7 @@ function expectBreaks(findings: unknown[]): void {
   if (findings.length === 0) throw new Error('The changed type went unnoticed.');
 }
 
-/** The tasks take turns, so that a busy moment slows them alike. */
 async function medians(tasks: Task[]): Promise<number[]> {
-  const times = tasks.map((): number[] => []);
-  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-    for (const [index, task] of tasks.entries()) {
-      const start = performance.now();
-      await task();
-      if (round >= 0) times[index].push(performance.now() - start);
-    }
-  }
-  return times.map((each) => each.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)]);
+  const timed = tasks.map((task) => () => millisecondsOf(task));
+  return (await interleaved(timed, ROUNDS)).map(median);
 }

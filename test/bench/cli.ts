@@ -1,24 +1,17 @@
 import { execFileSync } from 'node:child_process';
 import { CLI } from '../support/product.js';
+import { interleaved, median, millisecondsOf, report, shown } from './support/figures.js';
 
-const ROUNDS = 31;
+const ROUNDS = { warmUp: 2, rounds: 31 };
 
-/** `contracts --help` beside a Node that does nothing. They take turns, so load slows both alike. */
+/** `contracts --help` beside a Node that does nothing. */
 export async function run(): Promise<void> {
-  const rounds = Array.from({ length: ROUNDS }, () => [time(['-e', '']), time([CLI, '--help'])]);
-  const [bare, help] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
-  console.log(
-    `contracts --help: ${help.toFixed(0)} ms, bare Node ${bare.toFixed(0)} ms: ` +
-      `${(help / bare).toFixed(2)} times the time (target: at most 2)`,
-  );
+  const tasks = [starting('-e', ''), starting(CLI, '--help')];
+  const [bare, help] = (await interleaved(tasks, ROUNDS)).map(median);
+  const what = `contracts --help, ${shown(help)} ms; bare Node ${shown(bare)} ms`;
+  report(what, help / bare, 'times', { atMost: 2 });
 }
 
-function time(args: string[]): number {
-  const start = performance.now();
-  execFileSync(process.execPath, args, { env: {} });
-  return performance.now() - start;
-}
-
-function median(times: number[]): number {
-  return times.toSorted((a, b) => a - b)[Math.floor(times.length / 2)];
+function starting(...args: string[]): () => Promise<number> {
+  return () => millisecondsOf(() => execFileSync(process.execPath, args, { env: {} }));
 }

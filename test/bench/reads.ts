@@ -10,7 +10,7 @@ import { expecting, signedIn, startServe, targetAt } from './support/servers.js'
 import type { BenchOptions, Target } from './support/servers.js';
 
 const NAMES = ['latest', 'schema by id', 'lookup'];
-const ROUNDS = { warmUp: 2, rounds: 5 };
+const ROUNDS = { warmUp: 2, rounds: 11 };
 const ROUND = { seconds: 1, connections: 32 };
 /** Node and Fastify add these by themselves. */
 const AUTOMATIC_HEADERS = ['connection', 'content-length', 'date', 'keep-alive'];

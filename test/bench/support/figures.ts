@@ -21,7 +21,7 @@ function verdictOn(value: number, target: Target): string {
   return ` (target: ${bound}, ${holds ? 'holds' : 'MISSED'})`;
 }
 
-export async function millisecondsOf(work: () => Promise<unknown>): Promise<number> {
+export async function millisecondsOf(work: () => unknown): Promise<number> {
   const start = performance.now();
   await work();
   return performance.now() - start;
