@@ -40,7 +40,7 @@ export function parseSubject(text: string, context: string = DEFAULT_CONTEXT): s
 
 function faultOf(subject: string, { context, name }: SubjectParts): string | undefined {
   if (name === '') return 'The subject is empty. Name the contract, such as "orders-value".';
-  if ([...subject].length > MAX_LENGTH) {
+  if (subject.length > MAX_LENGTH && [...subject].length > MAX_LENGTH) {
     return `The subject is longer than ${MAX_LENGTH} characters. Shorten it.`;
   }
   if (/[\p{Cc}\p{Cs}]/u.test(subject)) return 'The subject holds a control character. Remove it.';

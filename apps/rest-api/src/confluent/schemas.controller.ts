@@ -86,10 +86,10 @@ export class SchemasController {
     call.answer(await this.confluent.ids.idsOf(call.caller, call.parameter('guid')));
   }
 
-  private async find(call: Call): Promise<Registered> {
+  private find(call: Call): Promise<Registered> {
     const { ids, shelf } = this.confluent;
-    const found = await ids.get(call.caller, addressOf(call));
-    return shelf.formatted(call.caller, found, call.text('format'));
+    const [finding, format] = [ids.get(call.caller, addressOf(call)), call.text('format')];
+    return format ? finding.then((found) => shelf.formatted(call.caller, found, format)) : finding;
   }
 
   private async holders(call: Call): Promise<Listed[]> {

@@ -25,7 +25,8 @@ export class IdReads {
   ) {}
 
   async get(caller: Caller, address: IdAddress): Promise<Registered> {
-    return this.load(await this.holder(caller, address), address.id);
+    const holder = await this.holder(caller, address);
+    return stillHeld(holder, await this.shelf.get(holder), address.id);
   }
 
   async holders(caller: Caller, address: IdAddress, deleted: boolean): Promise<Listed[]> {
@@ -41,7 +42,8 @@ export class IdReads {
   }
 
   async byGuid(caller: Caller, guid: string): Promise<Registered> {
-    return this.load(firstReadable(caller, await this.holdersOfGuid(guid), guid), guid);
+    const holder = firstReadable(caller, await this.holdersOfGuid(guid), guid);
+    return stillHeld(holder, await this.shelf.get(holder), guid);
   }
 
   async idsOf(caller: Caller, guid: string): Promise<{ context: string; id: number }[]> {
@@ -52,15 +54,11 @@ export class IdReads {
     return Array.from(ids, ([context, id]) => ({ context, id }));
   }
 
-  private async load(holder: Listed, sought: number | string): Promise<Registered> {
-    const found = await this.shelf.get(holder);
-    if (found?.id !== holder.id) throw schemaNotFound(sought);
-    return found;
-  }
-
   private async holder(caller: Caller, { id, subject: hint }: IdAddress): Promise<Listed> {
+    if (hint === '')
+      return firstReadable(caller, await this.shelf.holders(DEFAULT_CONTEXT, id), id);
     if (/\p{Cc}/u.test(hint)) throw schemaNotFound(id);
-    const named = hint === '' ? undefined : possibleSubject(hint);
+    const named = possibleSubject(hint);
     const subject = named === undefined ? hint : await this.names.aliased(named);
     if (named !== undefined) {
       const own = await this.holderIn(subject, id);
@@ -92,6 +90,15 @@ export class IdReads {
       return holders.length === 0 ? undefined : holders;
     });
   }
+}
+
+function stillHeld(
+  holder: Listed,
+  found: Registered | undefined,
+  sought: number | string,
+): Registered {
+  if (found?.id !== holder.id) throw schemaNotFound(sought);
+  return found;
 }
 
 function firstReadable(
