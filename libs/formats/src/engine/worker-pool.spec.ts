@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, it } from '@jest/globals';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { getPriority } from 'node:os';
 import { WorkerPool } from './worker-pool.js';
 
 const DIFF = {
@@ -20,6 +21,15 @@ describe('WorkerPool', () => {
     await expect(pool.run(DIFF)).rejects.toThrow(/SIGKILL|EPIPE/);
     unsubscribe('child_process', kill);
     expect(await pool.run(DIFF)).toContain('+two');
+  });
+
+  it("runs its workers at a lower priority than the server's", async () => {
+    const [own, workers] = [new WorkerPool(), []];
+    const note = ({ process: worker }) => workers.push(worker);
+    subscribe('child_process', note);
+    await own.run(DIFF).finally(() => unsubscribe('child_process', note));
+    expect(workers.map(({ pid }) => getPriority(pid))).toEqual([Math.min(getPriority() + 10, 19)]);
+    await own.close();
   });
 
   it('passes on what a task throws, and goes on', async () => {

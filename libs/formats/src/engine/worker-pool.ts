@@ -1,5 +1,5 @@
 import { fork, type ChildProcess } from 'node:child_process';
-import { tmpdir } from 'node:os';
+import { constants, getPriority, setPriority, tmpdir } from 'node:os';
 import path from 'node:path';
 import PQueue from 'p-queue';
 import { DIST_FOLDER } from '../dist-folder.js';
@@ -43,6 +43,7 @@ export class WorkerPool {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
+    giveWay(worker);
     const forget = (): void => this.forget(worker);
     return worker.on('exit', forget).on('error', forget);
   }
@@ -55,6 +56,16 @@ export class WorkerPool {
   private forget(worker: ChildProcess): void {
     clearTimeout(this.idle.get(worker));
     this.idle.delete(worker);
+  }
+}
+
+/** Where cores are short, reads go first. The worker's threads and its protoc inherit this. */
+function giveWay({ pid }: ChildProcess): void {
+  const { PRIORITY_BELOW_NORMAL, PRIORITY_LOW } = constants.priority;
+  try {
+    if (pid) setPriority(pid, Math.min(getPriority() + PRIORITY_BELOW_NORMAL, PRIORITY_LOW));
+  } catch {
+    // A sandbox may forbid it, which costs only speed.
   }
 }
 
