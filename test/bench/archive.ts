@@ -13,11 +13,13 @@ type Seconds = Record<'restore' | 'backup', number>;
 
 /** The two commands, from start to exit, on registries in which each version has a proposal. */
 export async function run(): Promise<void> {
-  const [small, large] = [await measure(SMALL), await measure(LARGE)];
+  // The large one takes minutes, in which the machine's speed may drift.
+  const [before, large, after] = [await measure(SMALL), await measure(LARGE), await measure(SMALL)];
   for (const command of ['backup', 'restore'] as const) {
-    const times = `${shown(small[command])} to ${shown(large[command])} s`;
+    const small = (before[command] + after[command]) / 2;
+    const times = `${shown(small)} to ${shown(large[command])} s`;
     const what = `${command} of ${shown(SMALL)} to ${shown(LARGE)} versions, ${times}`;
-    report(what, large[command] / small[command], 'times', { atMost: LARGE / SMALL });
+    report(what, large[command] / small, 'times', { atMost: LARGE / SMALL });
   }
 }
 
