@@ -4,6 +4,7 @@ import {
   type GitHub,
   type GitHubOptions,
 } from '../../../../test/support/github/index.js';
+import { waitFor } from '../../../../test/support/wait.js';
 import { draftOf, gitHubHostFor, REVIEWER } from '../testing/fixtures.js';
 
 describe('GitHubHost', () => {
@@ -47,6 +48,18 @@ describe('GitHubHost', () => {
       expect([fault.hits, github.pulls().length]).toEqual([1, 1]);
     },
   );
+
+  it('does not open again what lost its answer while another request met a rate limit', async () => {
+    const host = await start();
+    github.inject({ kind: 'hang', route: 'POST /pulls', after: true, seconds: 1 });
+    const opening = host.ensurePull(draft()).catch((error) => error);
+    const { number } = await waitFor(() => github.pulls()[0], 'the pull request');
+    github.merge(number, { method: 'squash' });
+    github.inject({ kind: 'secondary-limit', seconds: 2 });
+    await host.repository.base();
+    expect((await opening).message).toContain('504');
+    expect(github.pulls()).toHaveLength(1);
+  });
 
   it('comments and merges once when those answers are lost', async () => {
     const host = await start();

@@ -70,7 +70,9 @@ export class Transport {
       try {
         return await this.send(url, call);
       } catch (error) {
-        if (!repeatable && this.pausedUntil <= Date.now()) throw error;
+        // Only its own refusal for a rate limit shows that a request has had no effect.
+        const hadNoEffect = error instanceof HostError && error.facts.retryAfterMs !== undefined;
+        if (!repeatable && !hadNoEffect) throw error;
       }
       await this.wait(delay);
     }
