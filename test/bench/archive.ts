@@ -7,6 +7,8 @@ import { proto } from '../support/protos.js';
 import { report, shown } from './support/figures.js';
 
 const [SMALL, LARGE] = [10_000, 100_000];
+/** Ten times, with the room for noise that `checking` has. */
+const LINEAR = { atMost: 12 };
 const VERSIONS_A_SUBJECT = 10;
 
 type Seconds = Record<'restore' | 'backup', number>;
@@ -19,7 +21,7 @@ export async function run(): Promise<void> {
     const small = (before[command] + after[command]) / 2;
     const times = `${shown(small)} to ${shown(large[command])} s`;
     const what = `${command} of ${shown(SMALL)} to ${shown(LARGE)} versions, ${times}`;
-    report(what, large[command] / small, 'times', { atMost: LARGE / SMALL });
+    report(what, large[command] / small, 'times', LINEAR);
   }
 }
 
