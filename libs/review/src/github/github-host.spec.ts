@@ -61,6 +61,18 @@ describe('GitHubHost', () => {
     expect(github.pulls()).toHaveLength(1);
   });
 
+  it('gives way to a pull request of its key that was opened and merged behind its back', async () => {
+    const host = await start();
+    const wanted = draft();
+    const confirm = async () => {
+      const first = await gitHubHostFor(github.env).ensurePull(wanted);
+      github.merge(first.number, { method: 'squash' });
+    };
+    const pull = await host.ensurePull({ ...wanted, confirm });
+    expect(pull).toMatchObject({ number: 1, state: 'merged' });
+    expect(github.pulls().map(({ state }) => state)).toEqual(['merged', 'closed']);
+  });
+
   it('comments and merges once when those answers are lost', async () => {
     const host = await start();
     const pull = await host.ensurePull(draft());

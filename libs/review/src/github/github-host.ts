@@ -82,7 +82,7 @@ export class GitHubHost implements ReviewHost {
       head: branch,
       base,
     });
-    return this.toPull(data, key);
+    return this.firstOfKey(await this.toPull(data, key));
   }
 
   async ensureClosed(pull: Pull): Promise<void> {
@@ -112,6 +112,14 @@ export class GitHubHost implements ReviewHost {
 
   diagnose(): Promise<Diagnosis[]> {
     return diagnose(this.client, this.repository);
+  }
+
+  /** GitHub refuses a second pull request only while the first is open. The first one counts. */
+  private async firstOfKey(opened: Pull): Promise<Pull> {
+    const older = (await this.pullsFrom(opened.branch)).filter((p) => p.number < opened.number);
+    const first = await this.pullWithKey(older, opened.key);
+    if (first !== null) await this.ensureClosed(opened);
+    return first ?? opened;
   }
 
   private async readPull(number: number): Promise<PullData> {
