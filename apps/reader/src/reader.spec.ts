@@ -25,15 +25,12 @@ describe('two readers that get no events', () => {
   });
 
   it('open no second pull request when one loses its locks and is overtaken', async () => {
-    const { github, database } = readers;
+    const { github } = readers;
     const branch = 'add-overtaken-1';
     const stalled = github.inject({ kind: 'hang', route: 'POST /git/refs', branch });
     const id = await readers.submit('overtaken');
     await waitFor(() => stalled.hits, 'the opening to stall');
-    await database.query(
-      `SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_database d ON d.oid = database
-       WHERE locktype = 'advisory' AND datname = current_database()`,
-    );
+    await readers.loseLocks();
     github.merge(await readers.pullNumber(id), { method: 'squash' });
     await readers.reaches(id, 'merged');
     await readers.doneWith(id);
@@ -44,6 +41,31 @@ describe('two readers that get no events', () => {
     stalled.lift();
     await waitFor(() => removals().length + pulls().length > 2, 'the stalled look to end');
     expect(pulls()).toHaveLength(1);
+  });
+
+  it('post no second notice when one loses its locks and is overtaken', async () => {
+    const { github } = readers;
+    const { id, number } = await readers.propose('noticed');
+    await readers.doneWith(id);
+    // The late one cannot see the other's notice, as when both look in the same instant.
+    const route = 'GET /issues/{issue_number}/comments';
+    github.inject({ kind: 'error', status: 501, route, times: Infinity });
+    const stalled = github.inject({ kind: 'hang', route: 'GET /git/blobs/{file_sha}' });
+    github.edit(number, { 'contracts/noticed_1.proto': 'message {' });
+    github.merge(number);
+    await waitFor(() => stalled.hits, 'the look to stall');
+    await readers.loseLocks();
+    await readers.reaches(id, 'failed');
+    await readers.doneWith(id);
+
+    const before = readers.logged.length;
+    stalled.lift();
+    const hasEnded = ({ proposalId, msg }) => proposalId === id && /task failed/.test(msg);
+    await waitFor(
+      () => readers.logged.slice(before).some(hasEnded) || github.pull(number).comments.length > 1,
+      'the stalled look to end',
+    );
+    expect(github.pull(number).comments).toHaveLength(1);
   });
 
   it('publish a rejected proposal that was reopened and merged, however many reads are stale', async () => {
@@ -91,9 +113,10 @@ describe('two readers that get no events', () => {
     await readers.reaches(id, 'merged');
   });
 
-  it('report the quota and the drift', async () => {
+  it('report the quota, and the drift that the failed merge left', async () => {
+    await waitFor(async () => (await readers.both[0].metrics()).drift, 'a comparison');
     const metrics = await Promise.all(readers.both.map((reader) => reader.metrics()));
-    expect(metrics[0]).toMatchObject({ drift: 0 });
+    expect(metrics[0]).toMatchObject({ drift: 1 });
     expect(Math.max(...metrics.map(({ quota }) => Number(quota)))).toBeGreaterThan(0);
   });
 

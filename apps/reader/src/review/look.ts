@@ -22,8 +22,8 @@ export async function withLook<T>(
   const proposal = await reviews.proposal(id);
   if (!proposal) return undefined;
   for (;;) {
-    const done = await database.withLock(`review-branch ${branchOf(proposal)}`, async () => ({
-      result: await notingErrors(context, (await reviews.proposal(id)) ?? proposal, work),
+    const done = await database.withLock(`review-branch ${branchOf(proposal)}`, async (lost) => ({
+      result: await notingErrors(context, (await reviews.proposal(id)) ?? proposal, lost, work),
     }));
     if (done !== undefined) return done.result;
     await sleep(LOCK_RETRY_MS, undefined, { signal: stopping });
@@ -33,6 +33,7 @@ export async function withLook<T>(
 async function notingErrors<T>(
   context: Context,
   proposal: Proposal,
+  lockLost: AbortSignal,
   work: (look: ProposalLook) => Promise<T>,
 ): Promise<T> {
   const { memory, host, reviews, stopping } = context;
@@ -41,7 +42,8 @@ async function notingErrors<T>(
   }
   try {
     await context.ledger.cleared();
-    const result = await work(new ProposalLook(context, proposal, await memory.note(proposal.id)));
+    const note = await memory.note(proposal.id);
+    const result = await work(new ProposalLook(context, proposal, note, lockLost));
     if (proposal.lastError !== null) await reviews.noteError(proposal.id, null);
     return result;
   } catch (error) {

@@ -43,6 +43,8 @@ export class ProposalLook {
     private readonly context: Context,
     public proposal: Proposal,
     note: ReaderNote | undefined,
+    /** At a restart of the database. Another replica may then take over, so this look must end. */
+    private readonly lockLost: AbortSignal,
   ) {
     const blank = { stamp: null, bodyDigest: null, checkDigest: null, reviewers: [] };
     this.note = note ?? { state: 'open', ...blank };
@@ -96,12 +98,12 @@ export class ProposalLook {
     return host.ensurePull({ ...this.address(), proposalId, title, body, edits, confirm });
   }
 
-  /** A restart of the database frees this look's lock, and another replica may then overtake it. */
+  /** If it has been overtaken, the branch that it has just made may be one too many. */
   private async confirmOpening(): Promise<void> {
     const known = this.proposal.pull?.number;
     await this.reload();
     const { id, state, pull } = this.proposal;
-    if (state === 'open' && pull?.number === known) return;
+    if (state === 'open' && pull?.number === known) return this.lockLost.throwIfAborted();
     if (state === 'merged' || state === 'failed') await this.removeBranch(this.address());
     throw new Refusal(
       'conflict',
@@ -110,6 +112,7 @@ export class ProposalLook {
   }
 
   private async follow(pull: Pull): Promise<void> {
+    this.lockLost.throwIfAborted();
     if (pull.state === 'merged') return this.followMerge(pull);
     if (this.proposal.state === 'withdrawn') return this.withdraw(pull);
     const { site } = this.context.host;
@@ -125,6 +128,7 @@ export class ProposalLook {
   private async review(pull: Pull, site: ReviewSite): Promise<void> {
     const { host, reviews, settings } = this.context;
     const [dossier, inspection] = [await this.dossier(), await this.inspect(pull)];
+    this.lockLost.throwIfAborted();
     await present(site, pull, { dossier, inspection }, this.note).finally(() => this.keepNote());
 
     const approvals = await site.approvals(pull);
@@ -140,13 +144,12 @@ export class ProposalLook {
   }
 
   private async followMerge(pull: Pull): Promise<void> {
-    const { site } = this.context.host;
     const { state } = this.proposal;
     if (state === 'open' || state === 'rejected') {
       await (pull.onBase ? this.publish(pull) : this.reject(pull.mergedBy ?? UNKNOWN_REVIEWER));
     }
     const notice = noticeAfterMerge(this.proposal, pull);
-    if (notice !== undefined) await site?.ensureComment(pull, notice);
+    if (notice !== undefined) await this.comment(pull, notice);
     await this.removeBranch(pull);
   }
 
@@ -165,7 +168,7 @@ export class ProposalLook {
     const actor = (await site.who(pull, 'reopened')) ?? UNKNOWN_REVIEWER;
     const verdict = await this.context.reviews.reopen(this.proposal.id, actor);
     if (verdict.ok) return this.reload();
-    await site.ensureComment(pull, NOTICES.notReopened(verdict.findings));
+    await this.comment(pull, NOTICES.notReopened(verdict.findings));
     await this.context.host.ensureClosed(pull);
   }
 
@@ -176,9 +179,14 @@ export class ProposalLook {
       // It may have been merged in the meantime.
       const closed = await host.findPull(pull);
       if (closed?.state === 'merged') return this.followMerge(closed);
-      await host.site?.ensureComment(pull, NOTICES.withdrawn);
+      await this.comment(pull, NOTICES.withdrawn);
     }
     await this.removeBranch(pull);
+  }
+
+  private async comment(pull: Pull, text: string): Promise<void> {
+    this.lockLost.throwIfAborted();
+    await this.context.host.site?.ensureComment(pull, text);
   }
 
   private removeBranch(address: PullAddress): Promise<void> {

@@ -2,7 +2,7 @@ import { afterAll, afterEach, beforeAll } from '@jest/globals';
 import { Environment, readSettings } from '#libs/config';
 import type { EventSource } from '#libs/events';
 import { createSchemaEngine } from '#libs/formats';
-import { silentLogger as logger } from '#libs/logging';
+import { createLogger } from '#libs/logging';
 import { createRegistry, UNRESTRICTED, type Registry } from '#libs/registry';
 import { Database, PostgresStore } from '#libs/storage';
 import {
@@ -27,13 +27,19 @@ export class Readers {
   declare database: Database;
   declare registry: Registry;
   declare both: Reader[];
+  /** Their warnings and errors. */
+  readonly logged: { msg: string; proposalId?: number }[] = [];
+  private readonly logger = createLogger(
+    { level: 'warn' },
+    { write: (line) => this.logged.push(JSON.parse(line) as Readers['logged'][number]) },
+  );
 
   constructor(options: GitHubOptions = {}, env: Record<string, string> = {}) {
     const endings: (() => Promise<unknown>)[] = [];
     beforeAll(async () => {
       const [server, engine] = [await createTestDatabase(), createSchemaEngine()];
       this.github = await startGitHub(options);
-      this.database = await Database.open(server.settings, logger);
+      this.database = await Database.open(server.settings, this.logger);
       const defaults = readSettings(new Environment({}), 'api').policy;
       this.registry = createRegistry({ store: new PostgresStore(this.database), engine, defaults });
       this.both = [this.another(env), this.another(env)];
@@ -53,7 +59,7 @@ export class Readers {
   }
 
   another(env: Record<string, string>): Reader {
-    const { database, registry, github } = this;
+    const { database, registry, github, logger } = this;
     const defaults = { GITHUB_POLL_SECONDS: '0.1', CONTRACTS_LEDGER: 'false' };
     const settings = readSettings(
       new Environment({ ...github.env, ...defaults, ...env }),
@@ -73,6 +79,14 @@ export class Readers {
   /** So that the sweep does not wait for the proposals' events. */
   async dateBack(): Promise<void> {
     await this.database.query("UPDATE proposals SET created_at = now() - '1h'::interval");
+  }
+
+  /** As at a restart of the database. */
+  async loseLocks(): Promise<void> {
+    await this.database.query(
+      `SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_database d ON d.oid = database
+       WHERE locktype = 'advisory' AND datname = current_database()`,
+    );
   }
 
   async propose(subject: string, schema = V1) {
