@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import dgram from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
 
@@ -9,14 +10,17 @@ import net from 'node:net';
 export async function freePort(): Promise<number> {
   for (;;) {
     const port = randomInt(12_000, 32_000);
-    const server = net.createServer().listen(port, '127.0.0.1');
+    // The UDP port of that number stays taken, so that no test in any process gets it again.
+    const claim = dgram.createSocket('udp4').bind(port, '127.0.0.1').unref();
     try {
+      await once(claim, 'listening');
+      const server = net.createServer().listen(port, '127.0.0.1');
       await once(server, 'listening');
+      await once(server.close(), 'close');
+      return port;
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') continue;
-      throw error;
+      claim.close();
+      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     }
-    await once(server.close(), 'close');
-    return port;
   }
 }
