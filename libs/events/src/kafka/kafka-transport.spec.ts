@@ -100,8 +100,11 @@ describeNeeding(
       ];
       await open(settings).send([...created, ...others]);
 
-      const received = collect(open(settings));
-      await waitFor(() => received.length === 32, 'all events');
+      // If a new partition is not ready yet, kafkajs sends the other partitions' records again too.
+      const records = collect(open(settings));
+      const distinct = () => [...new Map(records.map((event) => [event.eventId, event])).values()];
+      await waitFor(() => distinct().length === 32, 'all events');
+      const received = distinct();
       expect(received.filter(({ type }) => type === 'contract-created')).toEqual(created);
       expect(received).toEqual(expect.arrayContaining(others));
       expect(await inspectKafka(settings)).toMatch(/^topics /);
