@@ -1,23 +1,23 @@
 import type { SchemaEngine } from '#libs/formats';
-import { Examiner } from './checking/examiner.js';
-import { Judge } from './checking/judge.js';
-import { Schemas } from './checking/schemas.js';
+import { Examiner } from './checks/compatibility-checker.js';
+import { Judge } from './checks/version-checks.js';
+import { Schemas } from './compile/compiled-schema-cache.js';
 import { Policies } from './policy/policies.js';
 import type { Policy } from './policy/policy.js';
-import type { Store } from './ports.js';
+import type { Store } from './model/ports.js';
 import { Deletions } from './proposals/deletions.js';
 import { Lifecycle } from './proposals/lifecycle.js';
 import { Proposals } from './proposals/proposals.js';
-import { Catalogue } from './reading/catalogue.js';
+import { Catalogue } from './reading/contract-queries.js';
 import { Comparisons } from './reading/comparisons.js';
-import { Dossiers } from './review/dossiers.js';
-import { Rechecker } from './review/recheck.js';
-import { Reviews } from './review/reviews.js';
-import { TextReader } from './review/texts.js';
-import { Admission } from './submission/admission.js';
-import { Compiler } from './submission/compiler.js';
-import { Submissions } from './submission/submissions.js';
-import { Adoptions } from './transfer/adoptions.js';
+import { Dossiers } from './proposals/proposal-details.js';
+import { Rechecker } from './proposals/proposal-checker.js';
+import { Reviews } from './proposals/reviews.js';
+import { TextReader } from './proposals/reviewed-sources.js';
+import { Admission } from './publish/version-publisher.js';
+import { Compiler } from './compile/compiler.js';
+import { Submissions } from './publish/submissions.js';
+import { Adoptions } from './transfer/proposal-recovery.js';
 
 export interface RegistryParts {
   store: Store;

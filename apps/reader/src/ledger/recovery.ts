@@ -3,7 +3,7 @@ import { Refusal, type Adoptions, type LostProposal } from '#libs/registry';
 import { HostError, type Pull } from '#libs/review';
 import { LedgerStore, RecoveryStore, type StoredRecovery } from '#libs/storage';
 import type { Context } from '../context.js';
-import { withLook } from '../review/look.js';
+import { withLook } from '../review/proposal-lock.js';
 import { REPAIR_BRANCH } from '../tasks/drift-repair.js';
 import { checkHistory, unlessRefused } from './history.js';
 import { readLostProposal, versionOfBranch } from './lost-pulls.js';

@@ -2,8 +2,8 @@ import PQueue from 'p-queue';
 import { Refusal, type Actor, type LocalReview, type ProposalState } from '#libs/registry';
 import { HostError, type Pull } from '#libs/review';
 import type { Context } from '../context.js';
-import { withLook } from './look.js';
-import type { ProposalLook } from './proposal-look.js';
+import { withLook } from './proposal-lock.js';
+import type { ProposalLook } from './proposal-reconciler.js';
 
 /** Decisions under local review. Each resolves once it is applied. */
 export class LocalDecisions implements LocalReview {

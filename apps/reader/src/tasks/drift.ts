@@ -2,7 +2,7 @@ import { Refusal } from '#libs/registry';
 import { fileOf, findDrift, HostError, type Difference } from '#libs/review';
 import { DriftRequests } from '#libs/storage';
 import type { Context } from '../context.js';
-import { withLook } from '../review/look.js';
+import { withLook } from '../review/proposal-lock.js';
 import { currentRepair, repairDrift } from './drift-repair.js';
 
 const CHECK_INTERVAL_MS = 600_000;

@@ -1,6 +1,6 @@
 import type { Task } from '#libs/storage';
 import type { Context } from '../context.js';
-import { withLook } from '../review/look.js';
+import { withLook } from '../review/proposal-lock.js';
 
 const SECOND_LOOK_MS = 2000;
 

@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Confluent, isInvalidSchema } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call } from './call.js';
+import { Call } from './confluent-request.js';
 
 @ApiExcludeController()
 @Controller('compatibility/subjects/:subject')

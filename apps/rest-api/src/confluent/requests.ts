@@ -14,7 +14,7 @@ import {
   type SchemaRequest,
   type TagRequest,
 } from '#libs/registry';
-import type { Members } from './members.js';
+import type { Members } from './lenient-json-reader.js';
 import { readRuleSet } from './rule-sets.js';
 
 const POLICIES = ['STRICT', 'LENIENT'];

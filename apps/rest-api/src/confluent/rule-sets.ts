@@ -5,7 +5,7 @@ import {
   RULE_PHASES,
   type RuleSet,
 } from '#libs/registry';
-import type { Members } from './members.js';
+import type { Members } from './lenient-json-reader.js';
 
 type Phase = (typeof RULE_PHASES)[number];
 

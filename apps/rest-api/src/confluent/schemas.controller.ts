@@ -11,8 +11,8 @@ import {
   type Registered,
 } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call, PAGE_LIMIT } from './call.js';
-import { toInteger } from './members.js';
+import { Call, PAGE_LIMIT } from './confluent-request.js';
+import { toInteger } from './lenient-json-reader.js';
 import { BARE_TEXT, BY_GUID, BY_ID, schemaJson } from './views.js';
 
 @ApiExcludeController()

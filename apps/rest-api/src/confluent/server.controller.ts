@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { Confluent } from '#libs/registry';
 import { Needs } from '../access/index.js';
 import { PRODUCT_VERSION } from '../openapi/document.js';
-import { Call } from './call.js';
+import { Call } from './confluent-request.js';
 import { prefersHtml } from './media.js';
 import { contextNamed } from './routing.js';
 

@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Confluent } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call } from './call.js';
+import { Call } from './confluent-request.js';
 import { readConfigPatch, readMode } from './requests.js';
 
 const CONFIG = ['config', 'config/:subject'];

@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Confluent, EVERY_CONTEXT, type Registered } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call, PAGE_LIMIT } from './call.js';
+import { Call, PAGE_LIMIT } from './confluent-request.js';
 import { readTagRequest } from './requests.js';
 import { BARE_TEXT, REGISTRATION, schemaJson, WHOLE } from './views.js';
 

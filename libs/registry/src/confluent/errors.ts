@@ -1,4 +1,4 @@
-import { Refusal, type RefusalCode } from '../errors.js';
+import { Refusal, type RefusalCode } from '../model/errors.js';
 import type { Policy } from '../policy/policy.js';
 
 /** Confluent's error codes. The first three digits of each are its HTTP status. */

@@ -1,5 +1,5 @@
 import type { Schema, SchemaTags, SchemaType } from '#libs/formats';
-import type { Metadata, Reference, RuleSet, VersionKey } from '../model.js';
+import type { Metadata, Reference, RuleSet, VersionKey } from '../model/types.js';
 
 /** A version number, or this for the latest. */
 export const LATEST_NUMBER = -1;

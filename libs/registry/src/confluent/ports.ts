@@ -1,7 +1,7 @@
-import type { Reach } from '../access.js';
-import type { Contract, Metadata, VersionKey, VersionState } from '../model.js';
+import type { Reach } from '../model/access.js';
+import type { Contract, Metadata, VersionKey, VersionState } from '../model/types.js';
 import type { PolicyRecord } from '../policy/policy.js';
-import type { Store, Writer } from '../ports.js';
+import type { Store, Writer } from '../model/ports.js';
 import type { Deletedness, Listed, Slice } from './model.js';
 
 export interface RosterEntry extends Listed {

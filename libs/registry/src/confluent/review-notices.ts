@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadProposal } from '../lookups.js';
-import type { Proposal } from '../model.js';
-import type { Reader } from '../ports.js';
+import { loadProposal } from '../model/loading.js';
+import type { Proposal } from '../model/types.js';
+import type { Reader } from '../model/ports.js';
 import { notPermitted } from './errors.js';
 
 /** How long after a proposal opens an answer may wait for its pull request. */

@@ -1,7 +1,7 @@
-import { authorize, authorizeEverywhere, type Caller, type Permission } from '../access.js';
-import { Refusal } from '../errors.js';
-import { CacheTag, type Reader, type Store, type Writer } from '../ports.js';
-import { contextOf, DEFAULT_CONTEXT, GLOBAL_CONTEXT, parseSubject } from '../subject.js';
+import { authorize, authorizeEverywhere, type Caller, type Permission } from '../model/access.js';
+import { Refusal } from '../model/errors.js';
+import { CacheTag, type Reader, type Store, type Writer } from '../model/ports.js';
+import { contextOf, DEFAULT_CONTEXT, GLOBAL_CONTEXT, parseSubject } from '../model/subject.js';
 import { inherit, type Policy, type PolicyRecord } from './policy.js';
 import { validateRules } from './team-rules.js';
 

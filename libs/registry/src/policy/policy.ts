@@ -1,5 +1,5 @@
 import type { BreakClass, Direction } from '#libs/formats';
-import type { Metadata, RuleSet } from '../model.js';
+import type { Metadata, RuleSet } from '../model/types.js';
 
 export const COMPATIBILITY_LEVELS = [
   'NONE',

@@ -1,8 +1,8 @@
 import { RE2JS } from 're2js';
 import { LINT_RULES, type Finding, type Observation, type Root } from '#libs/formats';
-import { error } from '../checking/findings.js';
-import { Refusal } from '../errors.js';
-import { splitSubject } from '../subject.js';
+import { error } from '../model/findings.js';
+import { Refusal } from '../model/errors.js';
+import { splitSubject } from '../model/subject.js';
 import type { Rules } from './policy.js';
 
 export interface Inspected {

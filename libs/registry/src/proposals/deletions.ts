@@ -1,18 +1,24 @@
 import type { Finding } from '#libs/formats';
-import { authorize, can, type Caller } from '../access.js';
-import { checkImporters, consequencesOfDeleting } from '../checking/deletion.js';
-import type { Examiner } from '../checking/examiner.js';
-import { summarize } from '../checking/findings.js';
-import { Refusal } from '../errors.js';
-import { loadContract, loadContracts, loadProposal, loadTimeline, subjectsOf } from '../lookups.js';
-import type { Change, Proposal, VersionKey } from '../model.js';
+import { authorize, can, type Caller } from '../model/access.js';
+import { checkImporters, consequencesOfDeleting } from '../checks/deletion.js';
+import type { Examiner } from '../checks/compatibility-checker.js';
+import { summarize } from '../model/findings.js';
+import { Refusal } from '../model/errors.js';
+import {
+  loadContract,
+  loadContracts,
+  loadProposal,
+  loadTimeline,
+  subjectsOf,
+} from '../model/loading.js';
+import type { Change, Proposal, VersionKey } from '../model/types.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
-import type { Reader, Store, Writer } from '../ports.js';
+import type { Reader, Store, Writer } from '../model/ports.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
-import { LATEST, type Selector } from '../versioning/selector.js';
-import { isLeaving, isPublished, type Entry, type Timeline } from '../versioning/timeline.js';
-import { recordUnreviewed } from './publication.js';
+import { LATEST, type Selector } from '../model/selector.js';
+import { isLeaving, isPublished, type Entry, type Timeline } from '../model/version-history.js';
+import { recordUnreviewed } from '../publish/publication.js';
 import { lockProposal, openProposal, withdrawProposal } from './transitions.js';
 
 /** A proposal that is open or was just withdrawn, or the changes that needed no review. */

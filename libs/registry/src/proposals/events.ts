@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Action, Change, ContractEvent, EventType, Version } from '../model.js';
+import type { Action, Change, ContractEvent, EventType, Version } from '../model/types.js';
 
 type Changed = Pick<Change, 'subject' | 'version' | 'schemaType'>;
 

@@ -1,18 +1,18 @@
-import { authorize, type Caller, type Permission } from '../access.js';
-import { passes } from '../checking/findings.js';
-import { changeFor, waiversFor, type Judge } from '../checking/judge.js';
-import { Refusal } from '../errors.js';
-import { loadContract, loadProposal, loadTimeline, loadTimelines } from '../lookups.js';
-import type { Contract, Deprecation } from '../model.js';
+import { authorize, type Caller, type Permission } from '../model/access.js';
+import { passes } from '../model/findings.js';
+import { changeFor, waiversFor, type Judge } from '../checks/version-checks.js';
+import { Refusal } from '../model/errors.js';
+import { loadContract, loadProposal, loadTimeline, loadTimelines } from '../model/loading.js';
+import type { Contract, Deprecation } from '../model/types.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
-import type { Store, VersionPatch, Writer } from '../ports.js';
+import type { Store, VersionPatch, Writer } from '../model/ports.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
-import { refusalFor } from '../submission/admission.js';
-import { nameOf } from '../subject.js';
-import type { Selector } from '../versioning/selector.js';
-import { isPublished } from '../versioning/timeline.js';
+import { refusalFor } from '../publish/version-publisher.js';
+import { nameOf } from '../model/subject.js';
+import type { Selector } from '../model/selector.js';
+import { isPublished } from '../model/version-history.js';
 import type { Outcome } from './deletions.js';
-import { recordUnreviewed } from './publication.js';
+import { recordUnreviewed } from '../publish/publication.js';
 import { openProposal } from './transitions.js';
 
 export interface Target {

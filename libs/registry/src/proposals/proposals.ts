@@ -1,10 +1,10 @@
-import { authorize, can, reachOf, type Caller, type Permission } from '../access.js';
-import { Refusal } from '../errors.js';
-import { loadProposal, subjectsOf } from '../lookups.js';
-import type { Proposal } from '../model.js';
-import type { LocalReview, ProposalQuery, Store } from '../ports.js';
-import type { Dossier } from '../review-model.js';
-import type { Dossiers } from '../review/dossiers.js';
+import { authorize, can, reachOf, type Caller, type Permission } from '../model/access.js';
+import { Refusal } from '../model/errors.js';
+import { loadProposal, subjectsOf } from '../model/loading.js';
+import type { Proposal } from '../model/types.js';
+import type { LocalReview, ProposalQuery, Store } from '../model/ports.js';
+import type { Dossier } from '../model/review-types.js';
+import type { Dossiers } from './proposal-details.js';
 import {
   authorizeWithdrawal,
   isOwn,

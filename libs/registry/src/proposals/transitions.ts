@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { authorize, can, type Caller } from '../access.js';
-import { Refusal } from '../errors.js';
-import { loadProposal, subjectsOf } from '../lookups.js';
-import type { Actor, Change, Proposal, ProposalState, Version } from '../model.js';
-import type { Writer } from '../ports.js';
-import { indexByVersion, nameOf } from '../subject.js';
+import { authorize, can, type Caller } from '../model/access.js';
+import { Refusal } from '../model/errors.js';
+import { loadProposal, subjectsOf } from '../model/loading.js';
+import type { Actor, Change, Proposal, ProposalState, Version } from '../model/types.js';
+import type { Writer } from '../model/ports.js';
+import { indexByVersion, nameOf } from '../model/subject.js';
 import { proposedEvent, reviewedEvent } from './events.js';
 
 export interface ProposalDraft {

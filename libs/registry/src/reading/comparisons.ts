@@ -8,21 +8,21 @@ import {
   type SchemaEngine,
   type SchemaType,
 } from '#libs/formats';
-import { authorize, type Caller } from '../access.js';
-import type { Examiner } from '../checking/examiner.js';
-import { blocks, observationOf } from '../checking/grading.js';
-import { loadContract, loadTimeline } from '../lookups.js';
-import type { Version } from '../model.js';
+import { authorize, type Caller } from '../model/access.js';
+import type { Examiner } from '../checks/compatibility-checker.js';
+import { blocks, observationOf } from '../checks/grading.js';
+import { loadContract, loadTimeline } from '../model/loading.js';
+import type { Version } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import { DEFAULT_POLICY, type Policy } from '../policy/policy.js';
-import type { Store } from '../ports.js';
-import { nameOf } from '../subject.js';
-import type { Compiler } from '../submission/compiler.js';
-import { planAsNew } from '../submission/plan.js';
-import { invalidSchemas, readSubmissions } from '../submission/submission.js';
-import { LATEST, type Selector } from '../versioning/selector.js';
-import { around, isServed } from '../versioning/timeline.js';
-import { refuseIfDisabled } from './catalogue.js';
+import type { Store } from '../model/ports.js';
+import { nameOf } from '../model/subject.js';
+import type { Compiler } from '../compile/compiler.js';
+import { planAsNew } from '../compile/plan.js';
+import { invalidSchemas, readSubmissions } from '../compile/submission.js';
+import { LATEST, type Selector } from '../model/selector.js';
+import { around, isServed } from '../model/version-history.js';
+import { refuseIfDisabled } from './contract-queries.js';
 import { requireEntry } from './missing.js';
 
 export interface Differences {

@@ -1,10 +1,10 @@
-import { Refusal } from '../errors.js';
-import { loadContract } from '../lookups.js';
-import type { Contract } from '../model.js';
-import type { Reader } from '../ports.js';
-import { nameOf } from '../subject.js';
-import type { Selector } from '../versioning/selector.js';
-import { isPublished, select, type Entry, type Timeline } from '../versioning/timeline.js';
+import { Refusal } from '../model/errors.js';
+import { loadContract } from '../model/loading.js';
+import type { Contract } from '../model/types.js';
+import type { Reader } from '../model/ports.js';
+import { nameOf } from '../model/subject.js';
+import type { Selector } from '../model/selector.js';
+import { isPublished, select, type Entry, type Timeline } from '../model/version-history.js';
 
 /** The selected version, in any state, or a refusal that says what there is instead. */
 export async function requireEntry(

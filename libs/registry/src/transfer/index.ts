@@ -1,2 +1,2 @@
-export * from './adoptions.js';
-export * from './imports.js';
+export * from './proposal-recovery.js';
+export * from './import-run.js';

@@ -1,3 +1,3 @@
 export * from './drift-requests.js';
-export * from './reader-memory.js';
+export * from './reader-state-repository.js';
 export * from './task-queue.js';

@@ -1,0 +1,58 @@
+import type { Finding } from '#libs/formats';
+import type { Reference } from '../model/types.js';
+import { nameOf } from '../model/subject.js';
+import { isLeaving, isPublished, type Entry, type Horizon } from '../model/version-history.js';
+import { error, warning } from '../model/findings.js';
+
+export const IMPORT_UNAVAILABLE = 'IMPORT_UNAVAILABLE';
+
+export type Place = Pick<Finding, 'path' | 'line' | 'column'>;
+
+/** Whether a stored version can take a new importer. */
+export function checkImport(
+  reference: Reference,
+  target: Entry | undefined,
+  horizon: Horizon,
+  place: Place,
+): Finding[] {
+  const imported = `The import "${reference.name}" is ${nameOf(reference)}, which`;
+  const obstacle = obstacleOf(target, horizon);
+  if (obstacle !== undefined) {
+    const [cause, fix] = obstacle;
+    return [error({ rule: IMPORT_UNAVAILABLE, ...place, message: `${imported} ${cause}.`, fix })];
+  }
+  if (!target?.deprecation) return [];
+  const { reason, successor } = target.deprecation;
+  return [
+    warning({
+      rule: 'IMPORT_DEPRECATED',
+      ...place,
+      message: `${imported} is deprecated: ${reason}`,
+      fix: successor === null ? 'Stop importing it.' : `Import ${successor} instead.`,
+    }),
+  ];
+}
+
+function obstacleOf(
+  target: Entry | undefined,
+  horizon: Horizon,
+): [cause: string, fix: string] | undefined {
+  const another = 'Import another version, by "references".';
+  if (target?.state === 'pending') {
+    return [
+      `is pending in proposal ${target.open?.proposalId}`,
+      `Wait until it is merged, or give that file "supersedes": ${target.version} to replace that proposal.`,
+    ];
+  }
+  if (target === undefined || !isPublished(target)) {
+    return [`is ${target?.state ?? 'gone'}`, another];
+  }
+  if (target.disabled) return ['is disabled', another];
+  if (horizon === 'open' && isLeaving(target)) {
+    return [
+      `proposal ${target.open?.proposalId} would delete`,
+      `Withdraw that proposal. Or: ${another}`,
+    ];
+  }
+  return undefined;
+}

@@ -1,0 +1,139 @@
+import type { Finding } from '#libs/formats';
+import { authorize, can, type Caller } from '../model/access.js';
+import { error } from '../model/findings.js';
+import type { Place } from '../checks/references.js';
+import { groupBy } from '../model/group-by.js';
+import type { PathHolder, PathQuery } from '../model/ports.js';
+import { contextOf, nameOf } from '../model/subject.js';
+import { LATEST } from '../model/selector.js';
+import { select, type Timelines } from '../model/version-history.js';
+import type { DeclaredReference, Submission } from './submission.js';
+
+/** An import and what it stands for. A null version is the subject's file in the same proposal. */
+export interface Link {
+  name: string;
+  subject: string;
+  version: number | null;
+}
+
+const pathKey = ({ context, path, schemaType }: PathQuery): string =>
+  JSON.stringify([context, path, schemaType]);
+
+function queryFor({ subject, schemaType }: Submission, path: string): PathQuery {
+  return { context: contextOf(subject), path, schemaType };
+}
+
+function undeclaredImports({ imports, references }: Submission): string[] {
+  const declared = new Set(references.map(({ name }) => name));
+  return [...new Set(imports.map(({ name }) => name))].filter((name) => !declared.has(name));
+}
+
+/** The paths that have to be looked up in the registry. */
+export function wantedPaths(submissions: readonly Submission[]): PathQuery[] {
+  const queries = submissions.flatMap((submission) =>
+    undeclaredImports(submission)
+      .filter((name) => !/\p{Cc}/u.test(name))
+      .map((name) => queryFor(submission, name)),
+  );
+  return [...new Map(queries.map((query) => [pathKey(query), query])).values()];
+}
+
+export function placeOf({ path, imports }: Submission, name: string): Place {
+  const statement = imports.find((candidate) => candidate.name === name);
+  return { path, line: statement?.line, column: statement?.column };
+}
+
+/** Decides which contract each import means. */
+export class Linker {
+  private readonly batchSubjects: Set<string>;
+  private readonly batchPaths: Map<string, Submission[]>;
+  private readonly holders: Map<string, PathHolder[]>;
+
+  constructor(
+    private readonly caller: Caller,
+    submissions: readonly Submission[],
+    holders: readonly PathHolder[],
+    private readonly timelines: Timelines,
+  ) {
+    this.batchSubjects = new Set(submissions.map(({ subject }) => subject));
+    this.batchPaths = groupBy(submissions, (file) => pathKey(queryFor(file, file.path)));
+    this.holders = groupBy(
+      holders.filter(({ subject }) => can(caller, 'read', subject)),
+      pathKey,
+    );
+  }
+
+  link(submission: Submission): { links: Link[]; faults: Finding[] } {
+    const results = [
+      ...submission.references.map((reference) => this.byReference(submission, reference)),
+      ...undeclaredImports(submission).flatMap((name) => this.byPath(submission, name) ?? []),
+    ];
+    return {
+      links: results.filter((result) => 'name' in result),
+      faults: results.filter((result) => 'rule' in result),
+    };
+  }
+
+  private byReference(submission: Submission, reference: DeclaredReference): Link | Finding {
+    const { name, subject, version } = reference;
+    authorize(this.caller, 'read', subject);
+    const timeline = this.timelines.of(subject);
+    const isInBatch = subject !== submission.subject && this.batchSubjects.has(subject);
+    if (isInBatch && (version === undefined || version === timeline.lastVersion + 1)) {
+      return { name, subject, version: null };
+    }
+    const entry = select(timeline, version === undefined ? LATEST : { version });
+    if (entry?.state === 'published' || (isInBatch && entry?.state === 'pending')) {
+      return { name, subject, version: entry.version };
+    }
+    const target = version === undefined ? `"${subject}"` : nameOf({ subject, version });
+    return error({
+      rule: 'IMPORT_NOT_FOUND',
+      ...placeOf(submission, name),
+      message: `The reference "${name}" names ${target}, which is ${entry?.state ?? 'not published'}.`,
+      fix: 'Name a published version, or submit both files together with POST /proposals.',
+    });
+  }
+
+  /** An Avro or JSON name that is no contract's path may come through another import. */
+  private byPath(submission: Submission, name: string): Link | Finding | undefined {
+    const key = pathKey(queryFor(submission, name));
+    const holders = this.holders.get(key) ?? [];
+    const candidates: Omit<Link, 'name'>[] =
+      this.batchPaths.get(key)?.map(({ subject }) => ({ subject, version: null })) ??
+      holders.filter(({ state }) => state === 'published');
+    const [only, ...others] = candidates;
+    if (only !== undefined && others.length === 0) {
+      return { name, subject: only.subject, version: only.version };
+    }
+    const place = placeOf(submission, name);
+    if (only !== undefined) return ambiguous(name, candidates, place);
+    return submission.schemaType === 'PROTOBUF' ? notFound(name, holders[0], place) : undefined;
+  }
+}
+
+function ambiguous(name: string, candidates: Omit<Link, 'name'>[], place: Place): Finding {
+  const subjects = candidates.map(({ subject }) => `"${subject}"`).join(', ');
+  const { subject, version } = candidates[0] ?? {};
+  const example = JSON.stringify({ name, subject, version: version ?? undefined });
+  return error({
+    rule: 'IMPORT_AMBIGUOUS',
+    ...place,
+    message: `Several subjects have the path "${name}": ${subjects}.`,
+    fix: `Say which one in "references", such as ${example}.`,
+  });
+}
+
+function notFound(name: string, pending: PathHolder | undefined, place: Place): Finding {
+  return error({
+    rule: 'IMPORT_NOT_FOUND',
+    ...place,
+    message:
+      pending === undefined
+        ? `The import "${name}" was not found: no published contract has that path.`
+        : `The import "${name}" is ${nameOf(pending)}, which is still pending.`,
+    fix:
+      'Publish that file first, name it in "references", ' +
+      'or submit both files together with POST /proposals.',
+  });
+}

@@ -1,0 +1,103 @@
+import type { Rendering, SchemaEngine, SchemaType } from '#libs/formats';
+import { authorize, reachOf, type Caller } from '../../model/access.js';
+import { UnusableSchema, type Schemas } from '../../compile/compiled-schema-cache.js';
+import type { Contract, VersionKey } from '../../model/types.js';
+import { CacheTag } from '../../model/ports.js';
+import { contextOf } from '../../model/subject.js';
+import { relativeTo } from '../../model/identity.js';
+import type { BuiltIns } from './built-ins.js';
+import { LATEST_NUMBER, type Listed, type Registered } from '../model.js';
+import type { ConfluentStore, RosterEntry } from '../ports.js';
+
+const RENDERINGS: Record<SchemaType, Rendering[]> = {
+  PROTOBUF: ['serialized', 'ignore_extensions'],
+  AVRO: ['resolved'],
+  JSON: [],
+};
+
+/** Live, and not disabled: what `latest` and a producer may find. */
+export const isUsable = ({ deleted, disabled }: Listed): boolean => !deleted && !disabled;
+
+export function pick<Item extends Listed>(roster: Item[], version: number): Item | undefined {
+  if (version === LATEST_NUMBER) return roster.findLast(isUsable);
+  return roster.findLast((entry) => entry.version === version);
+}
+
+/**
+ * The versions that have an id, from the cache. While one is cached, the same object comes back.
+ * Nothing here knows of grants, unless it takes a caller.
+ */
+export class Shelf {
+  constructor(
+    private readonly store: ConfluentStore,
+    private readonly engine: SchemaEngine,
+    private readonly schemas: Schemas,
+    private readonly builtIns: BuiltIns,
+  ) {}
+
+  roster(subject: string): Promise<RosterEntry[]> {
+    return this.store.cached(CacheTag.subject(subject), 'confluent roster', () =>
+      this.store.queries.roster(subject),
+    );
+  }
+
+  /** An id that is not known is asked for again, since another replica may just have given it. */
+  holders(context: string, id: number): Promise<Listed[] | undefined> {
+    return this.store.cached(CacheTag.id(context, id), 'holders', async () => {
+      const holders = await this.store.queries.holdersOfId(context, id);
+      return holders.length === 0 ? undefined : holders;
+    });
+  }
+
+  get(key: VersionKey): Promise<Registered | undefined> {
+    return this.store.cached(CacheTag.subject(key.subject), `confluent ${key.version}`, async () =>
+      this.present(await this.store.reader.contracts([key])).at(0),
+    );
+  }
+
+  async latest(subject: string): Promise<Registered | undefined> {
+    const entry = pick(await this.roster(subject), LATEST_NUMBER);
+    return entry && this.get(entry);
+  }
+
+  /** Whether the subject is only the name of a built-in import. */
+  async isBuiltIn(subject: string): Promise<boolean> {
+    return this.builtIns.has(subject) && (await this.roster(subject)).length === 0;
+  }
+
+  /** This is the gate: a version that was never published does not come out. */
+  present(contracts: readonly Contract[]): Registered[] {
+    return contracts.flatMap((contract) => {
+      const { subject, version, id, guid, schemaType, metadata, ruleSet, publishedAt } = contract;
+      if (id === null || publishedAt === null) return [];
+      const { canonical, digest, disabled, state } = contract;
+      const references = [
+        ...contract.references.map((reference) => relativeTo(contextOf(subject), reference)),
+        ...this.builtIns.referencesOf(contract),
+      ];
+      const content = { schemaType, schema: canonical, references, metadata, ruleSet, digest };
+      const deleted = state === 'deleted';
+      return [{ subject, version, id, guid, ...content, deleted, disabled, publishedAt }];
+    });
+  }
+
+  /** A format that the schema's type does not have gives the text. */
+  async formatted(caller: Caller, found: Registered, format?: string): Promise<Registered> {
+    const rendering = RENDERINGS[found.schemaType].find((name) => name === format?.toLowerCase());
+    if (rendering === undefined) return found;
+    if (rendering === 'resolved' && reachOf(caller, 'read') !== 'everything') {
+      const sources = await this.store.reader.sources([found]);
+      for (const { subject } of sources) authorize(caller, 'read', subject);
+    }
+    const key = `confluent ${rendering} ${found.version} ${found.guid} ${found.deleted}`;
+    return this.store.cached(CacheTag.subject(found.subject), key, async () => {
+      try {
+        const schema = found.compiled ?? (await this.schemas.one(this.store.reader, found));
+        return { ...found, schema: await this.engine.render(schema, rendering) };
+      } catch (cause) {
+        if (cause instanceof UnusableSchema) return found;
+        throw cause;
+      }
+    });
+  }
+}

@@ -1,0 +1,90 @@
+import { authorize, can, type Caller } from '../../model/access.js';
+import { Refusal } from '../../model/errors.js';
+import type { Policies } from '../../policy/policies.js';
+import { CacheTag } from '../../model/ports.js';
+import { contextOf, DEFAULT_CONTEXT, parseSubject, splitSubject } from '../../model/subject.js';
+import { subjectNotFound } from '../errors.js';
+import type { ConfluentStore, NameRange } from '../ports.js';
+import type { Shelf } from './published-schema-cache.js';
+
+export const EVERY_CONTEXT = ':*:';
+
+/** Undefined for a name that no subject can have. */
+export function possibleSubject(text: string, context?: string): string | undefined {
+  try {
+    return parseSubject(text, context);
+  } catch (cause) {
+    if (cause instanceof Refusal) return undefined;
+    throw cause;
+  }
+}
+
+/** Where a subject is only looked for, an impossible name is one more that is not found. */
+export function soughtSubject(text: string): string {
+  const subject = possibleSubject(text);
+  if (subject === undefined) throw subjectNotFound(text);
+  return subject;
+}
+
+export function parsePrefix(text: string): NameRange {
+  if (text.startsWith(EVERY_CONTEXT)) return { prefix: text.slice(EVERY_CONTEXT.length) };
+  const { context, name } = splitSubject(text);
+  return { context, prefix: name };
+}
+
+/** Decides which subjects a name may mean. */
+export class Names {
+  constructor(
+    private readonly store: ConfluentStore,
+    private readonly policies: Policies,
+    private readonly shelf: Shelf,
+  ) {}
+
+  /** One hop. The caller must be able to read both ends. */
+  async follow(caller: Caller, subject: string): Promise<string> {
+    authorize(caller, 'read', subject);
+    const target = await this.aliased(subject);
+    if (target !== subject) authorize(caller, 'read', target);
+    return target;
+  }
+
+  async aliased(subject: string): Promise<string> {
+    const alias = (await this.policies.record(subject)).confluent?.alias;
+    return (alias && possibleSubject(alias, contextOf(subject))) || subject;
+  }
+
+  /** Where a plain name is tried after a miss. Another context must not speak for a reviewed one. */
+  async fallbacks(caller: Caller, subject: string): Promise<string[]> {
+    if (contextOf(subject) !== DEFAULT_CONTEXT || (await this.isReviewed(subject))) return [];
+    const namesakes = await this.store.cached(CacheTag.published, `namesakes ${subject}`, () =>
+      this.store.queries.qualifiedNamesakes(subject),
+    );
+    return namesakes.filter((namesake) => can(caller, 'read', namesake));
+  }
+
+  /**
+   * Clients name an imported Protobuf file's subject by its path. Under review, that name stands
+   * for the one contract with that path, unless it is a subject itself.
+   */
+  async ownerOfPath(caller: Caller, subject: string): Promise<string> {
+    if ((await this.shelf.roster(subject)).length > 0 || !(await this.isReviewed(subject))) {
+      return subject;
+    }
+    const { context, name: path } = splitSubject(subject);
+    const holders = await this.store.cached(CacheTag.published, `path ${subject}`, async () => {
+      const all = await this.store.reader.pathHolders([{ context, path, schemaType: 'PROTOBUF' }]);
+      return all.filter(({ state }) => state === 'published');
+    });
+    const [only, ...others] = holders.filter((holder) => can(caller, 'read', holder.subject));
+    return only === undefined || others.length > 0 ? subject : only.subject;
+  }
+
+  /** The subject that a producer means when it registers, looks up or refers to a Protobuf file. */
+  async forProducer(caller: Caller, subject: string, isProtobuf: boolean): Promise<string> {
+    return this.follow(caller, isProtobuf ? await this.ownerOfPath(caller, subject) : subject);
+  }
+
+  async isReviewed(subject: string): Promise<boolean> {
+    return (await this.policies.inForce(subject)).review === 'required';
+  }
+}

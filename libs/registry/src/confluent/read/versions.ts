@@ -1,0 +1,116 @@
+import { tagsOf, type SchemaTags } from '#libs/formats';
+import { can, type Caller } from '../../model/access.js';
+import type { BuiltIns } from './built-ins.js';
+import { schemaNotFound, subjectNotFound, versionNotFound } from '../errors.js';
+import {
+  isAmong,
+  LATEST_NUMBER,
+  sliced,
+  type Deletedness,
+  type Listed,
+  type Registered,
+  type Slice,
+} from '../model.js';
+import { soughtSubject, type Names } from './subject-resolver.js';
+import type { ConfluentStore } from '../ports.js';
+import type { Shelf } from './published-schema-cache.js';
+
+export interface VersionAddress {
+  subject: string;
+  version: number;
+  /** Whether a soft-deleted version counts. */
+  deleted: boolean;
+}
+
+/** Reads by subject. */
+export class VersionReads {
+  constructor(
+    private readonly store: ConfluentStore,
+    private readonly shelf: Shelf,
+    private readonly names: Names,
+    private readonly builtIns: BuiltIns,
+  ) {}
+
+  /** A disabled version is served by number, since old records may need it as an import. */
+  async get(caller: Caller, address: VersionAddress): Promise<Registered> {
+    const { version, deleted } = address;
+    const name = soughtSubject(address.subject);
+    if (await this.shelf.isBuiltIn(name)) {
+      const file = await this.builtIns.get(name);
+      if (version === file.version || version === LATEST_NUMBER) return file;
+    }
+    const subject = await this.names.follow(caller, name);
+    const own = await this.find(subject, address);
+    if (own !== undefined) return own;
+    for (const other of await this.names.fallbacks(caller, subject)) {
+      const found = await this.find(other, address);
+      if (found !== undefined) return found;
+    }
+    await this.requireSubject(subject, deleted);
+    throw versionNotFound(version);
+  }
+
+  async list(caller: Caller, name: string, which: Deletedness, slice: Slice): Promise<Listed[]> {
+    const subject = await this.names.follow(caller, soughtSubject(name));
+    await this.requireSubject(subject, which !== 'live');
+    const roster = await this.shelf.roster(subject);
+    return sliced(
+      roster.filter((entry) => isAmong(which, entry)),
+      slice,
+    );
+  }
+
+  /** The newest version whose metadata has all of `properties`. */
+  async withMetadata(
+    caller: Caller,
+    name: string,
+    properties: [key: string, value: string][],
+    deleted: boolean,
+  ): Promise<Registered> {
+    const subject = await this.names.follow(caller, soughtSubject(name));
+    await this.requireSubject(subject, deleted);
+    const entry = (await this.shelf.roster(subject)).findLast((candidate) => {
+      const own = candidate.metadata?.properties;
+      if (own === undefined || candidate.disabled || (candidate.deleted && !deleted)) return false;
+      return properties.every(([key, value]) => own[key] === value);
+    });
+    const found = entry && (await this.shelf.get(entry));
+    if (found === undefined) throw schemaNotFound();
+    return found;
+  }
+
+  /** The ids of the schemas that refer to a version. */
+  async referencedBy(caller: Caller, address: VersionAddress, slice: Slice): Promise<number[]> {
+    const target = await this.get(caller, { ...address, deleted: true });
+    const ids = (await this.store.queries.referrers([target]))
+      .filter(({ state }) => address.deleted || state === 'published')
+      .filter(({ subject }) => can(caller, 'read', subject))
+      .flatMap(({ id }) => id ?? []);
+    return sliced(
+      [...new Set(ids)].sort((a, b) => a - b),
+      slice,
+    );
+  }
+
+  /** The records and fields that carry one of the `wanted` inline tags; `*` stands for any. */
+  tagsOf({ schemaType, schema }: Registered, wanted: readonly string[]): SchemaTags[] {
+    return tagsOf(schemaType, schema).filter(
+      ({ tags }) => wanted.includes('*') || tags.some((tag) => wanted.includes(tag)),
+    );
+  }
+
+  async requireSubject(subject: string, deleted: boolean): Promise<void> {
+    const roster = await this.shelf.roster(subject);
+    if (!roster.some((entry) => deleted || !entry.deleted)) throw subjectNotFound(subject);
+  }
+
+  private async find(
+    subject: string,
+    { version, deleted }: VersionAddress,
+  ): Promise<Registered | undefined> {
+    const found = await (version === LATEST_NUMBER
+      ? this.shelf.latest(subject)
+      : this.shelf.get({ subject, version }));
+    return deleted || !found?.deleted ? found : undefined;
+  }
+}

@@ -1,0 +1,192 @@
+import type { SchemaType } from '#libs/formats';
+import type { Reach } from './access.js';
+import type {
+  Actor,
+  AuditEntry,
+  Contract,
+  ContractEvent,
+  HistoryEntry,
+  Proposal,
+  ProposalState,
+  Version,
+  VersionKey,
+  VersionState,
+  VersionSummary,
+} from './types.js';
+import type { PolicyRecord } from '../policy/policy.js';
+import type { Timeline } from './version-history.js';
+
+export interface Page<Cursor> {
+  after?: Cursor;
+  limit?: number;
+}
+
+/** What it takes to compare with a stored version, or to import it. */
+export interface Source extends Pick<Version, SourceMember> {
+  /** Null where it has to be compiled again. */
+  artifact: Uint8Array | null;
+}
+type SourceMember =
+  | keyof VersionKey
+  | 'schemaType'
+  | 'path'
+  | 'text'
+  | 'digest'
+  | 'canonical'
+  | 'fingerprint'
+  | 'references';
+
+export interface NewVersion extends Version {
+  artifact: Uint8Array | null;
+  symbols: string[];
+}
+
+/** All of a version that follows from its text. */
+export type Content = Pick<
+  NewVersion,
+  | Exclude<SourceMember, keyof VersionKey>
+  | 'identity'
+  | 'guid'
+  | 'artifact'
+  | 'symbols'
+  | 'metadata'
+  | 'ruleSet'
+>;
+
+export type VersionPatch = Partial<
+  Pick<
+    VersionSummary,
+    | 'state'
+    | 'semver'
+    | 'id'
+    | 'findings'
+    | 'proposalId'
+    | 'deprecation'
+    | 'disabled'
+    | 'publishedAt'
+  >
+>;
+
+export interface PathQuery {
+  context: string;
+  path: string;
+  schemaType: SchemaType;
+}
+
+/** A subject's highest published, or highest pending, version with a path. */
+export interface PathHolder extends PathQuery, VersionKey {
+  state: VersionState;
+}
+
+export interface Importer extends VersionKey {
+  state: VersionState;
+  /** The version that it names, which for an indirect importer is another importer. */
+  imports: VersionKey;
+  direct: boolean;
+}
+
+export interface SubjectQuery extends Page<string> {
+  reach: Reach;
+  context?: string;
+  prefix?: string;
+}
+
+export interface CatalogueQuery extends SubjectQuery {
+  /** Part of a subject or of a name in its schema, in any letter case. */
+  text?: string;
+}
+
+/** A subject's latest version or, while it has none, its newest pending or disabled one. */
+export interface CatalogueRow extends VersionKey {
+  context: string;
+  isLatest: boolean;
+  schemaType: SchemaType;
+  path: string;
+  semver: string;
+  id: number | null;
+  deprecated: boolean;
+  openProposals: number[];
+  matches: string[];
+}
+
+export interface ProposalQuery extends Page<number> {
+  /** All of a proposal's subjects must be within it. */
+  reach?: Reach;
+  ids?: readonly number[];
+  state?: ProposalState;
+  subjects?: readonly string[];
+  pullNumber?: number;
+  newestFirst?: boolean;
+}
+
+export interface PublishedFile
+  extends Pick<Version, 'schemaType' | 'text' | 'proposalId'>, VersionKey {
+  namesake: number;
+}
+
+export interface Reader {
+  /**
+   * In the order asked for; that of an unknown subject is empty. Those of them that are `abridged`
+   * leave out what lies below both the latest version, if there is one, and every open change.
+   */
+  timelines(subjects: readonly string[], abridged?: readonly string[]): Promise<Timeline[]>;
+  contracts(keys: readonly VersionKey[]): Promise<Contract[]>;
+  history(subject: string, page: Page<number>): Promise<HistoryEntry[]>;
+  /** Of these versions and of all that they import, directly or not. */
+  sources(keys: readonly VersionKey[]): Promise<Source[]>;
+  pathHolders(paths: readonly PathQuery[]): Promise<PathHolder[]>;
+  /** The versions, published or proposed, that import one of `keys`. */
+  importers(keys: readonly VersionKey[], depth: 'direct' | 'transitive'): Promise<Importer[]>;
+  /** Those with a published version, sorted. */
+  subjects(query: SubjectQuery): Promise<string[]>;
+  catalogue(query: CatalogueQuery): Promise<CatalogueRow[]>;
+  publishedFiles(page: Page<VersionKey>): Promise<PublishedFile[]>;
+  proposals(query: ProposalQuery): Promise<Proposal[]>;
+  policyRecords(scopes: readonly string[]): Promise<Map<string, PolicyRecord>>;
+}
+
+/** One transaction. Every write also drops what is cached about it, on every replica. */
+export interface Writer extends Reader {
+  /** Holds the subjects until the transaction ends, creating those that are new. */
+  lock(subjects: readonly string[]): Promise<void>;
+  addVersions(versions: readonly NewVersion[]): Promise<void>;
+  updateVersions(keys: readonly VersionKey[], patch: VersionPatch): Promise<void>;
+  replaceContent(key: VersionKey, content: Content): Promise<void>;
+  /** The id of each identity: the one it has in the context, or else the next. */
+  assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>>;
+  addProposal(proposal: Omit<Proposal, 'id'>): Promise<Proposal>;
+  saveProposal(proposal: Proposal): Promise<void>;
+  /** Also makes that proposer's other transactions wait, so that the count stays true. */
+  countOpenProposals(proposer: Actor): Promise<number>;
+  /** Holds the scope until the transaction ends, and gives its record. */
+  lockPolicy(scope: string): Promise<PolicyRecord>;
+  savePolicy(scope: string, record: PolicyRecord): Promise<void>;
+  emit(events: readonly ContractEvent[]): Promise<void>;
+  audit(entries: readonly AuditEntry[]): Promise<void>;
+}
+
+export interface Store {
+  /** Reads the latest committed state, statement by statement. */
+  readonly reader: Reader;
+  /** Reads one consistent state. */
+  snapshot<Result>(work: (reader: Reader) => Promise<Result>): Promise<Result>;
+  /** `work` may run more than once. Refused while the registry waits for a restore. */
+  transaction<Result>(work: (writer: Writer) => Promise<Result>): Promise<Result>;
+  /** Keeps what `load` gives until a write touches `tag`. */
+  cached<Value>(tag: string, key: string, load: () => Promise<Value>): Promise<Value>;
+}
+
+/** What each cached read depends on. */
+export const CacheTag = {
+  subject: (subject: string): string => `subject:${subject}`,
+  id: (context: string, id: number): string => `id:${context}:${id}`,
+  policy: (scope: string): string => `policy:${scope}`,
+  /** Any version entering or leaving the published state. */
+  published: 'published',
+} as const;
+
+/** Decides proposals where there is no GitHub. Each call resolves once the decision is applied. */
+export interface LocalReview {
+  approve(id: number, actor: Actor): Promise<void>;
+  reject(id: number, actor: Actor): Promise<void>;
+}

@@ -1,0 +1,119 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Metadata, RuleSet } from '../model/types.js';
+import type { ConfluentConfig } from './policy.js';
+import type { Annotations } from '../confluent/model.js';
+
+const VERSION_PROPERTY = 'confluent:version';
+
+export const RULE_PHASES = ['migrationRules', 'domainRules', 'encodingRules'] as const;
+
+export interface Rule {
+  name: string;
+}
+
+/** The one spelling of some metadata: sorted, and without empty members. */
+export function tidyMetadata({ tags = {}, properties = {}, sensitive = [] }: Metadata): Metadata {
+  const sorted = <Value>(entries: [string, Value][]): Record<string, Value> =>
+    Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+  const set = (names: string[]): string[] => [...new Set(names)].sort();
+  return withoutEmpty({
+    tags: sorted(Object.entries(tags).map(([path, names]) => [path, set(names)])),
+    properties: sorted(Object.entries(properties)),
+    sensitive: set(sensitive),
+  });
+}
+
+function withoutEmpty<Members extends object>(members: Members): Partial<Members> {
+  const filled = Object.entries(members).filter(([, value]) => orNull(value as object) !== null);
+  return Object.fromEntries(filled) as Partial<Members>;
+}
+
+function orNull<Value extends object>(value: Value | null | undefined): Value | null {
+  return value && Object.keys(value).length > 0 ? value : null;
+}
+
+function overlayMetadata(layers: (Metadata | null | undefined)[]): Metadata {
+  return tidyMetadata(
+    layers.reduce<Metadata>(
+      (lower, upper) => ({
+        tags: { ...lower.tags, ...upper?.tags },
+        properties: { ...lower.properties, ...upper?.properties },
+        sensitive: [...(lower.sensitive ?? []), ...(upper?.sensitive ?? [])],
+      }),
+      {},
+    ),
+  );
+}
+
+/** A rule replaces the one of its name in a lower layer. */
+export function overlayRuleSets(
+  layers: (RuleSet | null | undefined)[],
+  dropped: readonly string[] = [],
+): RuleSet {
+  const phases = RULE_PHASES.map((phase): [string, Rule[]] => {
+    const rules = new Map<string, Rule>();
+    for (const rule of layers.flatMap((layer) => (layer?.[phase] ?? []) as Rule[])) {
+      rules.delete(rule.name);
+      rules.set(rule.name, rule);
+    }
+    for (const name of dropped) rules.delete(name);
+    return [phase, [...rules.values()]];
+  });
+  return withoutEmpty(Object.fromEntries(phases));
+}
+
+/** What is sent, or else the previous version's, between the config's default and its override. */
+export function merged(
+  config: ConfluentConfig,
+  sent: Annotations,
+  previous: Annotations | undefined,
+): Annotations {
+  const metadata = sent.metadata ?? previous?.metadata;
+  const ruleSet = sent.ruleSet ?? previous?.ruleSet;
+  return {
+    metadata: orNull(overlayMetadata([config.defaultMetadata, metadata, config.overrideMetadata])),
+    ruleSet: orNull(overlayRuleSets([config.defaultRuleSet, ruleSet, config.overrideRuleSet])),
+  };
+}
+
+export function addsAnnotations(config: ConfluentConfig): boolean {
+  const { defaultMetadata, overrideMetadata, defaultRuleSet, overrideRuleSet } = config;
+  return Boolean(defaultMetadata ?? overrideMetadata ?? defaultRuleSet ?? overrideRuleSet);
+}
+
+export function versionIn({ metadata }: Annotations): string | undefined {
+  return metadata?.properties?.[VERSION_PROPERTY];
+}
+
+/** Without a number, the property is removed. */
+export function withVersion({ metadata, ruleSet }: Annotations, version?: number): Annotations {
+  const { [VERSION_PROPERTY]: replaced, ...properties } = metadata?.properties ?? {};
+  if (version !== undefined) properties[VERSION_PROPERTY] = String(version);
+  return { metadata: orNull(tidyMetadata({ ...metadata, properties })), ruleSet };
+}
+
+function areEqual(a: Annotations, b: Annotations): boolean {
+  return (
+    isDeepStrictEqual(orNull(a.metadata), orNull(b.metadata)) &&
+    isDeepStrictEqual(orNull(a.ruleSet), orNull(b.ruleSet))
+  );
+}
+
+/**
+ * The first of `versions` that carries the wanted annotations. Where only one side states
+ * `confluent:version`, it does not count unless it is untrue. A reviewed contract is also found
+ * by a client that knows nothing of its annotations or its number.
+ */
+export function findAnnotated<Item extends Annotations & { version: number }>(
+  versions: readonly Item[],
+  wanted: Annotations,
+  isReviewed: boolean,
+): Item | undefined {
+  const isNear = (stored: Item): boolean => {
+    if (isReviewed && wanted.metadata === null && wanted.ruleSet === null) return true;
+    const number = versionIn(wanted);
+    const isTrue = number === undefined || number === (versionIn(stored) ?? `${stored.version}`);
+    return isTrue && areEqual(withVersion(wanted), withVersion(stored));
+  };
+  return versions.find((stored) => areEqual(stored, wanted)) ?? versions.find(isNear);
+}

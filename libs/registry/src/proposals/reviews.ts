@@ -1,0 +1,204 @@
+import { passes } from '../model/findings.js';
+import type { Examiner } from '../checks/compatibility-checker.js';
+import type { Schemas } from '../compile/compiled-schema-cache.js';
+import { findProposal, loadProposal, loadTimeline, subjectsOf } from '../model/loading.js';
+import type { Actor, Proposal, PullRequest, Version, VersionKey } from '../model/types.js';
+import type { Policies } from '../policy/policies.js';
+import type { PublishedFile, Store, Writer } from '../model/ports.js';
+import { proposedEvent } from './events.js';
+import { asPublished } from '../publish/publication.js';
+import { auditProposal, closeProposal, concludeProposal, lockProposal } from './transitions.js';
+import type { Dossier, Landing, ReviewedFile, Verdict } from '../model/review-types.js';
+import type { Dossiers } from './proposal-details.js';
+import type { Rechecked, Rechecker } from './proposal-checker.js';
+import type { TextReader, Texts } from './reviewed-sources.js';
+
+const FILES_AT_ONCE = 200;
+
+/** What the reader does to proposals. Every call can be repeated without harm. */
+export class Reviews {
+  constructor(
+    private readonly store: Store,
+    private readonly texts: TextReader,
+    private readonly rechecker: Rechecker,
+    private readonly dossiers: Dossiers,
+    private readonly examiner: Examiner,
+    private readonly schemas: Schemas,
+    private readonly policies: Policies,
+  ) {}
+
+  proposal(id: number): Promise<Proposal | undefined> {
+    return findProposal(this.store.reader, id);
+  }
+
+  async proposalOfPull(pullNumber: number): Promise<Proposal | undefined> {
+    return (await this.store.reader.proposals({ pullNumber }))[0];
+  }
+
+  openProposals(filter: { subjects?: readonly string[] } = {}): Promise<Proposal[]> {
+    return this.store.reader.proposals({ ...filter, state: 'open' });
+  }
+
+  async dossier(id: number): Promise<Dossier> {
+    return this.dossiers.of(await loadProposal(this.store.reader, id));
+  }
+
+  async *published(): AsyncIterable<PublishedFile> {
+    let after: VersionKey | undefined;
+    do {
+      const files = await this.store.reader.publishedFiles({ after, limit: FILES_AT_ONCE });
+      yield* files;
+      after = files.length === FILES_AT_ONCE ? files.at(-1) : undefined;
+    } while (after !== undefined);
+  }
+
+  attach(id: number, pull: PullRequest): Promise<Proposal> {
+    return this.annotate(id, { pull });
+  }
+
+  noteError(id: number, message: string | null): Promise<Proposal> {
+    return this.annotate(id, { lastError: message?.replaceAll('\0', '') ?? null });
+  }
+
+  approvers(id: number, approvers: string[]): Promise<Proposal> {
+    return this.annotate(id, { approvers });
+  }
+
+  /** What `merge` would say of these files now. It stores nothing. */
+  async inspect(id: number, files: readonly ReviewedFile[]): Promise<Verdict> {
+    const { reader } = this.store;
+    const proposal = await loadProposal(reader, id);
+    const texts = await this.texts.read(reader, proposal, files);
+    const { findings } = await this.rechecker.check(reader, proposal, texts, 'published');
+    return { ok: passes(findings), findings };
+  }
+
+  /** Publishes what landed if it passes, and otherwise marks the proposal failed. */
+  async merge(id: number, { files, commit, mergedBy, approvers }: Landing): Promise<Proposal> {
+    const found = await loadProposal(this.store.reader, id);
+    if (!canMerge(found)) return found;
+    const texts = await this.texts.read(this.store.reader, found, files);
+    return this.store.transaction(async (writer) => {
+      const proposal = await lockProposal(writer, found, texts.importedSubjects);
+      if (!canMerge(proposal)) return proposal;
+      const { changes, findings } = await this.rechecker.check(
+        writer,
+        proposal,
+        texts,
+        'published',
+      );
+      const record = { commit, approvers, lastError: null };
+      if (!passes(findings)) {
+        return closeProposal(writer, mergedBy, proposal, { ...record, state: 'failed', findings });
+      }
+      const versions = await apply(writer, proposal, changes, texts);
+      const checked = changes.map((found) => ({ ...found.change, findings: found.findings }));
+      const outcome = { ...record, state: 'merged' as const, changes: checked };
+      const merged = await concludeProposal(writer, mergedBy, proposal, outcome, versions);
+      if (texts.edited.size > 0) await this.relabelPending(writer, merged);
+      return merged;
+    });
+  }
+
+  async reject(id: number, actor: Actor): Promise<Proposal> {
+    const found = await loadProposal(this.store.reader, id);
+    if (found.state !== 'open') return found;
+    return this.store.transaction(async (writer) => {
+      const proposal = await lockProposal(writer, found);
+      if (proposal.state !== 'open') return proposal;
+      return closeProposal(writer, actor, proposal, { state: 'rejected', lastError: null });
+    });
+  }
+
+  /** Opens a rejected proposal again if it still passes. */
+  async reopen(id: number, actor: Actor = { id: null, name: 'reviewer' }): Promise<Verdict> {
+    const found = await loadProposal(this.store.reader, id);
+    const texts = await this.texts.read(this.store.reader, found);
+    return this.store.transaction(async (writer) => {
+      const proposal = await lockProposal(writer, found, texts.importedSubjects);
+      if (proposal.state !== 'rejected') return { ok: proposal.state === 'open', findings: [] };
+      const { changes, findings } = await this.rechecker.check(writer, proposal, texts, 'open');
+      if (!passes(findings)) return { ok: false, findings };
+      for (const { contract, semver, findings: own } of changes) {
+        if (contract.id !== null) continue;
+        await writer.updateVersions([contract], { state: 'pending', semver, findings: own });
+      }
+      const reopened: Proposal = { ...proposal, state: 'open', decidedBy: null, decidedAt: null };
+      await writer.saveProposal(reopened);
+      await writer.emit(changes.map((c) => proposedEvent(id, c.change, c.contract.text)));
+      await auditProposal(writer, actor, proposal.state, reopened);
+      await this.relabelPending(writer, reopened);
+      return { ok: true, findings };
+    });
+  }
+
+  private async annotate(id: number, patch: Partial<Proposal>): Promise<Proposal> {
+    const found = await loadProposal(this.store.reader, id);
+    if (JSON.stringify({ ...found, ...patch }) === JSON.stringify(found)) return found;
+    return this.store.transaction(async (writer) => {
+      const proposal = { ...(await lockProposal(writer, found)), ...patch };
+      await writer.saveProposal(proposal);
+      return proposal;
+    });
+  }
+
+  /** An edit or a reopening can raise what later labels must be, if they are to leave room. */
+  private async relabelPending(writer: Writer, proposal: Proposal): Promise<void> {
+    const policyOf = await this.policies.load(writer, subjectsOf(proposal));
+    for (const { subject, version: changed } of proposal.changes) {
+      const timeline = await loadTimeline(writer, subject);
+      for (const entry of timeline.entries) {
+        if (entry.state !== 'pending' || entry.version <= changed) continue;
+        const { version, metadata } = entry;
+        const schema = await this.schemas.one(writer, entry);
+        const applicant = {
+          timeline,
+          policy: policyOf(subject),
+          version,
+          schema,
+          metadata,
+          waivers: [],
+        };
+        entry.semver = (await this.examiner.examine(writer, applicant, 'open')).semver;
+        await writer.updateVersions([entry], { semver: entry.semver });
+      }
+    }
+  }
+}
+
+/** A rejected PR can be reopened and merged between two looks at it. */
+function canMerge({ state }: Proposal): boolean {
+  return state === 'open' || state === 'rejected';
+}
+
+/** Makes a proposal's changes, and gives the versions as they then are. */
+async function apply(
+  writer: Writer,
+  proposal: Proposal,
+  changes: readonly Rechecked[],
+  { edited }: Texts,
+): Promise<Version[]> {
+  const leaving = changes.filter(({ change }) => change.action === 'delete').map((c) => c.contract);
+  await writer.updateVersions(leaving, { state: 'deleted' });
+
+  const arriving: Version[] = [];
+  for (const { change, contract, findings, semver } of changes) {
+    if (change.action !== 'add') continue;
+    const content = edited.get(change.subject)?.content;
+    if (content !== undefined) await writer.replaceContent(change, content);
+    arriving.push({ ...contract, ...content, findings, semver, proposalId: proposal.id });
+  }
+  const published = await asPublished(writer, arriving);
+  for (const version of published) {
+    const { state, id, semver, findings, proposalId, publishedAt } = version;
+    await writer.updateVersions([version], {
+      state,
+      id,
+      semver,
+      findings,
+      proposalId,
+      publishedAt,
+    });
+  }
+  return [...leaving.map((version): Version => ({ ...version, state: 'deleted' })), ...published];
+}

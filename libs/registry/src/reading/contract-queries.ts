@@ -1,0 +1,150 @@
+import type { Outline, SchemaEngine } from '#libs/formats';
+import { authorize, can, reachOf, type Caller } from '../model/access.js';
+import type { Schemas } from '../compile/compiled-schema-cache.js';
+import { Refusal } from '../model/errors.js';
+import { loadContract, loadTimeline, loadTimelines } from '../model/loading.js';
+import type { Contract, HistoryEntry, VersionKey } from '../model/types.js';
+import {
+  CacheTag,
+  type CatalogueQuery,
+  type CatalogueRow,
+  type Importer,
+  type Page,
+  type Reader,
+  type Store,
+  type SubjectQuery,
+} from '../model/ports.js';
+import { nameOf } from '../model/subject.js';
+import { LATEST, type Selector } from '../model/selector.js';
+import { isPublished } from '../model/version-history.js';
+import { notPublished, requireEntry, unknownSubject } from './missing.js';
+
+export interface Lookup {
+  subject: string;
+  selector: Selector;
+  /** Gives a version in any state. */
+  preview?: boolean;
+}
+
+/** Reading contracts. This is the gate: without `preview`, only what is published comes out. */
+export class Catalogue {
+  constructor(
+    private readonly store: Store,
+    private readonly engine: SchemaEngine,
+    private readonly schemas: Schemas,
+  ) {}
+
+  /** While it is cached, the same object comes back, so callers may attach what they derive. */
+  async contract(
+    caller: Caller,
+    { subject, selector, preview = false }: Lookup,
+  ): Promise<Contract> {
+    authorize(caller, 'read', subject);
+    const key =
+      'version' in selector ? `version ${selector.version}` : `line ${selector.line ?? ''}`;
+    const contract = await this.store.cached(CacheTag.subject(subject), key, () =>
+      this.store.snapshot((reader) => loadSelected(reader, subject, selector)),
+    );
+    if (contract.state !== 'published' && !preview) throw notPublished(contract);
+    refuseIfDisabled(caller, contract, preview);
+    return contract;
+  }
+
+  subjects(caller: Caller, query: Omit<SubjectQuery, 'reach'>): Promise<string[]> {
+    const within = { ...query, reach: reachOf(caller, 'read') };
+    return this.store.cached(CacheTag.published, `subjects ${JSON.stringify(within)}`, () =>
+      this.store.reader.subjects(within),
+    );
+  }
+
+  search(caller: Caller, query: Omit<CatalogueQuery, 'reach'>): Promise<CatalogueRow[]> {
+    return this.store.reader.catalogue({ ...query, reach: reachOf(caller, 'read') });
+  }
+
+  async versions(caller: Caller, subject: string, page: Page<number>): Promise<number[]> {
+    authorize(caller, 'read', subject);
+    const all = await this.store.cached(CacheTag.subject(subject), 'versions', async () => {
+      const timeline = await loadTimeline(this.store.reader, subject);
+      const published = timeline.entries.filter(isPublished);
+      if (published.length === 0) await requireEntry(this.store.reader, timeline, LATEST);
+      return published.map(({ version }) => version);
+    });
+    return all.filter((version) => version > (page.after ?? 0)).slice(0, page.limit);
+  }
+
+  async history(caller: Caller, subject: string, page: Page<number>): Promise<HistoryEntry[]> {
+    authorize(caller, 'read', subject);
+    const entries = await this.store.reader.history(subject, page);
+    if (entries.length === 0 && page.after === undefined) throw unknownSubject(subject);
+    return entries;
+  }
+
+  /** Published and pending contracts that import a version, directly or not. */
+  async importers(caller: Caller, lookup: Lookup): Promise<Importer[]> {
+    authorize(caller, 'read', lookup.subject);
+    const { reader } = this.store;
+    const timeline = await loadTimeline(reader, lookup.subject);
+    const entry = await requireEntry(reader, timeline, lookup.selector);
+    const found = new Map<string, Importer>();
+    for (const importer of await reader.importers([entry], 'transitive')) {
+      if (importer.direct || !found.has(nameOf(importer))) found.set(nameOf(importer), importer);
+    }
+    return [...found.values()].filter(({ subject }) => can(caller, 'read', subject));
+  }
+
+  async outline(caller: Caller, lookup: Lookup): Promise<Outline> {
+    const contract = await this.contract(caller, lookup);
+    return this.engine.outline(await this.schemas.one(this.store.reader, contract));
+  }
+
+  /** It holds the imported files too, so the caller must be able to read every one. */
+  async descriptor(
+    caller: Caller,
+    lookup: Lookup,
+  ): Promise<{ contract: Contract; bytes: Uint8Array }> {
+    const contract = await this.contract(caller, lookup);
+    if (contract.schemaType !== 'PROTOBUF') {
+      throw new Refusal(
+        'invalid-request',
+        `${nameOf(contract)} is ${contract.schemaType}, and only Protobuf has descriptors. Use …/schema.`,
+      );
+    }
+    const { reader } = this.store;
+    if (reachOf(caller, 'read') !== 'everything') {
+      for (const { subject } of await reader.sources([contract]))
+        authorize(caller, 'read', subject);
+    }
+    const tag = CacheTag.subject(contract.subject);
+    const bytes = await this.store.cached(tag, `descriptor ${contract.digest}`, async () =>
+      this.engine.descriptorSet(await this.schemas.one(reader, contract)),
+    );
+    return { contract, bytes };
+  }
+}
+
+/** `latest` and a number that exists cost the same however many versions the subject has. */
+async function loadSelected(
+  reader: Reader,
+  subject: string,
+  selector: Selector,
+): Promise<Contract> {
+  if ('version' in selector) {
+    const [numbered] = await reader.contracts([{ subject, version: selector.version }]);
+    if (numbered !== undefined) return numbered;
+  }
+  const timelines = await loadTimelines(reader, [subject], selector === LATEST ? [subject] : []);
+  return loadContract(reader, await requireEntry(reader, timelines.of(subject), selector));
+}
+
+/** An admin may still preview a disabled version, to decide whether to enable it. */
+export function refuseIfDisabled(
+  caller: Caller,
+  version: VersionKey & { disabled: boolean },
+  preview: boolean,
+): void {
+  if (!version.disabled || (preview && can(caller, 'administer', version.subject))) return;
+  throw new Refusal(
+    'version-disabled',
+    `${nameOf(version)} is disabled. Use another version, or ask an admin to enable it.`,
+  );
+}
