@@ -88,7 +88,7 @@ it('keeps the published history within the policy, however open proposals are de
     for (const [choice, fate] of decisions) await decide(choice, fate > 0);
     if (submitted.size === 0) return;
 
-    const history = await core.registry.catalogue.history(ADMIN, subject, {});
+    const history = await core.registry.contracts.history(ADMIN, subject, {});
     const published = history.filter(({ state }) => state === 'published');
     const schemas = published.map(({ version }) => submitted.get(version)!);
     expect(

@@ -10,11 +10,11 @@ describe('the gate', () => {
     const { proposalId, id } = await core.submit('gated', [ID]);
     expect(id).toBeNull();
     expect((await refusal(core.latest('gated'))).code).toBe('version-not-published');
-    expect(await core.registry.catalogue.subjects(ADMIN, { prefix: 'gated' })).toEqual([]);
+    expect(await core.registry.contracts.subjects(ADMIN, { prefix: 'gated' })).toEqual([]);
 
     await core.merge(proposalId);
     expect(await core.latest('gated')).toMatchObject({ version: 1, id: expect.any(Number) });
-    expect(await core.registry.catalogue.subjects(ADMIN, { prefix: 'gated' })).toEqual(['gated']);
+    expect(await core.registry.contracts.subjects(ADMIN, { prefix: 'gated' })).toEqual(['gated']);
   });
 
   it('never gives a rejected or withdrawn number again', async () => {
@@ -26,7 +26,7 @@ describe('the gate', () => {
       '2 withdrawn 1.0.0',
       '3 published 1.0.0',
     ]);
-    expect(await core.registry.catalogue.versions(ADMIN, 'numbers', {})).toEqual([3]);
+    expect(await core.registry.contracts.versions(ADMIN, 'numbers', {})).toEqual([3]);
   });
 
   it('keeps a withdrawn proposal withdrawn though it is merged anyway', async () => {
@@ -110,7 +110,9 @@ describe('submitting the same again', () => {
   it('numbers subjects that differ only in letter case apart', async () => {
     const inputs = ['Twin', 'twin', 'TWIN'].map((subject) => ({ subject, schema: proto([ID]) }));
     const { proposal } = await core.registry.submissions.submit(ADMIN, inputs);
-    expect(proposal?.changes.map(({ namesake }) => namesake).sort()).toEqual([0, 1, 2]);
+    expect(proposal?.changes.map(({ caseCollisionIndex }) => caseCollisionIndex).sort()).toEqual([
+      0, 1, 2,
+    ]);
   });
 });
 

@@ -59,7 +59,7 @@ export class Core {
 
   /** The files as proposed, but for `edits`, by subject: another text, or null for no file. */
   async filesOf(id: number, edits: Record<string, string | Uint8Array | null> = {}) {
-    const { changes } = await this.registry.reviews.dossier(id);
+    const { changes } = await this.registry.reviews.details(id);
     return changes.map(({ action, subject, version, text }) => {
       const content = subject in edits ? edits[subject] : action === 'add' ? text : null;
       return { subject, version, content: content ? Buffer.from(content) : null };
@@ -89,7 +89,7 @@ export class Core {
   }
 
   get(subject: string, version: number) {
-    return this.registry.catalogue.contract(ADMIN, {
+    return this.registry.contracts.contract(ADMIN, {
       subject,
       selector: { version },
       preview: true,
@@ -97,12 +97,12 @@ export class Core {
   }
 
   latest(subject: string) {
-    return this.registry.catalogue.contract(ADMIN, { subject, selector: LATEST });
+    return this.registry.contracts.contract(ADMIN, { subject, selector: LATEST });
   }
 
   /** Such as `1 published 1.0.0`. */
   async history(subject: string) {
-    const entries = await this.registry.catalogue.history(ADMIN, subject, {});
+    const entries = await this.registry.contracts.history(ADMIN, subject, {});
     return entries.map(({ version, state, semver }) => `${version} ${state} ${semver}`);
   }
 

@@ -136,7 +136,7 @@ describe('an import', () => {
   it('is listed among the importers, directly or not', async () => {
     await publishAll('graph', { a: file('a'), b: file('b', ['a']), c: file('c', ['b']) });
     const lookup = { subject: ':.graph:a', selector: { version: 1 } };
-    expect(await core.registry.catalogue.importers(ADMIN, lookup)).toMatchObject([
+    expect(await core.registry.contracts.importers(ADMIN, lookup)).toMatchObject([
       { subject: ':.graph:b', direct: true },
       { subject: ':.graph:c', direct: false },
     ]);
@@ -199,7 +199,7 @@ describe('a proposal of several files', () => {
       );
     expect((await verdict(file('renamed'))).findings[0]).toMatchObject({ subject: ':.edit:mid' });
     await core.merge(proposal!.id, { ':.edit:base': file('base', [], ['bool edited = 1']) });
-    const { bytes } = await core.registry.catalogue.descriptor(ADMIN, {
+    const { bytes } = await core.registry.contracts.descriptor(ADMIN, {
       subject: ':.edit:top',
       selector: {},
     });

@@ -30,7 +30,7 @@ describe('a deletion', () => {
     const proposal = await core.proposeDeletion('moving', 2);
     expect(rulesOf(proposal)).toEqual([]);
     await core.delete('moving', 3);
-    expect(rulesOf(await core.registry.reviews.dossier(proposal.id))).toEqual([
+    expect(rulesOf(await core.registry.reviews.details(proposal.id))).toEqual([
       'LATEST_MOVES_BACK',
     ]);
   });
@@ -167,10 +167,10 @@ describe('after publication', () => {
   it('a disabled version is skipped and refused until it is enabled', async () => {
     await core.publish('off', [ID]);
     await core.publish('off', [ID, 'bool a = 2']);
-    const { lifecycle, catalogue } = core.registry;
+    const { lifecycle, contracts } = core.registry;
     await lifecycle.disable(ADMIN, at('off', 2));
     expect((await core.latest('off')).version).toBe(1);
-    expect((await refusal(catalogue.contract(ADMIN, at('off', 2)))).code).toBe('version-disabled');
+    expect((await refusal(contracts.contract(ADMIN, at('off', 2)))).code).toBe('version-disabled');
     expect((await importer('off')).references[0]?.version).toBe(1);
     await lifecycle.enable(ADMIN, at('off', 2));
     expect((await core.latest('off')).version).toBe(2);

@@ -15,7 +15,7 @@ describe('semver', () => {
     await core.publish('labels', [ID, 'string renamed = 2'], DELIBERATE);
     const at = async (text: string) =>
       (
-        await core.registry.catalogue.contract(ADMIN, {
+        await core.registry.contracts.contract(ADMIN, {
           subject: 'labels',
           selector: parseSelector(text),
         })
@@ -109,7 +109,7 @@ describe('open proposals', () => {
     const second = await core.submit('carried', [ID, 'bool a = 2']);
     const third = await core.submit('carried', [ID, 'bool a = 2', 'bool b = 3']);
     await core.reject(second.proposalId);
-    const [change] = (await core.registry.reviews.dossier(third.proposalId)).changes;
+    const [change] = (await core.registry.reviews.details(third.proposalId)).changes;
     expect(change).toMatchObject({ base: { version: 1 }, semver: '1.0.1' });
     expect(change?.diff).toContain('+  bool a = 2;');
     expect(change?.carried).toMatchObject([

@@ -102,18 +102,18 @@ describe("Confluent's API", () => {
 describe('a proposal', () => {
   it('is withdrawn by its own writer, and decided by anyone but its own reviewer', async () => {
     const grants = [{ role: 'writer' }, { role: 'reviewer' }];
-    const [author, namesake] = [
+    const [author, sameName] = [
       await withKey(admin, { name: 'both', grants }),
       await withKey(admin, { name: 'both', grants }),
     ];
     const path = `/proposals/${await propose(author, 'orders')}`;
-    expect((await namesake.delete(path)).status).toBe(403);
+    expect((await sameName.delete(path)).status).toBe(403);
     const superseding = { subject: 'orders', schema: HIDDEN, supersedes: 1 };
-    expect((await namesake.post('/contracts', superseding)).status).toBe(403);
-    expect((await namesake.delete('/contracts/orders/versions/1')).status).toBe(403);
+    expect((await sameName.post('/contracts', superseding)).status).toBe(403);
+    expect((await sameName.delete('/contracts/orders/versions/1')).status).toBe(403);
     expect((await author.post(`${path}/approve`)).status).toBe(403);
     expect((await author.post(`${path}/reject`)).status).toBe(403);
-    const { body } = await namesake.post(`${path}/approve`);
+    const { body } = await sameName.post(`${path}/approve`);
     expect(body).toMatchObject({ state: 'merged', proposer: 'both' });
   });
 });

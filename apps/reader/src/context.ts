@@ -2,7 +2,7 @@ import type { ReviewSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import type { Registry } from '#libs/registry';
 import type { ReviewHost } from '#libs/review';
-import type { Database, ReaderMemory, TaskQueue } from '#libs/storage';
+import type { Database, ReaderStateRepository, TaskQueue } from '#libs/storage';
 import type { Ledger } from './ledger/index.js';
 
 /** The parts of one reader. Each function picks those that it uses. */
@@ -11,7 +11,7 @@ export interface Context {
   host: ReviewHost;
   reviews: Registry['reviews'];
   database: Database;
-  memory: ReaderMemory;
+  memory: ReaderStateRepository;
   tasks: TaskQueue;
   ledger: Ledger;
   logger: Logger;

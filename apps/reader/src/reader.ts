@@ -4,7 +4,7 @@ import type { EventSource, SourceHealth } from '#libs/events';
 import type { Logger } from '#libs/logging';
 import type { LocalReview, Registry } from '#libs/registry';
 import type { Diagnosis } from '#libs/review';
-import { ReaderMemory, TaskQueue, type Database } from '#libs/storage';
+import { ReaderStateRepository, TaskQueue, type Database } from '#libs/storage';
 import type { Context } from './context.js';
 import { diagnoseReview } from './diagnosis.js';
 import { Ledger } from './ledger/index.js';
@@ -19,7 +19,7 @@ import { webhookRoutes } from './webhook-routes.js';
 export interface ReaderParts {
   settings: HostSettings;
   database: Database;
-  registry: Pick<Registry, 'reviews' | 'adoptions'>;
+  registry: Pick<Registry, 'reviews' | 'proposalRecovery'>;
   events: EventSource;
   logger: Logger;
 }
@@ -62,7 +62,7 @@ export function createReader(parts: ReaderParts): Reader {
   return {
     async start() {
       await bindHost(context);
-      await ledger.start(parts.registry.adoptions);
+      await ledger.start(parts.registry.proposalRecovery);
       await tasks.request({ kind: 'poll', id: 0 });
       await tasks.request({ kind: 'drift', id: 0 });
       workers.start();
@@ -94,7 +94,7 @@ function createContext(parts: ReaderParts, stopping: AbortSignal): Context {
     host: createHost(settings, logger, stopping),
     reviews: registry.reviews,
     database,
-    memory: new ReaderMemory(database),
+    memory: new ReaderStateRepository(database),
     tasks: new TaskQueue(database),
     logger,
     stopping,

@@ -1,6 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import {
-  Catalogue,
+  ContractQueries,
   Comparisons,
   Deletions,
   Lifecycle,
@@ -37,7 +37,7 @@ export class ApiModule {
     const { registry } = parts;
     const providers = [
       { provide: API_PARTS, useValue: parts },
-      { provide: Catalogue, useValue: registry.catalogue },
+      { provide: ContractQueries, useValue: registry.contracts },
       { provide: Comparisons, useValue: registry.comparisons },
       { provide: Deletions, useValue: registry.deletions },
       { provide: Lifecycle, useValue: registry.lifecycle },

@@ -32,7 +32,7 @@ export interface VersionRecord extends Omit<Version, 'createdAt' | 'publishedAt'
 
 export interface ProposalRecord extends Omit<Proposal, 'changes' | 'createdAt' | 'decidedAt'> {
   record: 'proposal';
-  changes: Omit<Change, 'namesake'>[];
+  changes: Omit<Change, 'caseCollisionIndex'>[];
   createdAt: string;
   decidedAt: string | null;
 }

@@ -21,4 +21,4 @@ export * from './transfer/index.js';
 export * from './model/identity.js';
 export * from './model/selector.js';
 export * from './model/semver.js';
-export type { Entry, Timeline } from './model/version-history.js';
+export type { VersionEntry, VersionHistory } from './model/version-history.js';

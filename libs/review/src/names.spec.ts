@@ -5,10 +5,10 @@ import { parseSubject } from '#libs/registry';
 import { branchOf, fileOf, versionOfFile } from './names.js';
 import { changeOf } from './testing/fixtures.js';
 
-const fileFor = (subject: string, version = 1, namesake = 0) =>
-  fileOf('contracts', changeOf({ subject, version, namesake }));
-const branchFor = (subject: string, version = 1, namesake = 0) =>
-  branchOf({ id: 1, kind: 'add', changes: [changeOf({ subject, version, namesake })] });
+const fileFor = (subject: string, version = 1, caseCollisionIndex = 0) =>
+  fileOf('contracts', changeOf({ subject, version, caseCollisionIndex }));
+const branchFor = (subject: string, version = 1, caseCollisionIndex = 0) =>
+  branchOf({ id: 1, kind: 'add', changes: [changeOf({ subject, version, caseCollisionIndex })] });
 
 function isSubject(text: string) {
   try {
@@ -55,14 +55,14 @@ describe('file and branch names', () => {
   });
 
   it('never gives two versions one name, whatever the letter case', () => {
-    const namesakes = new Map<string, number>();
+    const caseCollisions = new Map<string, number>();
     const names = [...new Set(fc.sample(subjects, { seed: 1, numRuns: 5000 }))].flatMap(
       (subject) => {
-        const namesake = namesakes.get(subject.toLowerCase()) ?? 0;
-        namesakes.set(subject.toLowerCase(), namesake + 1);
+        const caseCollisionIndex = caseCollisions.get(subject.toLowerCase()) ?? 0;
+        caseCollisions.set(subject.toLowerCase(), caseCollisionIndex + 1);
         return [1, 11].flatMap((n) => [
-          fileFor(subject, n, namesake),
-          branchFor(subject, n, namesake),
+          fileFor(subject, n, caseCollisionIndex),
+          branchFor(subject, n, caseCollisionIndex),
         ]);
       },
     );
@@ -80,8 +80,8 @@ describe('file and branch names', () => {
 
   it('reads the version back from any name that was not shortened', () => {
     const short = subjects.filter((subject) => subject.length < 20);
-    const property = fc.property(short, fc.nat(2), (subject, namesake) => {
-      const name = fileOf('', changeOf({ subject, namesake }));
+    const property = fc.property(short, fc.nat(2), (subject, caseCollisionIndex) => {
+      const name = fileOf('', changeOf({ subject, caseCollisionIndex }));
       expect(versionOfFile(name)).toEqual({ subject, version: 2 });
     });
     fc.assert(property, { seed: 3, numRuns: 500 });

@@ -11,7 +11,7 @@ import {
 export interface NamedSubject {
   subject: string;
   /** How many earlier subjects have the same name but for letter case. */
-  namesake: number;
+  caseCollisionIndex: number;
 }
 
 export interface NamedVersion extends NamedSubject, VersionKey {
@@ -45,19 +45,20 @@ export function branchOf(proposal: Pick<Proposal, 'id' | 'kind' | 'changes'>): s
 export function versionOfFile(name: string): VersionKey | undefined {
   const [, stem, version] = CONTRACT_FILE.exec(name) ?? [];
   if (stem === undefined) return undefined;
-  const [plain = '', namesake = '0'] = stem.split('==');
+  const [plain = '', caseCollisionIndex = '0'] = stem.split('==');
   const [last = '', context = ''] = plain.split('+').map(unescaped).reverse();
   const subject = qualify(`.${context}`, last);
-  const isOurs = stemOf({ subject, namesake: Number(namesake) }) === stem;
+  const isOurs = stemOf({ subject, caseCollisionIndex: Number(caseCollisionIndex) }) === stem;
   return isOurs ? { subject, version: Number(version) } : undefined;
 }
 
 /** `=` starts an escape, `+` ends a context, and `==` starts the mark that keeps a name unique. */
-function stemOf({ subject, namesake }: NamedSubject): string {
+function stemOf({ subject, caseCollisionIndex }: NamedSubject): string {
   const { context, name } = splitSubject(subject);
   const parts = context === DEFAULT_CONTEXT ? [name] : [context.slice(1), name];
   const stem = parts.map(escaped).join('+');
-  if (stem.length <= MAX_STEM) return namesake === 0 ? stem : `${stem}==${namesake}`;
+  if (stem.length <= MAX_STEM)
+    return caseCollisionIndex === 0 ? stem : `${stem}==${caseCollisionIndex}`;
   return `${stem.slice(0, MAX_STEM - HASH_LENGTH)}==${sha256(subject).slice(0, HASH_LENGTH)}`;
 }
 

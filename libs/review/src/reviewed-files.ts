@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ChangeDossier, ReviewedFile } from '#libs/registry';
+import type { ChangeDetails, ReviewedFile } from '#libs/registry';
 import type { FileEdit, Repository } from './host.js';
 import { fileOf } from './names.js';
 
@@ -15,7 +15,7 @@ export function blobIdOf(text: string): string {
   return createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
 }
 
-export function editsOf(folder: string, changes: readonly ChangeDossier[]): FileEdit[] {
+export function editsOf(folder: string, changes: readonly ChangeDetails[]): FileEdit[] {
   return changes.map((change) => ({
     path: fileOf(folder, change),
     text: change.action === 'add' ? change.text : null,
@@ -26,7 +26,7 @@ export function editsOf(folder: string, changes: readonly ChangeDossier[]): File
 export async function readReviewedFiles(
   repository: Repository,
   { commit, folder }: { commit: string; folder: string },
-  changes: readonly ChangeDossier[],
+  changes: readonly ChangeDetails[],
 ): Promise<ReviewedFiles> {
   const ids = await repository.files(commit, folder);
   const files: ReviewedFile[] = [];

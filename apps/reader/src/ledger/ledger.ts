@@ -1,4 +1,4 @@
-import { CacheTag, type Adoptions } from '#libs/registry';
+import { CacheTag, type ProposalRecovery } from '#libs/registry';
 import { LedgerStore, type LedgerState } from '#libs/storage';
 import type { Context } from '../context.js';
 import { inspectLedger, type Inspection } from './inspection.js';
@@ -30,13 +30,13 @@ export class Ledger {
   }
 
   /** Waits a little for the first look, so that a fence is up before the first request. */
-  async start(adoptions: Adoptions): Promise<void> {
+  async start(proposalRecovery: ProposalRecovery): Promise<void> {
     const context = { ...this.context, ledger: this };
     const keeping = new Routine(context, 'The ledger could not be written', () => this.keep());
     const recovering = new Routine(context, 'The recovery could not go on', async () => {
       const state = await this.store.state();
       const step = state.recovery?.step ?? 'done';
-      if (step !== 'done' && this.isOurHost(state)) await recover(context, adoptions);
+      if (step !== 'done' && this.isOurHost(state)) await recover(context, proposalRecovery);
     });
     const unsubscribe = context.database.subscribe((tags) => {
       // The database may be another one now.

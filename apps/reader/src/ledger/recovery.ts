@@ -1,20 +1,20 @@
 import type { RecoveryReport } from '#libs/archive';
-import { Refusal, type Adoptions, type LostProposal } from '#libs/registry';
+import { Refusal, type ProposalRecovery, type LostProposal } from '#libs/registry';
 import { HostError, type Pull } from '#libs/review';
 import { LedgerStore, RecoveryStore, type StoredRecovery } from '#libs/storage';
 import type { Context } from '../context.js';
-import { withLook } from '../review/proposal-lock.js';
+import { withProposalLock } from '../review/proposal-lock.js';
 import { REPAIR_BRANCH } from '../tasks/drift-repair.js';
 import { checkHistory, unlessRefused } from './history.js';
 import { readLostProposal, versionOfBranch } from './lost-pulls.js';
 
 /** Takes the next step of what follows a restore after a loss. Each may be cut short and redone. */
-export async function recover(context: Context, adoptions: Adoptions): Promise<void> {
+export async function recover(context: Context, proposalRecovery: ProposalRecovery): Promise<void> {
   await context.database.withLock('recovery', async () => {
     const { epoch, recovery } = await new LedgerStore(context.database).state();
     if (recovery === null || recovery.step === 'done') return;
     const store = new RecoveryStore(context.database, epoch);
-    const steps = new RecoverySteps(context, store, recovery, adoptions);
+    const steps = new RecoverySteps(context, store, recovery, proposalRecovery);
     try {
       const progress = await (recovery.step === 'reserve' ? steps.reserve() : steps.settle());
       await store.keep({ ...recovery, ...progress, error: null });
@@ -30,7 +30,7 @@ class RecoverySteps {
     private readonly context: Context,
     private readonly store: RecoveryStore,
     private readonly recovery: StoredRecovery,
-    private readonly adoptions: Adoptions,
+    private readonly proposalRecovery: ProposalRecovery,
   ) {}
 
   /** Behind the fence: no version number that the repository has seen may be given again. */
@@ -58,7 +58,7 @@ class RecoverySteps {
     // In their order, since a later one may import or delete what an earlier one added.
     for (const pull of await this.laterPulls()) {
       if (pull.state === 'closed') continue;
-      const id = await this.adopt(pull).catch(finalRefusal);
+      const id = await this.recover(pull).catch(finalRefusal);
       const { branch, url } = pull;
       if (id instanceof Error) found.unrecovered.push({ branch, url, reason: id.message });
       else if (!this.recovery.open.includes(id)) found.pulls.push(...(await this.follow(id)));
@@ -86,14 +86,16 @@ class RecoverySteps {
     return readLostProposal(this.context.host.repository, this.context.settings.folder, pull);
   }
 
-  private async adopt(pull: Pull): Promise<number> {
+  private async recover(pull: Pull): Promise<number> {
     const known = await this.store.proposalOfKey(pull.key);
-    return known ?? (await this.adoptions.adopt(await this.read(pull))).id;
+    return known ?? (await this.proposalRecovery.recover(await this.read(pull))).id;
   }
 
   /** The usual look, which checks what was merged before it publishes it. */
   private async follow(proposalId: number): Promise<RecoveryReport['pulls']> {
-    await unlessRefused(withLook(this.context, proposalId, (look) => look.catchUp()));
+    await unlessRefused(
+      withProposalLock(this.context, proposalId, (reconciler) => reconciler.reconcile()),
+    );
     const proposal = await this.context.reviews.proposal(proposalId);
     if (proposal === undefined) return [];
     const { title, state, pull } = proposal;

@@ -2,8 +2,8 @@ import PQueue from 'p-queue';
 import { Refusal, type Actor, type LocalReview, type ProposalState } from '#libs/registry';
 import { HostError, type Pull } from '#libs/review';
 import type { Context } from '../context.js';
-import { withLook } from './proposal-lock.js';
-import type { ProposalLook } from './proposal-reconciler.js';
+import { withProposalLock } from './proposal-lock.js';
+import type { ProposalReconciler } from './proposal-reconciler.js';
 
 /** Decisions under local review. Each resolves once it is applied. */
 export class LocalDecisions implements LocalReview {
@@ -13,8 +13,8 @@ export class LocalDecisions implements LocalReview {
   constructor(private readonly context: Context) {}
 
   approve(id: number, actor: Actor): Promise<void> {
-    return this.decide(id, 'merged', async (look, pull) => {
-      const { ok, findings } = await look.inspect(pull);
+    return this.decide(id, 'merged', async (reconciler, pull) => {
+      const { ok, findings } = await reconciler.inspect(pull);
       if (!ok) {
         const message = `Proposal ${id} no longer passes. Reject it, and submit the change again.`;
         throw new Refusal('incompatible', message, { findings });
@@ -24,26 +24,29 @@ export class LocalDecisions implements LocalReview {
   }
 
   reject(id: number, actor: Actor): Promise<void> {
-    return this.decide(id, 'rejected', async (look, pull) => {
+    return this.decide(id, 'rejected', async (reconciler, pull) => {
       await this.context.host.ensureClosed(pull);
-      await look.reject(actor);
+      await reconciler.reject(actor);
     });
   }
 
   private async decide(
     id: number,
     wanted: ProposalState,
-    act: (look: ProposalLook, pull: Pull) => Promise<void>,
+    act: (reconciler: ProposalReconciler, pull: Pull) => Promise<void>,
   ): Promise<void> {
-    const apply = async (look: ProposalLook): Promise<ProposalState> => {
+    const apply = async (reconciler: ProposalReconciler): Promise<ProposalState> => {
       await this.context.memory.refuseIfFenced();
       // If the server dies between Git and the database, this task finishes the job.
       await this.context.tasks.request({ kind: 'proposal', id });
-      const pull = await look.ensurePull();
-      if (pull?.state === 'open' && look.proposal.state === 'open') await act(look, pull);
-      return (await look.catchUp()).state;
+      const pull = await reconciler.ensurePull();
+      if (pull?.state === 'open' && reconciler.proposal.state === 'open')
+        await act(reconciler, pull);
+      return (await reconciler.reconcile()).state;
     };
-    const state = await this.decisions.add(() => withLook(this.context, id, apply)).catch(explain);
+    const state = await this.decisions
+      .add(() => withProposalLock(this.context, id, apply))
+      .catch(explain);
     if (state === wanted) return;
     throw new Refusal('wrong-state', `Proposal ${id} is ${state ?? 'gone'}, not ${wanted}.`);
   }

@@ -3,7 +3,7 @@ import { Refusal, type Proposal } from '#libs/registry';
 import { branchOf, HostError } from '#libs/review';
 import { isUnavailable } from '#libs/storage';
 import type { Context } from '../context.js';
-import { ProposalLook } from './proposal-reconciler.js';
+import { ProposalReconciler } from './proposal-reconciler.js';
 
 const LOCK_RETRY_MS = 20;
 const UNEXPECTED =
@@ -13,10 +13,10 @@ const UNEXPECTED =
  * Runs `work` alone on a proposal, and keeps its last error up to date. The lock is on the branch,
  * which proposals can inherit from each other. Gives undefined where there is no such proposal.
  */
-export async function withLook<T>(
+export async function withProposalLock<T>(
   context: Context,
   id: number,
-  work: (look: ProposalLook) => Promise<T>,
+  work: (reconciler: ProposalReconciler) => Promise<T>,
 ): Promise<T | undefined> {
   const { database, reviews, stopping } = context;
   const proposal = await reviews.proposal(id);
@@ -34,7 +34,7 @@ async function notingErrors<T>(
   context: Context,
   proposal: Proposal,
   lockLost: AbortSignal,
-  work: (look: ProposalLook) => Promise<T>,
+  work: (reconciler: ProposalReconciler) => Promise<T>,
 ): Promise<T> {
   const { memory, host, reviews, stopping } = context;
   if ((await memory.host()) !== host.identity) {
@@ -43,7 +43,7 @@ async function notingErrors<T>(
   try {
     await context.ledger.cleared();
     const note = await memory.note(proposal.id);
-    const result = await work(new ProposalLook(context, proposal, note, lockLost));
+    const result = await work(new ProposalReconciler(context, proposal, note, lockLost));
     if (proposal.lastError !== null) await reviews.noteError(proposal.id, null);
     return result;
   } catch (error) {

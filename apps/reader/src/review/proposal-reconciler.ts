@@ -2,7 +2,7 @@ import { sha256 } from '#libs/formats';
 import {
   Refusal,
   type Actor,
-  type Dossier,
+  type ProposalDetails,
   type Proposal,
   type ProposalState,
 } from '#libs/registry';
@@ -35,9 +35,9 @@ const UNKNOWN_REVIEWER: Actor = { id: null, name: 'a reviewer' };
 const AUTO_MERGE: Actor = { id: null, name: 'auto-merge' };
 
 /** One look at a proposal and its pull request, which does whatever is missing on either side. */
-export class ProposalLook {
+export class ProposalReconciler {
   private readonly note: ReaderNote;
-  private loadedDossier: Promise<Dossier> | undefined;
+  private loadedDetails: Promise<ProposalDetails> | undefined;
 
   constructor(
     private readonly context: Context,
@@ -50,7 +50,7 @@ export class ProposalLook {
     this.note = note ?? { state: 'open', ...blank };
   }
 
-  async catchUp(): Promise<Outcome> {
+  async reconcile(): Promise<Outcome> {
     const { state, stamp } = this.note;
     if (state === 'merged' || state === 'failed') return { state, changed: false };
     const pull = await this.ensurePull();
@@ -89,11 +89,11 @@ export class ProposalLook {
 
   private async open(): Promise<Pull> {
     const { host, settings } = this.context;
-    const dossier = await this.dossier();
-    const body = renderBody(dossier, AS_SUBMITTED);
+    const details = await this.details();
+    const body = renderBody(details, AS_SUBMITTED);
     this.note.bodyDigest = sha256(body);
     const { id: proposalId, title } = this.proposal;
-    const edits = editsOf(settings.folder, dossier.changes);
+    const edits = editsOf(settings.folder, details.changes);
     const confirm = (): Promise<void> => this.confirmOpening();
     return host.ensurePull({ ...this.address(), proposalId, title, body, edits, confirm });
   }
@@ -127,15 +127,15 @@ export class ProposalLook {
 
   private async review(pull: Pull, site: ReviewSite): Promise<void> {
     const { host, reviews, settings } = this.context;
-    const [dossier, inspection] = [await this.dossier(), await this.inspect(pull)];
+    const [details, inspection] = [await this.details(), await this.inspect(pull)];
     this.lockLost.throwIfAborted();
-    await present(site, pull, { dossier, inspection }, this.note).finally(() => this.keepNote());
+    await present(site, pull, { details, inspection }, this.note).finally(() => this.keepNote());
 
     const approvals = await site.approvals(pull);
     if (approvals.names.join() !== this.proposal.approvers.join()) {
       await reviews.approvers(this.proposal.id, approvals.names);
     }
-    const mayMerge = inspection.ok && pull.onBase && !isDeliberateBreak(dossier);
+    const mayMerge = inspection.ok && pull.onBase && !isDeliberateBreak(details);
     if (!(settings.github?.autoMerge && mayMerge && (await approvals.suffice()))) return;
     await this.reload();
     if (this.proposal.state !== 'open') return;
@@ -198,13 +198,13 @@ export class ProposalLook {
     return { key, branch: pull?.branch ?? branchOf(this.proposal), number: pull?.number };
   }
 
-  private dossier(): Promise<Dossier> {
-    return (this.loadedDossier ??= this.context.reviews.dossier(this.proposal.id));
+  private details(): Promise<ProposalDetails> {
+    return (this.loadedDetails ??= this.context.reviews.details(this.proposal.id));
   }
 
   private async filesAt(commit: string): Promise<ReviewedFiles> {
     const { host, settings } = this.context;
-    const { changes } = await this.dossier();
+    const { changes } = await this.details();
     return readReviewedFiles(host.repository, { commit, folder: settings.folder }, changes);
   }
 

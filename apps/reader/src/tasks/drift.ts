@@ -2,7 +2,7 @@ import { Refusal } from '#libs/registry';
 import { fileOf, findDrift, HostError, type Difference } from '#libs/review';
 import { DriftRequests } from '#libs/storage';
 import type { Context } from '../context.js';
-import { withLook } from '../review/proposal-lock.js';
+import { withProposalLock } from '../review/proposal-lock.js';
 import { currentRepair, repairDrift } from './drift-repair.js';
 
 const CHECK_INTERVAL_MS = 600_000;
@@ -50,6 +50,6 @@ async function catchUpWithMerges(context: Context, files: Map<string, string>): 
     const landed = changes.some(
       (change) => files.has(fileOf(context.settings.folder, change)) === (change.action === 'add'),
     );
-    if (landed) await withLook(context, id, (look) => look.catchUp());
+    if (landed) await withProposalLock(context, id, (reconciler) => reconciler.reconcile());
   }
 }

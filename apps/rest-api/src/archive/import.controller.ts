@@ -10,7 +10,7 @@ import {
 } from '#libs/registry';
 import { PostgresConfluentStore } from '#libs/storage';
 import { CurrentCaller, Needs } from '../access/index.js';
-import { Members, readSchemaRequest } from '../confluent/index.js';
+import { LenientJsonReader, readSchemaRequest } from '../confluent/index.js';
 import { readConfigPatch } from '../confluent/requests.js';
 import { parseJsonObject } from '../http/input.pipe.js';
 import { Documented } from '../openapi/documented.js';
@@ -51,7 +51,7 @@ export class ImportController {
     @CurrentCaller() caller: Caller,
     @Body() bytes: Buffer,
   ): Promise<Record<'versions' | 'configs', ImportOutcome[]>> {
-    const body = new Members(parseJsonObject(bytes));
+    const body = new LenientJsonReader(parseJsonObject(bytes));
     const run = new ImportRun(this.store, this.confluent, caller, body.boolean('dryRun') ?? false);
     const [sentVersions, sentConfigs] = [body.objects('versions'), body.objects('configs')];
     if (sentVersions.length + sentConfigs.length > MAX_ITEMS) {
@@ -74,7 +74,7 @@ export class ImportController {
   }
 }
 
-function readVersion(sent: Members): ForeignVersion {
+function readVersion(sent: LenientJsonReader): ForeignVersion {
   const request = readSchemaRequest(sent);
   const { id, version = 0, schema } = request;
   if (id === undefined || version < 1 || schema === '') {

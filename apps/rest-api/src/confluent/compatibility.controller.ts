@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Confluent, isInvalidSchema } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call } from './confluent-request.js';
+import { ConfluentRequest } from './confluent-request.js';
 
 @ApiExcludeController()
 @Controller('compatibility/subjects/:subject')
@@ -13,7 +13,7 @@ export class CompatibilityController {
   @Post(['versions', 'versions/:version'])
   @Needs('read')
   async check(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const isVerbose = call.flag('verbose');
     const messages = await this.objections(call).catch((cause: unknown) => {
       if (isVerbose && isInvalidSchema(cause)) return [cause.message];
@@ -22,7 +22,7 @@ export class CompatibilityController {
     call.answer({ is_compatible: messages.length === 0, ...(isVerbose && { messages }) });
   }
 
-  private async objections(call: Call): Promise<string[]> {
+  private async objections(call: ConfluentRequest): Promise<string[]> {
     const version = call.parameter('version') === '' ? undefined : call.version;
     return this.confluent.checks.check(call.caller, call.subject, call.schemaRequest(), version);
   }

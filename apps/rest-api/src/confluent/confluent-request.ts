@@ -14,7 +14,7 @@ import {
 import { callerOf } from '../access/index.js';
 import { parseJsonObject } from '../http/input.pipe.js';
 import { send } from '../http/representation.js';
-import { Members, toInteger } from './lenient-json-reader.js';
+import { LenientJsonReader, toInteger } from './lenient-json-reader.js';
 import { isReadable, negotiate, type MediaType } from './media.js';
 import { readSchemaRequest } from './requests.js';
 import type { View } from './views.js';
@@ -26,7 +26,7 @@ export const PAGE_LIMIT = 1000;
  * One request to Confluent's API and its reply. Handlers read it through this and not through
  * Nest's pipes, which are stricter than Confluent, and too slow for the reads that clients make.
  */
-export class Call {
+export class ConfluentRequest {
   readonly caller: Caller;
   private readonly request: FastifyRequest;
   private readonly mediaType: MediaType;
@@ -98,7 +98,7 @@ export class Call {
     return { offset, limit: limit > 0 && limit < (most ?? Infinity) ? limit : most };
   }
 
-  body(): Members {
+  body(): LenientJsonReader {
     const { body, headers } = this.request;
     if (!isReadable(headers['content-type'])) {
       throw new ConfluentRefusal(415, 'HTTP 415 Unsupported Media Type: send application/json.');
@@ -106,7 +106,7 @@ export class Call {
     if (!Buffer.isBuffer(body) || body.length === 0) {
       throw new ConfluentRefusal(422, 'The request has no body. Send a JSON object.');
     }
-    return new Members(parseJsonObject(body));
+    return new LenientJsonReader(parseJsonObject(body));
   }
 
   schemaRequest(): SchemaRequest {

@@ -9,7 +9,7 @@ export function toInteger(text: string): number | undefined {
  * A JSON object, read as leniently as Confluent's server does: unknown members are ignored, null is
  * as good as absent, and a scalar is converted where that is plain.
  */
-export class Members {
+export class LenientJsonReader {
   constructor(
     private readonly values: Record<string, unknown>,
     private readonly path = '',
@@ -38,7 +38,7 @@ export class Members {
     });
   }
 
-  object(name: string): Members | undefined {
+  object(name: string): LenientJsonReader | undefined {
     return this.read(name, 'an object', (value) => this.nested(name, value));
   }
 
@@ -46,7 +46,7 @@ export class Members {
     return this.list(name, 'a list of strings', scalar);
   }
 
-  objects(name: string): Members[] {
+  objects(name: string): LenientJsonReader[] {
     return this.list(name, 'a list of objects', (value) => this.nested(name, value));
   }
 
@@ -55,9 +55,9 @@ export class Members {
     return Object.fromEntries(this.names().map((name) => [name, read(name)]));
   }
 
-  private nested(name: string, value: unknown): Members | undefined {
+  private nested(name: string, value: unknown): LenientJsonReader | undefined {
     if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
-    return new Members(value as Record<string, unknown>, `${this.path}${name}.`);
+    return new LenientJsonReader(value as Record<string, unknown>, `${this.path}${name}.`);
   }
 
   private list<Item>(name: string, kind: string, convert: Converter<Item>): Item[] {

@@ -14,12 +14,12 @@ import {
   type SchemaRequest,
   type TagRequest,
 } from '#libs/registry';
-import type { Members } from './lenient-json-reader.js';
+import type { LenientJsonReader } from './lenient-json-reader.js';
 import { readRuleSet } from './rule-sets.js';
 
 const POLICIES = ['STRICT', 'LENIENT'];
 
-export function readSchemaRequest(body: Members, normalize = false): SchemaRequest {
+export function readSchemaRequest(body: LenientJsonReader, normalize = false): SchemaRequest {
   const type = body.text('schemaType') || 'AVRO';
   const schemaType = SCHEMA_TYPES.find((known) => known === type);
   if (schemaType === undefined) {
@@ -50,7 +50,7 @@ export function readSchemaRequest(body: Members, normalize = false): SchemaReque
   };
 }
 
-export function readTagRequest(body: Members): TagRequest {
+export function readTagRequest(body: LenientJsonReader): TagRequest {
   return {
     newVersion: body.integer('newVersion') || undefined,
     retagging: {
@@ -65,7 +65,7 @@ export function readTagRequest(body: Members): TagRequest {
   };
 }
 
-export function readConfigPatch(body: Members): ConfigPatch {
+export function readConfigPatch(body: LenientJsonReader): ConfigPatch {
   const level = (name: string): unknown =>
     oneOf(COMPATIBILITY_LEVELS, body.text(name), 'compatibility level');
   const flag = (name: string): unknown => body.boolean(name);
@@ -95,7 +95,7 @@ export function readConfigPatch(body: Members): ConfigPatch {
   );
 }
 
-export function readMode(body: Members): Mode | null {
+export function readMode(body: LenientJsonReader): Mode | null {
   if (body.isNull('mode')) return null;
   return oneOf(MODES, body.text('mode'), 'mode', ErrorCode.invalidMode);
 }
@@ -111,7 +111,7 @@ function oneOf<Value extends string>(
   throw new ConfluentRefusal(errorCode, `Invalid ${what}. Use one of ${values.join(', ')}.`);
 }
 
-function readReference(reference: Members): Reference {
+function readReference(reference: LenientJsonReader): Reference {
   const [name, subject] = [reference.text('name'), reference.text('subject')];
   const version = reference.integer('version');
   if (name === undefined || subject === undefined || version === undefined) {
@@ -121,7 +121,7 @@ function readReference(reference: Members): Reference {
   return { name, subject, version };
 }
 
-function readMetadata(metadata: Members | undefined): Metadata | null {
+function readMetadata(metadata: LenientJsonReader | undefined): Metadata | null {
   if (metadata === undefined) return null;
   const [tags, properties] = [metadata.object('tags'), metadata.object('properties')];
   return tidyMetadata({
@@ -131,7 +131,7 @@ function readMetadata(metadata: Members | undefined): Metadata | null {
   });
 }
 
-function readTags(members: Members): SchemaTags {
+function readTags(members: LenientJsonReader): SchemaTags {
   const entity = members.object('schemaEntity');
   const entityPath = entity?.text('entityPath');
   const type = entity?.text('entityType')?.toLowerCase();

@@ -5,7 +5,7 @@ import {
   RULE_PHASES,
   type RuleSet,
 } from '#libs/registry';
-import type { Members } from './lenient-json-reader.js';
+import type { LenientJsonReader } from './lenient-json-reader.js';
 
 type Phase = (typeof RULE_PHASES)[number];
 
@@ -14,7 +14,7 @@ const KINDS = ['TRANSFORM', 'CONDITION'];
 const MIGRATION_MODES = ['UPGRADE', 'DOWNGRADE', 'UPDOWN'];
 const RECORD_MODES = ['WRITE', 'READ', 'WRITEREAD'];
 
-export function readRuleSet(members: Members | undefined): RuleSet | null {
+export function readRuleSet(members: LenientJsonReader | undefined): RuleSet | null {
   if (members === undefined) return null;
   const phases = RULE_PHASES.map((phase) => {
     const rules = members.objects(phase).map((rule) => readRule(rule, phase));
@@ -26,7 +26,7 @@ export function readRuleSet(members: Members | undefined): RuleSet | null {
   return overlayRuleSets([Object.fromEntries(phases)]);
 }
 
-function readRule(rule: Members, phase: Phase): { name: string } {
+function readRule(rule: LenientJsonReader, phase: Phase): { name: string } {
   const [name = '', kind, mode] = ['name', 'kind', 'mode'].map((member) => rule.text(member));
   if (!NAME.test(name)) {
     throw invalid('A rule needs a name of up to 64 letters, digits, "_" and "-", a letter first.');

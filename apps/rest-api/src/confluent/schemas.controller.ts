@@ -11,7 +11,7 @@ import {
   type Registered,
 } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call, PAGE_LIMIT } from './confluent-request.js';
+import { ConfluentRequest, PAGE_LIMIT } from './confluent-request.js';
 import { toInteger } from './lenient-json-reader.js';
 import { BARE_TEXT, BY_GUID, BY_ID, schemaJson } from './views.js';
 
@@ -23,7 +23,7 @@ export class SchemasController {
   @Get()
   @Needs('read')
   async list(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const schemas = await this.confluent.listings.schemas(call.caller, {
       ...call.slice(PAGE_LIMIT),
       subjectPrefix: call.name('subjectPrefix'),
@@ -37,13 +37,13 @@ export class SchemasController {
   @Get('types')
   @Needs('read')
   types(@Res() reply: FastifyReply): void {
-    new Call(reply).answer(['JSON', 'PROTOBUF', 'AVRO'] satisfies SchemaType[]);
+    new ConfluentRequest(reply).answer(['JSON', 'PROTOBUF', 'AVRO'] satisfies SchemaType[]);
   }
 
   @Get('ids/:id')
   @Needs('read')
   async byId(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const found = await this.find(call);
     if (!call.flag('fetchMaxId')) return call.show(BY_ID, found);
     call.answer({ ...schemaJson(found, 'id'), maxId: await this.confluent.ids.lastId(found) });
@@ -52,54 +52,58 @@ export class SchemasController {
   @Get('ids/:id/schema')
   @Needs('read')
   async text(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     call.show(BARE_TEXT, await this.find(call));
   }
 
   @Get('ids/:id/subjects')
   @Needs('read')
   async subjects(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
-    call.answer((await this.holders(call)).map(({ subject }) => subject));
+    const call = new ConfluentRequest(reply);
+    call.answer((await this.versionsWithId(call)).map(({ subject }) => subject));
   }
 
   @Get('ids/:id/versions')
   @Needs('read')
   async versions(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
-    call.answer((await this.holders(call)).map(({ subject, version }) => ({ subject, version })));
+    const call = new ConfluentRequest(reply);
+    call.answer(
+      (await this.versionsWithId(call)).map(({ subject, version }) => ({ subject, version })),
+    );
   }
 
   @Get('guids/:guid')
   @Needs('read')
   async byGuid(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
-    const { ids, shelf } = this.confluent;
+    const call = new ConfluentRequest(reply);
+    const { ids, publishedSchemas } = this.confluent;
     const found = await ids.byGuid(call.caller, call.parameter('guid'));
-    call.show(BY_GUID, await shelf.formatted(call.caller, found, call.text('format')));
+    call.show(BY_GUID, await publishedSchemas.formatted(call.caller, found, call.text('format')));
   }
 
   @Get('guids/:guid/ids')
   @Needs('read')
   async idsOfGuid(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     call.answer(await this.confluent.ids.idsOf(call.caller, call.parameter('guid')));
   }
 
-  private find(call: Call): Promise<Registered> {
-    const { ids, shelf } = this.confluent;
+  private find(call: ConfluentRequest): Promise<Registered> {
+    const { ids, publishedSchemas } = this.confluent;
     const [finding, format] = [ids.get(call.caller, addressOf(call)), call.text('format')];
-    return format ? finding.then((found) => shelf.formatted(call.caller, found, format)) : finding;
+    return format
+      ? finding.then((found) => publishedSchemas.formatted(call.caller, found, format))
+      : finding;
   }
 
-  private async holders(call: Call): Promise<Listed[]> {
+  private async versionsWithId(call: ConfluentRequest): Promise<Listed[]> {
     const { ids } = this.confluent;
-    const holders = await ids.holders(call.caller, addressOf(call), call.flag('deleted'));
+    const holders = await ids.versionsWithId(call.caller, addressOf(call), call.flag('deleted'));
     return sliced(holders, call.slice());
   }
 }
 
-function addressOf(call: Call): IdAddress {
+function addressOf(call: ConfluentRequest): IdAddress {
   const id = toInteger(call.parameter('id'));
   if (id === undefined) throw new ConfluentRefusal(404, 'HTTP 404 Not Found');
   return { id, subject: call.name('subject') };

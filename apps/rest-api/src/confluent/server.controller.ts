@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { Confluent } from '#libs/registry';
 import { Needs } from '../access/index.js';
 import { PRODUCT_VERSION } from '../openapi/document.js';
-import { Call } from './confluent-request.js';
+import { ConfluentRequest } from './confluent-request.js';
 import { prefersHtml } from './media.js';
 import { contextNamed } from './routing.js';
 
@@ -22,19 +22,19 @@ export class ServerController {
   root(@Res() reply: FastifyReply): void {
     reply.header('vary', 'accept');
     if (prefersHtml(reply.request.headers.accept)) void reply.redirect('/ui', 302);
-    else new Call(reply).answer({});
+    else new ConfluentRequest(reply).answer({});
   }
 
   @Post()
   @Needs('read')
   ping(@Res() reply: FastifyReply): void {
-    new Call(reply).answer({});
+    new ConfluentRequest(reply).answer({});
   }
 
   @Get('contexts')
   @Needs('read')
   async contexts(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const prefix = call.text('contextPrefix') ?? '';
     call.answer(await this.confluent.listings.contexts(call.caller, prefix, call.slice()));
   }
@@ -42,7 +42,7 @@ export class ServerController {
   @Delete('contexts/:context')
   @Needs('administer')
   async deleteContext(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     await this.confluent.modes.deleteContext(call.caller, contextNamed(call.parameter('context')));
     void reply.status(204).send();
   }
@@ -50,7 +50,7 @@ export class ServerController {
   @Get('v1/metadata/id')
   @Needs('read')
   async clusterId(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const id = await this.confluent.listings.registryId();
     const clusters = { 'kafka-cluster': id, 'schema-registry-cluster': 'schema-registry' };
     call.answer({ scope: { path: [], clusters } });
@@ -60,13 +60,13 @@ export class ServerController {
   @Needs('read')
   version(@Res() reply: FastifyReply): void {
     const commitId = `contracts-registry-${PRODUCT_VERSION}`;
-    new Call(reply).answer({ version: API_RELEASE, commitId });
+    new ConfluentRequest(reply).answer({ version: API_RELEASE, commitId });
   }
 
   /** Clients ask which subject a topic uses. With no answer they take `{topic}-value`. */
   @Get('associations/resources/:namespace/:name')
   @Needs('read')
   associations(@Res() reply: FastifyReply): void {
-    new Call(reply).answer([]);
+    new ConfluentRequest(reply).answer([]);
   }
 }

@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Confluent } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call } from './confluent-request.js';
+import { ConfluentRequest } from './confluent-request.js';
 import { readConfigPatch, readMode } from './requests.js';
 
 const CONFIG = ['config', 'config/:subject'];
@@ -17,7 +17,7 @@ export class SettingsController {
   @Get(CONFIG)
   @Needs('read')
   async config(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const { configs } = this.confluent;
     call.answer(await configs.get(call.caller, call.scope, call.flag('defaultToGlobal')));
   }
@@ -26,7 +26,7 @@ export class SettingsController {
   @Put(CONFIG)
   @Needs('propose')
   async setConfig(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const patch = readConfigPatch(call.body());
     await this.confluent.configs.update(call.caller, call.scope, patch);
     call.answer(Object.fromEntries(Object.entries(patch).filter(([, value]) => value !== null)));
@@ -35,14 +35,14 @@ export class SettingsController {
   @Delete(CONFIG)
   @Needs('administer')
   async clearConfig(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     call.answer(await this.confluent.configs.clear(call.caller, call.scope));
   }
 
   @Get(MODE)
   @Needs('read')
   async mode(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const { modes } = this.confluent;
     call.answer({ mode: await modes.get(call.caller, call.scope, call.flag('defaultToGlobal')) });
   }
@@ -50,7 +50,7 @@ export class SettingsController {
   @Put(MODE)
   @Needs('administer')
   async setMode(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const mode = readMode(call.body());
     await this.confluent.modes.set(call.caller, call.scope, mode, call.flag('force'));
     call.answer({ mode: mode ?? undefined });
@@ -59,7 +59,7 @@ export class SettingsController {
   @Delete(MODE)
   @Needs('administer')
   async clearMode(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const { modes } = this.confluent;
     call.answer({ mode: await modes.clear(call.caller, call.scope, call.flag('recursive')) });
   }

@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Confluent, EVERY_CONTEXT, type Registered } from '#libs/registry';
 import { Needs } from '../access/index.js';
-import { Call, PAGE_LIMIT } from './confluent-request.js';
+import { ConfluentRequest, PAGE_LIMIT } from './confluent-request.js';
 import { readTagRequest } from './requests.js';
 import { BARE_TEXT, REGISTRATION, schemaJson, WHOLE } from './views.js';
 
@@ -15,7 +15,7 @@ export class SubjectsController {
   @Get()
   @Needs('read')
   async list(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const subjectPrefix = call.name('subjectPrefix', EVERY_CONTEXT);
     const listing = { ...call.slice(), subjectPrefix, which: call.which };
     call.answer(await this.confluent.listings.subjects(call.caller, listing));
@@ -24,7 +24,7 @@ export class SubjectsController {
   @Post(':subject')
   @Needs('read')
   async lookUp(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const request = call.schemaRequest();
     const { lookups } = this.confluent;
     const found = await lookups.lookUp(call.caller, call.subject, request, call.flag('deleted'));
@@ -34,14 +34,14 @@ export class SubjectsController {
   @Delete(':subject')
   @Needs('propose')
   async deleteSubject(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     call.answer(await this.remove(call));
   }
 
   @Get(':subject/metadata')
   @Needs('read')
   async withMetadata(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const values = call.texts('value');
     const keys = call.texts('key').slice(0, values.length);
     const found = await this.confluent.versions.withMetadata(
@@ -56,7 +56,7 @@ export class SubjectsController {
   @Get(':subject/versions')
   @Needs('read')
   async versions(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const isSigned = call.flag('deletedAsNegative');
     const which = isSigned && call.which === 'live' ? 'all' : call.which;
     const all = await this.confluent.versions.list(call.caller, call.subject, which, call.slice());
@@ -67,7 +67,7 @@ export class SubjectsController {
   @Post(':subject/versions')
   @Needs('read')
   async register(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const request = call.schemaRequest();
     const found = await this.confluent.registrations.register(call.caller, call.subject, request);
     call.show(REGISTRATION, await this.formatted(call, found));
@@ -76,7 +76,7 @@ export class SubjectsController {
   @Get(':subject/versions/:version')
   @Needs('read')
   async version(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const { versions } = this.confluent;
     const found = await versions.get(call.caller, call.address);
     const formatted = await this.formatted(call, found);
@@ -89,7 +89,7 @@ export class SubjectsController {
   @Get(':subject/versions/:version/schema')
   @Needs('read')
   async text(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const found = await this.confluent.versions.get(call.caller, call.address);
     call.show(BARE_TEXT, await this.formatted(call, found));
   }
@@ -97,7 +97,7 @@ export class SubjectsController {
   @Get(':subject/versions/:version/referencedby')
   @Needs('read')
   async referencedBy(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const { versions } = this.confluent;
     call.answer(await versions.referencedBy(call.caller, call.address, call.slice(PAGE_LIMIT)));
   }
@@ -105,7 +105,7 @@ export class SubjectsController {
   @Delete(':subject/versions/:version')
   @Needs('propose')
   async deleteVersion(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const [version] = await this.remove(call, call.version);
     call.answer(version);
   }
@@ -113,17 +113,17 @@ export class SubjectsController {
   @Post(':subject/versions/:version/tags')
   @Needs('propose')
   async tag(@Res() reply: FastifyReply): Promise<void> {
-    const call = new Call(reply);
+    const call = new ConfluentRequest(reply);
     const request = readTagRequest(call.body());
     const found = await this.confluent.registrations.tag(call.caller, call.address, request);
     call.show(REGISTRATION, found);
   }
 
-  private formatted(call: Call, found: Registered): Promise<Registered> {
-    return this.confluent.shelf.formatted(call.caller, found, call.text('format'));
+  private formatted(call: ConfluentRequest, found: Registered): Promise<Registered> {
+    return this.confluent.publishedSchemas.formatted(call.caller, found, call.text('format'));
   }
 
-  private remove(call: Call, version?: number): Promise<number[]> {
+  private remove(call: ConfluentRequest, version?: number): Promise<number[]> {
     const way = call.flag('permanent') ? 'permanently' : 'softly';
     return this.confluent.removals[way](call.caller, call.subject, version);
   }

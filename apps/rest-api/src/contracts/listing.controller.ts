@@ -2,7 +2,7 @@ import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import type { CatalogueEntry, HistoryEntry } from '#libs/client';
-import { Catalogue, type Caller, type Lookup } from '#libs/registry';
+import { ContractQueries, type Caller, type Lookup } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { NumberPageQuery, paged } from '../http/paging.js';
 import { Documented } from '../openapi/documented.js';
@@ -16,7 +16,7 @@ const SEARCH_PAGE = 100;
 @ApiTags('Contracts')
 @Controller('contracts')
 export class ListingController {
-  constructor(private readonly catalogue: Catalogue) {}
+  constructor(private readonly contracts: ContractQueries) {}
 
   @Get()
   @Needs('read')
@@ -30,7 +30,7 @@ export class ListingController {
   ): Promise<CatalogueEntry[]> {
     const query = { text: q?.trim(), context: withDot(context), after };
     const load = async (limit?: number): Promise<CatalogueEntry[]> =>
-      (await this.catalogue.search(caller, { ...query, limit })).map(catalogueView);
+      (await this.contracts.search(caller, { ...query, limit })).map(catalogueView);
     return paged(reply, limit, load, ({ subject }) => subject);
   }
 
@@ -46,7 +46,7 @@ export class ListingController {
     return paged(
       reply,
       limit,
-      (limit) => this.catalogue.subjects(caller, { ...query, limit }),
+      (limit) => this.contracts.subjects(caller, { ...query, limit }),
       String,
     );
   }
@@ -64,7 +64,7 @@ export class ListingController {
     return paged(
       reply,
       limit,
-      (limit) => this.catalogue.versions(caller, subject, { after, limit }),
+      (limit) => this.contracts.versions(caller, subject, { after, limit }),
       Number,
     );
   }
@@ -80,7 +80,7 @@ export class ListingController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<HistoryEntry[]> {
     const load = async (limit?: number): Promise<HistoryEntry[]> =>
-      (await this.catalogue.history(caller, subject, { after, limit })).map(historyView);
+      (await this.contracts.history(caller, subject, { after, limit })).map(historyView);
     return paged(reply, limit, load, ({ version }) => version);
   }
 }

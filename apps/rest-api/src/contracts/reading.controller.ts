@@ -2,7 +2,7 @@ import { Controller, Get, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import type { Importer, Outline } from '#libs/client';
-import { Catalogue, type Caller, type Lookup } from '#libs/registry';
+import { ContractQueries, type Caller, type Lookup } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { send } from '../http/representation.js';
 import { Documented } from '../openapi/documented.js';
@@ -14,7 +14,7 @@ import { contractAsDescriptor, contractAsJson, contractAsText } from './represen
 @ApiTags('Contracts')
 @Controller('contracts/:subject')
 export class ReadingController {
-  constructor(private readonly catalogue: Catalogue) {}
+  constructor(private readonly contracts: ContractQueries) {}
 
   @Get('latest')
   @Needs('read')
@@ -37,7 +37,7 @@ export class ReadingController {
     @Addressed() at: Lookup,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    send(reply, contractAsJson(await this.catalogue.contract(caller, at)));
+    send(reply, contractAsJson(await this.contracts.contract(caller, at)));
   }
 
   @Get('latest/schema')
@@ -61,7 +61,7 @@ export class ReadingController {
     @Addressed() at: Lookup,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    send(reply, contractAsText(await this.catalogue.contract(caller, at)));
+    send(reply, contractAsText(await this.contracts.contract(caller, at)));
   }
 
   @Get('latest/descriptor')
@@ -85,7 +85,7 @@ export class ReadingController {
     @Addressed() at: Lookup,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { contract, bytes } = await this.catalogue.descriptor(caller, at);
+    const { contract, bytes } = await this.contracts.descriptor(caller, at);
     send(reply, contractAsDescriptor(contract, bytes));
   }
 
@@ -94,7 +94,7 @@ export class ReadingController {
   @OnPreviewableVersion()
   @Documented("Get a contract's definitions with their comments", { 200: ref('Outline') })
   outline(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Outline> {
-    return this.catalogue.outline(caller, at);
+    return this.contracts.outline(caller, at);
   }
 
   @Get('versions/:version/importers')
@@ -102,7 +102,7 @@ export class ReadingController {
   @OnVersion()
   @Documented('List what imports a version, directly or not', { 200: listOf(ref('Importer')) })
   async importers(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Importer[]> {
-    const importers = await this.catalogue.importers(caller, at);
+    const importers = await this.contracts.importers(caller, at);
     return importers.map(({ subject, version, state, direct }) => ({
       subject,
       version,

@@ -17,7 +17,7 @@ import {
   ref,
   STRING,
   TIME,
-  type Members,
+  type LenientJsonReader,
 } from './shapes.js';
 
 const key = { subject: STRING, version: INTEGER };
@@ -117,7 +117,7 @@ const policy = {
 const unchanged = listOf(object({ ...key, state, proposalId: orNull(INTEGER) }));
 
 /** The answers that libs/client has types for. A test holds real answers against them. */
-export const ANSWERS: Members = {
+export const ANSWERS: LenientJsonReader = {
   Finding: object(
     {
       rule: STRING,

@@ -2,7 +2,7 @@ import type { OpenAPIObject } from '@nestjs/swagger';
 
 type Components = NonNullable<OpenAPIObject['components']>;
 export type Shape = NonNullable<Components['schemas']>[string];
-export type Members = Record<string, Shape>;
+export type LenientJsonReader = Record<string, Shape>;
 
 export const STRING: Shape = { type: 'string' };
 export const INTEGER: Shape = { type: 'integer' };
@@ -23,7 +23,7 @@ export function orNull(shape: Shape): Shape {
   return { ...shape, ...values, nullable: true };
 }
 
-export function object(required: Members, optional: Members = {}): Shape {
+export function object(required: LenientJsonReader, optional: LenientJsonReader = {}): Shape {
   const names = Object.keys(required);
   const properties = { ...required, ...optional };
   return { type: 'object', properties, ...(names.length > 0 && { required: names }) };

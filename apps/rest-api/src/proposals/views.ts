@@ -1,5 +1,11 @@
 import type * as Wire from '#libs/client';
-import type { Change, ChangeDossier, Details, Proposal, Submitted } from '#libs/registry';
+import type {
+  Change,
+  ChangeDetails,
+  ProposalWithActions,
+  Proposal,
+  Submitted,
+} from '#libs/registry';
 import { linkView } from '../contracts/views.js';
 
 type Changed = Pick<Change, 'action' | 'subject' | 'version' | 'findings'>;
@@ -54,7 +60,11 @@ export function batchView({ proposal, added, unchanged }: Submitted): Wire.Batch
   };
 }
 
-export function detailsView({ proposal, changes, actions }: Details): Wire.ProposalDetails {
+export function detailsView({
+  proposal,
+  changes,
+  actions,
+}: ProposalWithActions): Wire.ProposalDetails {
   return {
     ...proposalView({ ...proposal, changes }),
     changes: changes.map(changeDetailsView),
@@ -62,8 +72,8 @@ export function detailsView({ proposal, changes, actions }: Details): Wire.Propo
   };
 }
 
-function changeDetailsView(dossier: ChangeDossier): Wire.ChangeDetails {
-  const { text, base, namesake, waivers, disabled, ...shown } = dossier;
+function changeDetailsView(details: ChangeDetails): Wire.ChangeDetails {
+  const { text, base, caseCollisionIndex, waivers, disabled, ...shown } = details;
   return {
     ...shown,
     schema: text,

@@ -79,8 +79,8 @@ export class LdapAuthenticator implements Authenticator {
 
   private async identify(client: Client, user: string, password: string): Promise<Identity> {
     const { userBase, userFilter, groupBase, groupFilter } = this.settings;
-    const [entry, ...namesakes] = await search(client, userBase, fill(userFilter, { user }));
-    if (entry === undefined || namesakes.length > 0) throw wrongPassword();
+    const [entry, ...others] = await search(client, userBase, fill(userFilter, { user }));
+    if (entry === undefined || others.length > 0) throw wrongPassword();
     const { dn, memberOf = [] } = entry;
     const groups = groupBase
       ? (await search(client, groupBase, fill(groupFilter, { user, dn }))).map((group) => group.dn)

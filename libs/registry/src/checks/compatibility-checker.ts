@@ -8,18 +8,18 @@ import {
   around,
   neighbours,
   remembered,
-  type Entry,
-  type Horizon,
-  type Timeline,
+  type VersionEntry,
+  type CheckScope,
+  type VersionHistory,
 } from '../model/version-history.js';
-import { grade, type Clash, type Grades } from './grading.js';
+import { grade, type ComparisonResult, type Grades } from './grading.js';
 import { labelAfter, roomBelow } from './semver-labels.js';
-import { Memories } from './field-history-cache.js';
-import { UnusableSchema, type Schemas } from '../compile/compiled-schema-cache.js';
+import { FieldHistoryCache } from './field-history-cache.js';
+import { UnusableSchema, type CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 
-/** A schema that wants a place in a subject's timeline. */
-export interface Applicant {
-  timeline: Timeline;
+/** A schema that wants a place in a subject's history. */
+export interface CheckInput {
+  history: VersionHistory;
   policy: Policy;
   version: number;
   schema: Schema;
@@ -27,13 +27,13 @@ export interface Applicant {
   waivers: readonly string[] | 'all';
 }
 
-export interface Examination extends Grades {
+export interface CheckResult extends Grades {
   semver: string;
-  clashes: Clash[];
+  comparisons: ComparisonResult[];
 }
 
 /** Compares the applicant with one other version, each pair once. */
-type Compare = (other: Entry) => Promise<Comparison>;
+type Compare = (other: VersionEntry) => Promise<Comparison>;
 
 const CANNOT_COMPARE: Comparison = {
   additions: [],
@@ -50,58 +50,68 @@ const CANNOT_COMPARE: Comparison = {
 };
 
 /** Decides whether a schema fits among a subject's versions, and which label is true of it. */
-export class Examiner {
-  private readonly memories: Memories;
+export class CompatibilityChecker {
+  private readonly fieldHistory: FieldHistoryCache;
 
   constructor(
     private readonly engine: SchemaEngine,
-    private readonly schemas: Schemas,
+    private readonly schemas: CompiledSchemaCache,
   ) {
-    this.memories = new Memories(engine, schemas);
+    this.fieldHistory = new FieldHistoryCache(engine, schemas);
   }
 
-  async examine(reader: Reader, applicant: Applicant, horizon: Horizon): Promise<Examination> {
-    const { timeline, policy, version, waivers } = applicant;
-    const peers = around(peersOf(applicant), version);
-    const run = applicant.schema.schemaType === 'PROTOBUF' ? remembered(peers.below, horizon) : [];
-    const direct = neighbours(peers.below, horizon);
+  async check(reader: Reader, checkInput: CheckInput, scope: CheckScope): Promise<CheckResult> {
+    const { history, policy, version, waivers } = checkInput;
+    const peers = around(peersOf(checkInput), version);
+    const run = checkInput.schema.schemaType === 'PROTOBUF' ? remembered(peers.below, scope) : [];
+    const direct = neighbours(peers.below, scope);
     const lastDeleted = direct.length === 0 ? run.at(-1) : undefined;
-    const memories = await this.memories.behind(reader, run, lastDeleted ? [lastDeleted] : direct);
-    const compare = this.comparer(reader, applicant, (other) => ({
-      memory: memories.get(other.version),
+    const fieldHistory = await this.fieldHistory.behind(
+      reader,
+      run,
+      lastDeleted ? [lastDeleted] : direct,
+    );
+    const compare = this.comparer(reader, checkInput, (other) => ({
+      memory: fieldHistory.get(other.version),
     }));
 
-    const clashes: Clash[] = [];
+    const comparisons: ComparisonResult[] = [];
     const transitive = isTransitive(policy.compatibility);
-    for (const other of neighbours(peers.below, horizon, transitive)) {
-      clashes.push({ other, isLater: false, breaks: (await compare(other)).breaks, waivers: [] });
+    for (const other of neighbours(peers.below, scope, transitive)) {
+      comparisons.push({
+        other,
+        isLater: false,
+        breaks: (await compare(other)).breaks,
+        waivers: [],
+      });
     }
     if (lastDeleted !== undefined) {
-      const memory = memories.get(lastDeleted.version);
-      const recall = this.comparer(reader, applicant, () => ({ memory, deleted: true }));
+      const memory = fieldHistory.get(lastDeleted.version);
+      const recall = this.comparer(reader, checkInput, () => ({ memory, deleted: true }));
       const breaks = (await recall(lastDeleted)).breaks.filter((b) => b.breaks.includes('safety'));
-      clashes.push({ other: lastDeleted, isLater: false, breaks, waivers: [] });
+      comparisons.push({ other: lastDeleted, isLater: false, breaks, waivers: [] });
     }
-    for (const other of neighbours(peers.above, horizon, transitive)) {
+    for (const other of neighbours(peers.above, scope, transitive)) {
       const { breaks } = await compare(other);
       const allowed = breaks.length === 0 ? [] : await waiversOf(reader, other);
-      clashes.push({ other, isLater: true, breaks, waivers: allowed });
+      comparisons.push({ other, isLater: true, breaks, waivers: allowed });
     }
 
-    const { findings, waived } = grade(clashes, policy, waivers);
-    const own = timeline.entries.find((entry) => entry.version === version);
-    if (own?.state === 'deleted') return { findings, waived, clashes, semver: own.semver };
-    const { below, above } = around(timeline.entries, version);
-    const changeWith = async (other: Entry): Promise<ChangeKind> => (await compare(other)).change;
-    const semver = await labelAfter(below, horizon, changeWith);
+    const { findings, waived } = grade(comparisons, policy, waivers);
+    const own = history.entries.find((entry) => entry.version === version);
+    if (own?.state === 'deleted') return { findings, waived, comparisons, semver: own.semver };
+    const { below, above } = around(history.entries, version);
+    const changeWith = async (other: VersionEntry): Promise<ChangeKind> =>
+      (await compare(other)).change;
+    const semver = await labelAfter(below, scope, changeWith);
     findings.push(...(await roomBelow(above, semver, changeWith)));
-    return { findings, waived, clashes, semver };
+    return { findings, waived, comparisons, semver };
   }
 
   /** Compares two stored versions, or says that it cannot. */
   async compareStored(
     reader: Reader,
-    [before, after]: [Entry, Entry],
+    [before, after]: [VersionEntry, VersionEntry],
     policy: Policy,
   ): Promise<Comparison> {
     return orCannotCompare(async () => {
@@ -112,16 +122,16 @@ export class Examiner {
 
   private comparer(
     reader: Reader,
-    applicant: Applicant,
-    recalling: (other: Entry) => Pick<CompareOptions, 'memory' | 'deleted'>,
+    checkInput: CheckInput,
+    recalling: (other: VersionEntry) => Pick<CompareOptions, 'memory' | 'deleted'>,
   ): Compare {
     const done = new Map<number, Promise<Comparison>>();
-    const compare = async (other: Entry): Promise<Comparison> => {
+    const compare = async (other: VersionEntry): Promise<Comparison> => {
       const stored = await this.schemas.one(reader, other);
-      const options = { ...optionsOf(applicant.policy), ...recalling(other) };
-      return other.version < applicant.version
-        ? this.engine.compare(stored, applicant.schema, options)
-        : this.engine.compare(applicant.schema, stored, options);
+      const options = { ...optionsOf(checkInput.policy), ...recalling(other) };
+      return other.version < checkInput.version
+        ? this.engine.compare(stored, checkInput.schema, options)
+        : this.engine.compare(checkInput.schema, stored, options);
     };
     return (other) => {
       const comparison = done.get(other.version) ?? orCannotCompare(() => compare(other));
@@ -146,14 +156,14 @@ async function orCannotCompare(compare: () => Promise<Comparison>): Promise<Comp
 }
 
 /** With a compatibility group, only versions that share its metadata property are compared. */
-function peersOf({ timeline, policy, metadata }: Applicant): Entry[] {
+function peersOf({ history, policy, metadata }: CheckInput): VersionEntry[] {
   const property = policy.confluent.compatibilityGroup;
-  if (property === undefined) return timeline.entries;
+  if (property === undefined) return history.entries;
   const group = metadata?.properties?.[property];
-  return timeline.entries.filter((entry) => entry.metadata?.properties?.[property] === group);
+  return history.entries.filter((entry) => entry.metadata?.properties?.[property] === group);
 }
 
-async function waiversOf(reader: Reader, entry: Entry): Promise<string[]> {
+async function waiversOf(reader: Reader, entry: VersionEntry): Promise<string[]> {
   const id = entry.open?.action === 'add' ? entry.open.proposalId : undefined;
   const proposal = await findProposal(
     reader,

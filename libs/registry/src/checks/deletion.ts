@@ -5,8 +5,8 @@ import type { Policy } from '../policy/policy.js';
 import type { Reader } from '../model/ports.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
 import { LATEST } from '../model/selector.js';
-import { around, neighbours, select, type Timeline } from '../model/version-history.js';
-import type { Examiner } from './compatibility-checker.js';
+import { around, neighbours, select, type VersionHistory } from '../model/version-history.js';
+import type { CompatibilityChecker } from './compatibility-checker.js';
 import { error, warning } from '../model/findings.js';
 import { blocks } from './grading.js';
 
@@ -43,15 +43,15 @@ export async function checkImporters(
 /** What a reviewer should know before one published version goes. */
 export async function consequencesOfDeleting(
   reader: Reader,
-  examiner: Examiner,
-  timeline: Timeline,
+  compatibilityChecker: CompatibilityChecker,
+  history: VersionHistory,
   policy: Policy,
   version: number,
 ): Promise<Finding[]> {
-  const { below, above } = around(timeline.entries, version);
+  const { below, above } = around(history.entries, version);
   const findings: Finding[] = [];
-  if (select(timeline, LATEST)?.version === version) {
-    const next = select({ ...timeline, entries: below.toReversed() }, LATEST);
+  if (select(history, LATEST)?.version === version) {
+    const next = select({ ...history, entries: below.toReversed() }, LATEST);
     const outcome = next ? `moves back to version ${next.version} (${next.semver})` : 'is gone';
     findings.push(
       warning({
@@ -63,7 +63,7 @@ export async function consequencesOfDeleting(
   }
   for (const before of neighbours(below, 'open')) {
     for (const after of neighbours(above, 'open')) {
-      const { breaks } = await examiner.compareStored(reader, [before, after], policy);
+      const { breaks } = await compatibilityChecker.compareStored(reader, [before, after], policy);
       const first = breaks.find((found) => blocks(policy, found));
       if (first === undefined) continue;
       findings.push({

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { Memory, SchemaEngine } from '#libs/formats';
 import type { Reader } from '../model/ports.js';
-import { isLeaving, type Entry } from '../model/version-history.js';
-import { UnusableSchema, type Schemas } from '../compile/compiled-schema-cache.js';
+import { isLeaving, type VersionEntry } from '../model/version-history.js';
+import { UnusableSchema, type CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 
-interface Recollection {
+interface CachedHistory {
   digests: string[];
   memory: Memory | undefined;
 }
@@ -13,15 +13,15 @@ const CACHE_BYTES = 8 * 1024 * 1024;
 const VERSIONS_AT_ONCE = 50;
 
 /** Builds the `safety` memory of a run of versions, carrying on from the subject's last one. */
-export class Memories {
-  private readonly cache = new LRUCache<string, Recollection>({
+export class FieldHistoryCache {
+  private readonly cache = new LRUCache<string, CachedHistory>({
     maxSize: CACHE_BYTES,
     sizeCalculation: ({ digests, memory }) => digests.length * 96 + (memory?.length ?? 0) + 128,
   });
 
   constructor(
     private readonly engine: SchemaEngine,
-    private readonly schemas: Schemas,
+    private readonly schemas: CompiledSchemaCache,
   ) {}
 
   /**
@@ -30,28 +30,28 @@ export class Memories {
    */
   async behind(
     reader: Reader,
-    run: readonly Entry[],
-    neighbours: readonly Entry[],
+    run: readonly VersionEntry[],
+    neighbours: readonly VersionEntry[],
   ): Promise<Map<number, Memory | undefined>> {
-    const memories = new Map<number, Memory | undefined>();
+    const fieldHistory = new Map<number, Memory | undefined>();
     let memory: Memory | undefined;
     let covered = 0;
     for (const { subject, version } of neighbours.toReversed()) {
       const upTo = run.filter((entry) => entry.version <= version);
-      memory = await (memories.size === 0
+      memory = await (fieldHistory.size === 0
         ? this.of(reader, subject, upTo)
         : this.extend(reader, memory, upTo.slice(covered)));
       covered = upTo.length;
       const gone = run.slice(covered).filter((e) => e.state === 'deleted' || isLeaving(e));
-      memories.set(version, await this.extend(reader, memory, gone));
+      fieldHistory.set(version, await this.extend(reader, memory, gone));
     }
-    return memories;
+    return fieldHistory;
   }
 
   private async of(
     reader: Reader,
     subject: string,
-    run: readonly Entry[],
+    run: readonly VersionEntry[],
   ): Promise<Memory | undefined> {
     const known = this.cache.get(subject);
     const isPrefix = known?.digests.every((digest, index) => digest === run[index]?.digest);
@@ -67,7 +67,7 @@ export class Memories {
   private async extend(
     reader: Reader,
     memory: Memory | undefined,
-    entries: Entry[],
+    entries: VersionEntry[],
   ): Promise<Memory | undefined> {
     if (entries.length === 0) return memory;
     const schemaOf = await this.schemas.load(reader, entries);

@@ -1,14 +1,14 @@
 import type { Break, Finding, Observation } from '#libs/formats';
 import type { Policy } from '../policy/policy.js';
-import { isArriving, isPublished, type Entry } from '../model/version-history.js';
+import { isArriving, isPublished, type VersionEntry } from '../model/version-history.js';
 import { asSentence } from '../model/findings.js';
 
 /** Another package is another contract. */
 const UNWAIVABLE_RULE = 'FILE_SAME_PACKAGE';
 
-export interface Clash {
+export interface ComparisonResult {
   /** The version that the examined one was compared with. */
-  other: Entry;
+  other: VersionEntry;
   /** Whether `other` is the later of the two, so that positions are in its text. */
   isLater: boolean;
   breaks: Break[];
@@ -28,18 +28,18 @@ export function blocks(policy: Policy, { breaks }: Pick<Break, 'breaks'>): boole
 
 /** One finding a cause. A break against a published version is never blamed on a pending one. */
 export function grade(
-  clashes: readonly Clash[],
+  comparisons: readonly ComparisonResult[],
   policy: Policy,
   waivers: readonly string[] | 'all',
 ): Grades {
   const byCause = new Map<string, Finding>();
   const waived = new Set<string>();
-  const publishedFirst = clashes.toSorted(
+  const publishedFirst = comparisons.toSorted(
     (a, b) => Number(isPublished(b.other)) - Number(isPublished(a.other)),
   );
-  for (const clash of publishedFirst) {
-    const allowed = new Set([...clash.waivers, ...(waivers === 'all' ? [] : waivers)]);
-    for (const found of clash.breaks) {
+  for (const comparison of publishedFirst) {
+    const allowed = new Set([...comparison.waivers, ...(waivers === 'all' ? [] : waivers)]);
+    for (const found of comparison.breaks) {
       const key = `${found.rule} ${found.cause}`;
       const isWaived = found.rule !== UNWAIVABLE_RULE && (waivers === 'all' || allowed.has(key));
       const isBlocking = blocks(policy, found);
@@ -47,7 +47,7 @@ export function grade(
       const severity = isBlocking && !isWaived ? 'error' : 'warning';
       const known = byCause.get(key);
       if (known === undefined || (severity === 'error' && known.severity !== 'error')) {
-        byCause.set(key, toFinding(found, severity, clash, clashes.length > 1));
+        byCause.set(key, toFinding(found, severity, comparison, comparisons.length > 1));
       }
     }
   }
@@ -67,7 +67,7 @@ export function observationOf({
   return { rule, breaks, message, fix, path, line, column };
 }
 
-function standingOf(entry: Entry): string {
+function stateInWords(entry: VersionEntry): string {
   if (isArriving(entry)) return 'pending';
   return entry.disabled && isPublished(entry) ? 'disabled' : entry.state;
 }
@@ -75,18 +75,18 @@ function standingOf(entry: Entry): string {
 function toFinding(
   cause: Break,
   severity: Finding['severity'],
-  { other, isLater }: Clash,
+  { other, isLater }: ComparisonResult,
   isOneOfSeveral: boolean,
 ): Finding {
   const { line, column, ...found } = observationOf(cause);
-  const name = `${standingOf(other)} version ${other.version}`;
+  const name = `${stateInWords(other)} version ${other.version}`;
   if (isLater) {
     const message = `The later, ${name} would break with this one: ${found.message}`;
     const fix = `Make this version compatible with version ${other.version}, or submit it anew.`;
     return { ...found, severity, message, fix };
   }
   const finding = { ...found, severity, line, column };
-  if (standingOf(other) === 'published' && !isOneOfSeveral) return finding;
+  if (stateInWords(other) === 'published' && !isOneOfSeveral) return finding;
   finding.message = `${asSentence(found.message)} Compared with ${name}.`;
   if (isArriving(other) && severity === 'error') {
     const wayOut = `To replace version ${other.version}, submit with "supersedes": ${other.version}.`;

@@ -1,7 +1,12 @@
 import type { Finding } from '#libs/formats';
 import type { Reference } from '../model/types.js';
 import { nameOf } from '../model/subject.js';
-import { isLeaving, isPublished, type Entry, type Horizon } from '../model/version-history.js';
+import {
+  isLeaving,
+  isPublished,
+  type VersionEntry,
+  type CheckScope,
+} from '../model/version-history.js';
 import { error, warning } from '../model/findings.js';
 
 export const IMPORT_UNAVAILABLE = 'IMPORT_UNAVAILABLE';
@@ -11,12 +16,12 @@ export type Place = Pick<Finding, 'path' | 'line' | 'column'>;
 /** Whether a stored version can take a new importer. */
 export function checkImport(
   reference: Reference,
-  target: Entry | undefined,
-  horizon: Horizon,
+  target: VersionEntry | undefined,
+  scope: CheckScope,
   place: Place,
 ): Finding[] {
   const imported = `The import "${reference.name}" is ${nameOf(reference)}, which`;
-  const obstacle = obstacleOf(target, horizon);
+  const obstacle = whyUnusable(target, scope);
   if (obstacle !== undefined) {
     const [cause, fix] = obstacle;
     return [error({ rule: IMPORT_UNAVAILABLE, ...place, message: `${imported} ${cause}.`, fix })];
@@ -33,9 +38,9 @@ export function checkImport(
   ];
 }
 
-function obstacleOf(
-  target: Entry | undefined,
-  horizon: Horizon,
+function whyUnusable(
+  target: VersionEntry | undefined,
+  scope: CheckScope,
 ): [cause: string, fix: string] | undefined {
   const another = 'Import another version, by "references".';
   if (target?.state === 'pending') {
@@ -48,7 +53,7 @@ function obstacleOf(
     return [`is ${target?.state ?? 'gone'}`, another];
   }
   if (target.disabled) return ['is disabled', another];
-  if (horizon === 'open' && isLeaving(target)) {
+  if (scope === 'open' && isLeaving(target)) {
     return [
       `proposal ${target.open?.proposalId} would delete`,
       `Withdraw that proposal. Or: ${another}`,

@@ -5,21 +5,21 @@ import {
   isPublished,
   neighbours,
   wasPublished,
-  type Entry,
-  type Horizon,
+  type VersionEntry,
+  type CheckScope,
 } from '../model/version-history.js';
 import { error } from '../model/findings.js';
 
 /** The kind of change between the labelled version and another. */
-type ChangeWith = (other: Entry) => Promise<ChangeKind>;
+type ChangeWith = (other: VersionEntry) => Promise<ChangeKind>;
 
 /**
  * The lowest label that is true after whichever version ends up before it. A deleted version's
  * label is not given again, but what it held matters only where no live version shares its model.
  */
 export async function labelAfter(
-  below: readonly Entry[],
-  horizon: Horizon,
+  below: readonly VersionEntry[],
+  scope: CheckScope,
   changeWith: ChangeWith,
 ): Promise<string> {
   const last = below.find(wasPublished);
@@ -38,14 +38,14 @@ export async function labelAfter(
   // Room is left for pending versions to merge later, but a break that may yet be rejected starts
   // no model: that would move `?semver=1` and clear the `safety` memory.
   const model = modelOf(highestLabel(settled));
-  const keepsModel = horizon === 'published' && last && model === modelOf(last.semver);
+  const keepsModel = scope === 'published' && last && model === modelOf(last.semver);
   const room = leavingRoom.filter((label) => !keepsModel || modelOf(label) === model);
   return highestLabel([...settled, ...room]);
 }
 
 /** Labels rise with versions, so an overtaken version needs room below the fixed ones. */
 export async function roomBelow(
-  above: readonly Entry[],
+  above: readonly VersionEntry[],
   label: string,
   changeWith: ChangeWith,
 ): Promise<Finding[]> {

@@ -3,14 +3,14 @@ import type { Change, Contract, Reference } from '../model/types.js';
 import type { Policy } from '../policy/policy.js';
 import { applyRules, isLintRule } from '../policy/team-rules.js';
 import type { Reader } from '../model/ports.js';
-import type { Horizon, Timeline, Timelines } from '../model/version-history.js';
-import type { Applicant, Examination, Examiner } from './compatibility-checker.js';
+import type { CheckScope, VersionHistory, VersionHistories } from '../model/version-history.js';
+import type { CheckInput, CheckResult, CompatibilityChecker } from './compatibility-checker.js';
 import { error } from '../model/findings.js';
 import { checkImport, type Place } from './references.js';
-import type { Schemas } from '../compile/compiled-schema-cache.js';
+import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 
 /** A version that would be added: a submission, a reviewed file, or an undeletion. */
-export interface Addition extends Applicant {
+export interface Addition extends CheckInput {
   /** Those outside its own proposal. */
   imports: (Reference & { place?: Place })[];
   lint: readonly Observation[];
@@ -20,31 +20,29 @@ export interface Addition extends Applicant {
 type StoredParts = Pick<Addition, 'schema' | 'metadata' | 'lint' | 'roots'>;
 
 /** The one verdict on an addition: compatibility, its imports, and the team's rules. */
-export class Judge {
+export class VersionChecks {
   constructor(
     private readonly engine: SchemaEngine,
-    private readonly examiner: Examiner,
-    private readonly schemas: Schemas,
+    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly schemas: CompiledSchemaCache,
   ) {}
 
-  async judge(
+  async check(
     reader: Reader,
     addition: Addition,
-    timelines: Timelines,
-    horizon: Horizon,
-  ): Promise<Examination> {
-    const { timeline, policy, schema, imports, lint, roots } = addition;
+    histories: VersionHistories,
+    scope: CheckScope,
+  ): Promise<CheckResult> {
+    const { history, policy, schema, imports, lint, roots } = addition;
     const { path, text } = schema;
-    const examination = await this.examiner.examine(reader, addition, horizon);
+    const checkResult = await this.compatibilityChecker.check(reader, addition, scope);
     const findings = [
-      ...examination.findings,
+      ...checkResult.findings,
       ...(await this.repeatsDisabled(reader, addition)),
-      ...imports.flatMap((to) =>
-        checkImport(to, timelines.entry(to), horizon, to.place ?? { path }),
-      ),
-      ...applyRules(policy.rules, { subject: timeline.subject, path, text, lint, roots }),
+      ...imports.flatMap((to) => checkImport(to, histories.entry(to), scope, to.place ?? { path })),
+      ...applyRules(policy.rules, { subject: history.subject, path, text, lint, roots }),
     ];
-    return { ...examination, findings };
+    return { ...checkResult, findings };
   }
 
   /** A stored version is compiled again only where a rule needs more than was recorded. */
@@ -59,36 +57,36 @@ export class Judge {
 
   /** Publishing a disabled version's schema again would undo an admin's decision. */
   private async repeatsDisabled(reader: Reader, addition: Addition): Promise<Finding[]> {
-    const { timeline, version, schema } = addition;
-    const disabled = timeline.entries.filter(
+    const { history, version, schema } = addition;
+    const disabled = history.entries.filter(
       (entry) => entry.disabled && entry.state === 'published' && entry.version !== version,
     );
-    const twin = (await reader.contracts(disabled)).find((other) => isTwin(other, schema));
-    if (twin === undefined) return [];
+    const match = (await reader.contracts(disabled)).find((other) => hasSameSchema(other, schema));
+    if (match === undefined) return [];
     return [
       error({
         rule: 'SCHEMA_DISABLED',
         path: schema.path,
-        message: `This is the schema of version ${twin.version}, which an admin has disabled.`,
+        message: `This is the schema of version ${match.version}, which an admin has disabled.`,
         fix: 'Change it, or ask an admin to enable that version.',
       }),
     ];
   }
 }
 
-function isTwin(contract: Contract, { canonical, fingerprint }: Schema): boolean {
+function hasSameSchema(contract: Contract, { canonical, fingerprint }: Schema): boolean {
   return contract.fingerprint === fingerprint && contract.canonical === canonical;
 }
 
 /** A reason lets every break found now go to review, so it counts only where there is one. */
-export function waiversFor(policy: Policy, reason: string | undefined): Applicant['waivers'] {
+export function waiversFor(policy: Policy, reason: string | undefined): CheckInput['waivers'] {
   return policy.review === 'required' && reason !== undefined ? 'all' : [];
 }
 
 export function changeFor(
-  { subject, namesake }: Timeline,
+  { subject, caseCollisionIndex }: VersionHistory,
   added: Pick<Change, 'version' | 'schemaType'>,
-  { findings, waived }: Examination,
+  { findings, waived }: CheckResult,
   reason: string | undefined,
 ): Change {
   // A reason for a change that breaks nothing would mark it falsely.
@@ -97,7 +95,7 @@ export function changeFor(
     action: 'add',
     subject,
     version: added.version,
-    namesake,
+    caseCollisionIndex,
     schemaType: added.schemaType,
     findings,
     breakingReason: isBreaking ? (reason ?? null) : null,

@@ -12,7 +12,7 @@ export interface StoredKey extends VersionKey {
 const CACHE_BYTES = 24 * 1024 * 1024;
 
 /** Gives stored versions as compiled schemas. Entries are keyed by content, so none goes stale. */
-export class Schemas {
+export class CompiledSchemaCache {
   private readonly cache = new LRUCache<string, Schema>({
     maxSize: CACHE_BYTES,
     sizeCalculation: ({ text, canonical, artifact }) =>

@@ -1,6 +1,6 @@
 import type { Compilation, Draft, Finding, Import, Schema, SchemaEngine } from '#libs/formats';
 import { error } from '../model/findings.js';
-import type { Schemas } from './compiled-schema-cache.js';
+import type { CompiledSchemaCache } from './compiled-schema-cache.js';
 import type { Reference } from '../model/types.js';
 import type { Content, Reader } from '../model/ports.js';
 import { contextOf } from '../model/subject.js';
@@ -28,7 +28,7 @@ export class Compiler {
 
   constructor(
     private readonly engine: SchemaEngine,
-    private readonly schemas: Schemas,
+    private readonly schemas: CompiledSchemaCache,
   ) {}
 
   async compile(reader: Reader, plan: Plan): Promise<Compiled> {
@@ -51,14 +51,14 @@ export class Compiler {
 
   private async draft(
     reader: Reader,
-    { files, timelines }: Plan,
+    { files, histories }: Plan,
     faults: Map<string, Finding[]>,
   ): Promise<Map<PlannedFile, Draft>> {
     const changed = files.filter((file) => file.existing === undefined);
     const pinned = changed.flatMap((file) => file.links.filter(isPinned));
     const stored = await this.schemas.load(
       reader,
-      pinned.flatMap((link) => timelines.entry(link) ?? []),
+      pinned.flatMap((link) => histories.entry(link) ?? []),
     );
     const closures = new ClosureCheck();
     const bySubject = new Map<string, Draft>();

@@ -3,10 +3,10 @@ import { authorize, can, type Caller } from '../model/access.js';
 import { error } from '../model/findings.js';
 import type { Place } from '../checks/references.js';
 import { groupBy } from '../model/group-by.js';
-import type { PathHolder, PathQuery } from '../model/ports.js';
+import type { VersionAtPath, PathQuery } from '../model/ports.js';
 import { contextOf, nameOf } from '../model/subject.js';
 import { LATEST } from '../model/selector.js';
-import { select, type Timelines } from '../model/version-history.js';
+import { select, type VersionHistories } from '../model/version-history.js';
 import type { DeclaredReference, Submission } from './submission.js';
 
 /** An import and what it stands for. A null version is the subject's file in the same proposal. */
@@ -44,21 +44,21 @@ export function placeOf({ path, imports }: Submission, name: string): Place {
 }
 
 /** Decides which contract each import means. */
-export class Linker {
+export class ImportResolver {
   private readonly batchSubjects: Set<string>;
   private readonly batchPaths: Map<string, Submission[]>;
-  private readonly holders: Map<string, PathHolder[]>;
+  private readonly versions: Map<string, VersionAtPath[]>;
 
   constructor(
     private readonly caller: Caller,
     submissions: readonly Submission[],
-    holders: readonly PathHolder[],
-    private readonly timelines: Timelines,
+    versions: readonly VersionAtPath[],
+    private readonly histories: VersionHistories,
   ) {
     this.batchSubjects = new Set(submissions.map(({ subject }) => subject));
     this.batchPaths = groupBy(submissions, (file) => pathKey(queryFor(file, file.path)));
-    this.holders = groupBy(
-      holders.filter(({ subject }) => can(caller, 'read', subject)),
+    this.versions = groupBy(
+      versions.filter(({ subject }) => can(caller, 'read', subject)),
       pathKey,
     );
   }
@@ -77,12 +77,12 @@ export class Linker {
   private byReference(submission: Submission, reference: DeclaredReference): Link | Finding {
     const { name, subject, version } = reference;
     authorize(this.caller, 'read', subject);
-    const timeline = this.timelines.of(subject);
+    const history = this.histories.of(subject);
     const isInBatch = subject !== submission.subject && this.batchSubjects.has(subject);
-    if (isInBatch && (version === undefined || version === timeline.lastVersion + 1)) {
+    if (isInBatch && (version === undefined || version === history.lastVersion + 1)) {
       return { name, subject, version: null };
     }
-    const entry = select(timeline, version === undefined ? LATEST : { version });
+    const entry = select(history, version === undefined ? LATEST : { version });
     if (entry?.state === 'published' || (isInBatch && entry?.state === 'pending')) {
       return { name, subject, version: entry.version };
     }
@@ -98,17 +98,17 @@ export class Linker {
   /** An Avro or JSON name that is no contract's path may come through another import. */
   private byPath(submission: Submission, name: string): Link | Finding | undefined {
     const key = pathKey(queryFor(submission, name));
-    const holders = this.holders.get(key) ?? [];
+    const versions = this.versions.get(key) ?? [];
     const candidates: Omit<Link, 'name'>[] =
       this.batchPaths.get(key)?.map(({ subject }) => ({ subject, version: null })) ??
-      holders.filter(({ state }) => state === 'published');
+      versions.filter(({ state }) => state === 'published');
     const [only, ...others] = candidates;
     if (only !== undefined && others.length === 0) {
       return { name, subject: only.subject, version: only.version };
     }
     const place = placeOf(submission, name);
     if (only !== undefined) return ambiguous(name, candidates, place);
-    return submission.schemaType === 'PROTOBUF' ? notFound(name, holders[0], place) : undefined;
+    return submission.schemaType === 'PROTOBUF' ? notFound(name, versions[0], place) : undefined;
   }
 }
 
@@ -124,7 +124,7 @@ function ambiguous(name: string, candidates: Omit<Link, 'name'>[], place: Place)
   });
 }
 
-function notFound(name: string, pending: PathHolder | undefined, place: Place): Finding {
+function notFound(name: string, pending: VersionAtPath | undefined, place: Place): Finding {
   return error({
     rule: 'IMPORT_NOT_FOUND',
     ...place,

@@ -2,13 +2,18 @@ import type { Finding } from '#libs/formats';
 import type { Caller } from '../model/access.js';
 import { error } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
-import { loadTimelines, subjectsOf } from '../model/loading.js';
+import { loadHistories, subjectsOf } from '../model/loading.js';
 import type { Contract, Proposal, Reference } from '../model/types.js';
 import type { Reader } from '../model/ports.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
 import { LATEST } from '../model/selector.js';
-import { select, type Entry, type Timeline, type Timelines } from '../model/version-history.js';
-import { Linker, placeOf, wantedPaths, type Link } from './import-resolution.js';
+import {
+  select,
+  type VersionEntry,
+  type VersionHistory,
+  type VersionHistories,
+} from '../model/version-history.js';
+import { ImportResolver, placeOf, wantedPaths, type Link } from './import-resolution.js';
 import { isSameText, type Submission } from './submission.js';
 
 export interface PlannedFile {
@@ -26,7 +31,7 @@ export interface Plan {
   files: PlannedFile[];
   superseded: Proposal[];
   /** As they are once the superseded proposals are withdrawn. */
-  timelines: Timelines;
+  histories: VersionHistories;
 }
 
 /** A plan that is only compiled, and not judged, can do without its own subjects' past. */
@@ -40,19 +45,19 @@ export async function planAsNew(
   purpose: Purpose = 'judging',
 ): Promise<Plan> {
   const paths = wantedPaths(submissions);
-  const holders = paths.length === 0 ? [] : await reader.pathHolders(paths);
+  const versions = paths.length === 0 ? [] : await reader.versionsAtPath(paths);
   const superseding = submissions.filter(({ supersedes }) => supersedes !== undefined);
-  const named = [...superseding, ...submissions.flatMap((s) => s.references), ...holders];
+  const named = [...superseding, ...submissions.flatMap((s) => s.references), ...versions];
   const whole = new Set(named.map(({ subject }) => subject));
   const rest = submissions.map(({ subject }) => subject).filter((subject) => !whole.has(subject));
   const abridged = purpose === 'compiling' ? rest : [];
-  const timelines = await loadTimelines(reader, [...whole, ...rest], abridged);
-  const linker = new Linker(caller, submissions, holders, timelines);
+  const histories = await loadHistories(reader, [...whole, ...rest], abridged);
+  const resolver = new ImportResolver(caller, submissions, versions, histories);
   const files = submissions.map((submission) => {
-    const { links, faults } = linker.link(submission);
+    const { links, faults } = resolver.link(submission);
     return { submission, links, faults: [...submission.faults, ...faults] };
   });
-  return { files: importsFirst(files), superseded: [], timelines };
+  return { files: importsFirst(files), superseded: [], histories };
 }
 
 /** Resolves imports, and finds what is superseded and what is there already. */
@@ -62,11 +67,11 @@ export async function planSubmission(
   submissions: readonly Submission[],
   purpose: Purpose = 'judging',
 ): Promise<Plan> {
-  const { files, timelines: current } = await planAsNew(reader, caller, submissions, purpose);
+  const { files, histories: current } = await planAsNew(reader, caller, submissions, purpose);
   const ids = submissions.flatMap((submission) => supersededBy(submission, current) ?? []);
   const superseded = ids.length === 0 ? [] : await reader.proposals({ ids });
-  const timelines = current.without(ids);
-  const matchable = (subject: string): Entry[] => latestAndPending(timelines.of(subject));
+  const histories = current.without(ids);
+  const matchable = (subject: string): VersionEntry[] => latestAndPending(histories.of(subject));
   const keys = submissions.flatMap(({ subject }) => matchable(subject));
   const contractAt = indexByVersion(await reader.contracts(keys));
 
@@ -82,7 +87,7 @@ export async function planSubmission(
       .find((contract) => contract !== undefined && holds(contract, file));
     if (file.existing !== undefined) unchanged.set(subject, file.existing.version);
   }
-  return { files, superseded, timelines };
+  return { files, superseded, histories };
 }
 
 /** Every subject that must stand still while the plan is carried out. */
@@ -93,14 +98,14 @@ export function subjectsInvolved({ files, superseded }: Plan): string[] {
 
 /** Whether what was compiled for one plan serves for the other. */
 export function isSamePlan(a: Plan, b: Plan): boolean {
-  const outline = ({ files, superseded, timelines }: Plan): string =>
+  const outline = ({ files, superseded, histories }: Plan): string =>
     JSON.stringify([
       superseded.map(({ id }) => id),
       files.map(({ links, faults, existing }) => [
         existing?.version,
         faults.length,
         links,
-        links.filter(isPinned).map((link) => timelines.entry(link)?.digest),
+        links.filter(isPinned).map((link) => histories.entry(link)?.digest),
       ]),
     ]);
   return outline(a) === outline(b);
@@ -113,11 +118,11 @@ export function isPinned(link: Link): link is Reference {
 /** A version that is already withdrawn or rejected needs no more, which makes a retry harmless. */
 function supersededBy(
   { subject, supersedes }: Submission,
-  timelines: Timelines,
+  histories: VersionHistories,
 ): number | undefined {
   if (supersedes === undefined) return undefined;
   const key = { subject, version: supersedes };
-  const entry = timelines.entry(key);
+  const entry = histories.entry(key);
   if (entry?.open?.action === 'add') return entry.open.proposalId;
   if (entry?.state === 'withdrawn' || entry?.state === 'rejected') return undefined;
   throw new Refusal(
@@ -127,9 +132,9 @@ function supersededBy(
   );
 }
 
-function latestAndPending(timeline: Timeline): Entry[] {
-  const latest = select(timeline, LATEST);
-  const pending = timeline.entries.filter(({ state }) => state === 'pending');
+function latestAndPending(history: VersionHistory): VersionEntry[] {
+  const latest = select(history, LATEST);
+  const pending = history.entries.filter(({ state }) => state === 'pending');
   return latest === undefined ? pending : [latest, ...pending];
 }
 

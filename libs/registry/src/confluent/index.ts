@@ -6,16 +6,16 @@ import { Configs } from './settings/configs.js';
 import { Enrolment } from './register/existing-version.js';
 import { IdReads } from './read/ids.js';
 import { Importer } from '../transfer/version-importer.js';
-import { Intake } from './register/registration-parser.js';
+import { RegistrationParser } from './register/registration-parser.js';
 import { Listings } from './read/listings.js';
-import { Lookups } from './read/schema-lookups.js';
+import { SchemaLookups } from './read/schema-lookups.js';
 import { Modes } from './settings/modes.js';
-import { Names } from './read/subject-resolver.js';
+import { SubjectResolver } from './read/subject-resolver.js';
 import type { ConfluentStore } from './ports.js';
 import { Registrations } from './register/registrations.js';
 import { Removals } from './delete/removals.js';
 import { ReviewNotices } from './review-notices.js';
-import { Shelf } from './read/published-schema-cache.js';
+import { PublishedSchemaCache } from './read/published-schema-cache.js';
 import { VersionReads } from './read/versions.js';
 
 export { overlayRuleSets, RULE_PHASES, tidyMetadata } from '../policy/annotations.js';
@@ -42,44 +42,50 @@ export interface ConfluentParts {
 
 /** The use cases of Confluent's API, on the core's data and steps. */
 export class Confluent {
-  readonly shelf: Pick<Shelf, 'formatted'>;
+  readonly publishedSchemas: Pick<PublishedSchemaCache, 'formatted'>;
   readonly versions: VersionReads;
   readonly ids: IdReads;
   readonly listings: Listings;
-  readonly lookups: Lookups;
+  readonly lookups: SchemaLookups;
   readonly registrations: Registrations;
   readonly checks: CompatibilityChecks;
   readonly removals: Removals;
   readonly configs: Configs;
   readonly modes: Modes;
   /** What a migration from another registry is made of. */
-  readonly steps: { intake: Intake; importer: Importer };
+  readonly steps: { parser: RegistrationParser; importer: Importer };
 
   constructor({ store, engine, registry, isReviewLocal, builtInText }: ConfluentParts) {
     const { policies, deletions, steps } = registry;
     const builtIns = new BuiltIns(engine, builtInText);
-    const shelf = new Shelf(store, engine, steps.schemas, builtIns);
-    const names = new Names(store, policies, shelf);
-    const intake = new Intake(store, engine, steps, shelf, names);
+    const publishedSchemas = new PublishedSchemaCache(store, engine, steps.schemas, builtIns);
+    const subjectResolver = new SubjectResolver(store, policies, publishedSchemas);
+    const parser = new RegistrationParser(store, engine, steps, publishedSchemas, subjectResolver);
     const notices = new ReviewNotices(store.reader, isReviewLocal);
-    const versions = new VersionReads(store, shelf, names, builtIns);
-    const shared = { store, policies, shelf, names, intake, versions };
-    const importer = new Importer(store, policies, steps.examiner, intake);
-    this.steps = { intake, importer };
-    this.shelf = shelf;
+    const versions = new VersionReads(store, publishedSchemas, subjectResolver, builtIns);
+    const shared = { store, policies, publishedSchemas, subjectResolver, parser, versions };
+    const importer = new Importer(store, policies, steps.compatibilityChecker, parser);
+    this.steps = { parser, importer };
+    this.publishedSchemas = publishedSchemas;
     this.versions = versions;
-    this.ids = new IdReads(store, shelf, names);
-    this.listings = new Listings(store, shelf);
-    this.lookups = new Lookups({ ...shared, builtIns });
-    this.checks = new CompatibilityChecks(store, policies, steps.examiner, names, intake);
+    this.ids = new IdReads(store, publishedSchemas, subjectResolver);
+    this.listings = new Listings(store, publishedSchemas);
+    this.lookups = new SchemaLookups({ ...shared, builtIns });
+    this.checks = new CompatibilityChecks(
+      store,
+      policies,
+      steps.compatibilityChecker,
+      subjectResolver,
+      parser,
+    );
     this.registrations = new Registrations({
       ...shared,
       lookups: this.lookups,
-      enrolment: new Enrolment(policies, steps.admission, this.checks),
+      enrolment: new Enrolment(policies, steps.publisher, this.checks),
       importer,
       notices,
     });
-    this.removals = new Removals(store, policies, deletions, names, notices);
+    this.removals = new Removals(store, policies, deletions, subjectResolver, notices);
     this.configs = new Configs(store, policies);
     this.modes = new Modes(store, policies);
   }

@@ -4,7 +4,7 @@ import type { PolicyRecord } from '../policy/policy.js';
 import type { Store, Writer } from '../model/ports.js';
 import type { Deletedness, Listed, Slice } from './model.js';
 
-export interface RosterEntry extends Listed {
+export interface ListedWithMetadata extends Listed {
   metadata: Metadata | null;
 }
 
@@ -35,15 +35,18 @@ export interface Referrer extends VersionKey {
 /** Only `twins` and `referrers` give versions that have no id. */
 export interface ConfluentQueries {
   /** Lowest first. */
-  roster(subject: string): Promise<RosterEntry[]>;
+  listVersions(subject: string): Promise<ListedWithMetadata[]>;
   /** The highest version of each subject that holds the id, live ones first. */
-  holdersOfId(context: string, id: number): Promise<Listed[]>;
+  versionsWithId(context: string, id: number): Promise<Listed[]>;
   /** By context, the default one first. */
-  holdersOfGuid(guid: string): Promise<Listed[]>;
+  versionsWithGuid(guid: string): Promise<Listed[]>;
   /** The subjects of that name in the named contexts. */
-  qualifiedNamesakes(name: string): Promise<string[]>;
+  subjectsInOtherContexts(name: string): Promise<string[]>;
   /** A subject's versions with that text, as submitted or as served, or meaning. Newest first. */
-  twins(subject: string, by: { text: string } | { fingerprint: string }): Promise<Contract[]>;
+  findMatchingVersions(
+    subject: string,
+    by: { text: string } | { fingerprint: string },
+  ): Promise<Contract[]>;
   referrers(targets: readonly VersionKey[]): Promise<Referrer[]>;
   /** A subject counts as deleted when all its versions are. */
   subjectNames(query: ListingQuery): Promise<string[]>;

@@ -3,18 +3,18 @@ import type { Contract, Proposal, VersionKey } from './types.js';
 import type { Reader } from './ports.js';
 import { indexByVersion, nameOf } from './subject.js';
 import { MAX_NUMBER } from './selector.js';
-import { Timelines, type Timeline } from './version-history.js';
+import { VersionHistories, type VersionHistory } from './version-history.js';
 
-export async function loadTimelines(
+export async function loadHistories(
   reader: Reader,
   subjects: Iterable<string>,
   abridged?: readonly string[],
-): Promise<Timelines> {
-  return new Timelines(await reader.timelines([...new Set(subjects)], abridged));
+): Promise<VersionHistories> {
+  return new VersionHistories(await reader.histories([...new Set(subjects)], abridged));
 }
 
-export async function loadTimeline(reader: Reader, subject: string): Promise<Timeline> {
-  return (await loadTimelines(reader, [subject])).of(subject);
+export async function loadHistory(reader: Reader, subject: string): Promise<VersionHistory> {
+  return (await loadHistories(reader, [subject])).of(subject);
 }
 
 /** For versions that are known to exist. */

@@ -14,7 +14,7 @@ import type {
   VersionSummary,
 } from './types.js';
 import type { PolicyRecord } from '../policy/policy.js';
-import type { Timeline } from './version-history.js';
+import type { VersionHistory } from './version-history.js';
 
 export interface Page<Cursor> {
   after?: Cursor;
@@ -74,7 +74,7 @@ export interface PathQuery {
 }
 
 /** A subject's highest published, or highest pending, version with a path. */
-export interface PathHolder extends PathQuery, VersionKey {
+export interface VersionAtPath extends PathQuery, VersionKey {
   state: VersionState;
 }
 
@@ -121,7 +121,7 @@ export interface ProposalQuery extends Page<number> {
 
 export interface PublishedFile
   extends Pick<Version, 'schemaType' | 'text' | 'proposalId'>, VersionKey {
-  namesake: number;
+  caseCollisionIndex: number;
 }
 
 export interface Reader {
@@ -129,12 +129,12 @@ export interface Reader {
    * In the order asked for; that of an unknown subject is empty. Those of them that are `abridged`
    * leave out what lies below both the latest version, if there is one, and every open change.
    */
-  timelines(subjects: readonly string[], abridged?: readonly string[]): Promise<Timeline[]>;
+  histories(subjects: readonly string[], abridged?: readonly string[]): Promise<VersionHistory[]>;
   contracts(keys: readonly VersionKey[]): Promise<Contract[]>;
   history(subject: string, page: Page<number>): Promise<HistoryEntry[]>;
   /** Of these versions and of all that they import, directly or not. */
   sources(keys: readonly VersionKey[]): Promise<Source[]>;
-  pathHolders(paths: readonly PathQuery[]): Promise<PathHolder[]>;
+  versionsAtPath(paths: readonly PathQuery[]): Promise<VersionAtPath[]>;
   /** The versions, published or proposed, that import one of `keys`. */
   importers(keys: readonly VersionKey[], depth: 'direct' | 'transitive'): Promise<Importer[]>;
   /** Those with a published version, sorted. */

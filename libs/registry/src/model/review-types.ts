@@ -2,14 +2,14 @@ import type { ChangeKind, Finding } from '#libs/formats';
 import type { Actor, Change, Proposal, VersionKey, VersionState } from './types.js';
 
 /** All that a reviewer is shown about a proposal, as things stand now. */
-export interface Dossier {
+export interface ProposalDetails {
   proposal: Proposal;
   /** From the policies of its subjects: user names, or `org/team`. */
   reviewers: string[];
-  changes: ChangeDossier[];
+  changes: ChangeDetails[];
 }
 
-export interface ChangeDossier extends Change {
+export interface ChangeDetails extends Change {
   path: string;
   text: string;
   semver: string;
@@ -39,7 +39,7 @@ export interface ReviewedFile extends VersionKey {
   content: Uint8Array | null;
 }
 
-export interface Landing {
+export interface MergeDetails {
   files: ReviewedFile[];
   commit: string | null;
   mergedBy: Actor;

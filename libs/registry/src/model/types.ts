@@ -89,7 +89,7 @@ export interface HistoryEntry extends VersionSummary {
 export interface Change extends VersionKey {
   action: Action;
   /** 0, or the subject's place among those whose names differ only in letter case. */
-  namesake: number;
+  caseCollisionIndex: number;
   schemaType: SchemaType;
   findings: Finding[];
   /** Set on a deliberate break. */

@@ -2,7 +2,7 @@ import type { Action, Deprecation, Metadata, VersionKey, VersionState } from './
 import type { Selector } from './selector.js';
 import { isOnLine, modelOf } from './semver.js';
 
-export interface Entry extends VersionKey {
+export interface VersionEntry extends VersionKey {
   state: VersionState;
   semver: string;
   digest: string;
@@ -14,34 +14,34 @@ export interface Entry extends VersionKey {
 }
 
 /** Every version of a subject, in every state, lowest first. */
-export interface Timeline {
+export interface VersionHistory {
   subject: string;
-  namesake: number;
+  caseCollisionIndex: number;
   /** The highest number ever given. */
   lastVersion: number;
-  entries: Entry[];
+  entries: VersionEntry[];
 }
 
 /** Whether open proposals count, as at submission, or only what is published, as at merge. */
-export type Horizon = 'open' | 'published';
+export type CheckScope = 'open' | 'published';
 
-export const isPublished = (entry: Entry): boolean => entry.state === 'published';
-export const isServed = (entry: Entry): boolean => isPublished(entry) && !entry.disabled;
-export const isArriving = (entry: Entry): boolean => entry.open?.action === 'add';
-export const isLeaving = (entry: Entry): boolean => entry.open?.action === 'delete';
-export const wasPublished = (entry: Entry): boolean =>
+export const isPublished = (entry: VersionEntry): boolean => entry.state === 'published';
+export const isServed = (entry: VersionEntry): boolean => isPublished(entry) && !entry.disabled;
+export const isArriving = (entry: VersionEntry): boolean => entry.open?.action === 'add';
+export const isLeaving = (entry: VersionEntry): boolean => entry.open?.action === 'delete';
+export const wasPublished = (entry: VersionEntry): boolean =>
   isPublished(entry) || entry.state === 'deleted';
 
-export function entryAt(timeline: Timeline, version: number): Entry | undefined {
-  return timeline.entries.findLast((entry) => entry.version === version);
+export function entryAt(history: VersionHistory, version: number): VersionEntry | undefined {
+  return history.entries.findLast((entry) => entry.version === version);
 }
 
 /** A number finds its version in any state. The others find only what may be served. */
-export function select(timeline: Timeline, selector: Selector): Entry | undefined {
-  if ('version' in selector) return entryAt(timeline, selector.version);
+export function select(history: VersionHistory, selector: Selector): VersionEntry | undefined {
+  if ('version' in selector) return entryAt(history, selector.version);
   const { line } = selector;
   const isExact = line?.split('.').length === 3;
-  return timeline.entries.findLast(
+  return history.entries.findLast(
     (entry) =>
       isPublished(entry) &&
       (isExact || !entry.disabled) &&
@@ -51,9 +51,9 @@ export function select(timeline: Timeline, selector: Selector): Entry | undefine
 
 /** The entries on each side of a version, nearest first. */
 export function around(
-  entries: readonly Entry[],
+  entries: readonly VersionEntry[],
   version: number,
-): { below: Entry[]; above: Entry[] } {
+): { below: VersionEntry[]; above: VersionEntry[] } {
   return {
     below: entries.filter((entry) => entry.version < version).reverse(),
     above: entries.filter((entry) => entry.version > version),
@@ -64,57 +64,61 @@ export function around(
  * Those of `side` (nearest first) that could end up next to a version, whichever open proposals
  * merge: the walk ends at the first one that is sure to be there, and to be served.
  */
-export function neighbours(side: readonly Entry[], horizon: Horizon, transitive = false): Entry[] {
-  const found: Entry[] = [];
+export function neighbours(
+  side: readonly VersionEntry[],
+  scope: CheckScope,
+  transitive = false,
+): VersionEntry[] {
+  const found: VersionEntry[] = [];
   for (const entry of side) {
-    const counts = isPublished(entry) || (horizon === 'open' && isArriving(entry));
+    const counts = isPublished(entry) || (scope === 'open' && isArriving(entry));
     if (!counts) continue;
     found.push(entry);
-    const isSure = !entry.disabled && (horizon === 'published' || entry.open === null);
+    const isSure = !entry.disabled && (scope === 'published' || entry.open === null);
     if (isSure && !transitive) break;
   }
   return found;
 }
 
 /** What the `safety` class remembers, oldest first: the current model, deleted versions too. */
-export function remembered(below: readonly Entry[], horizon: Horizon): Entry[] {
+export function remembered(below: readonly VersionEntry[], scope: CheckScope): VersionEntry[] {
   const anchor = below.find(isPublished) ?? below.find(wasPublished);
   const model = anchor === undefined ? 1 : modelOf(anchor.semver);
   return below
-    .filter((entry) => wasPublished(entry) || (horizon === 'open' && isArriving(entry)))
+    .filter((entry) => wasPublished(entry) || (scope === 'open' && isArriving(entry)))
     .filter((entry) => modelOf(entry.semver) >= model)
     .reverse();
 }
 
-/** The timeline as it would be with these proposals withdrawn. */
-function withoutProposals(timeline: Timeline, ids: readonly number[]): Timeline {
-  const entries = timeline.entries.map((entry): Entry => {
+/** The history as it would be with these proposals withdrawn. */
+function withoutProposals(history: VersionHistory, ids: readonly number[]): VersionHistory {
+  const entries = history.entries.map((entry): VersionEntry => {
     if (entry.open === null || !ids.includes(entry.open.proposalId)) return entry;
     return { ...entry, open: null, state: entry.state === 'pending' ? 'withdrawn' : entry.state };
   });
-  return { ...timeline, entries };
+  return { ...history, entries };
 }
 
-/** The timelines of several subjects. */
-export class Timelines {
-  private readonly bySubject: Map<string, Timeline>;
+/** The histories of several subjects. */
+export class VersionHistories {
+  private readonly bySubject: Map<string, VersionHistory>;
 
-  constructor(readonly all: readonly Timeline[]) {
-    this.bySubject = new Map(all.map((timeline) => [timeline.subject, timeline]));
+  constructor(readonly all: readonly VersionHistory[]) {
+    this.bySubject = new Map(all.map((history) => [history.subject, history]));
   }
 
-  of(subject: string): Timeline {
-    const timeline = this.bySubject.get(subject);
-    if (timeline === undefined) throw new Error(`The timeline of ${subject} was not loaded.`);
-    return timeline;
+  of(subject: string): VersionHistory {
+    const history = this.bySubject.get(subject);
+    if (history === undefined) throw new Error(`The history of ${subject} was not loaded.`);
+    return history;
   }
 
-  entry({ subject, version }: VersionKey): Entry | undefined {
+  entry({ subject, version }: VersionKey): VersionEntry | undefined {
     return entryAt(this.of(subject), version);
   }
 
-  without(proposalIds: readonly number[]): Timelines {
+  without(proposalIds: readonly number[]): VersionHistories {
     if (proposalIds.length === 0) return this;
-    return new Timelines(this.all.map((timeline) => withoutProposals(timeline, proposalIds)));
+    return new VersionHistories(this.all.map((history) => withoutProposals(history, proposalIds)));
   }
 }

@@ -1,14 +1,14 @@
 import type { Finding } from '#libs/formats';
 import { authorize, can, type Caller } from '../model/access.js';
 import { checkImporters, consequencesOfDeleting } from '../checks/deletion.js';
-import type { Examiner } from '../checks/compatibility-checker.js';
+import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { summarize } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
 import {
   loadContract,
   loadContracts,
   loadProposal,
-  loadTimeline,
+  loadHistory,
   subjectsOf,
 } from '../model/loading.js';
 import type { Change, Proposal, VersionKey } from '../model/types.js';
@@ -17,7 +17,12 @@ import type { Policy } from '../policy/policy.js';
 import type { Reader, Store, Writer } from '../model/ports.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
 import { LATEST, type Selector } from '../model/selector.js';
-import { isLeaving, isPublished, type Entry, type Timeline } from '../model/version-history.js';
+import {
+  isLeaving,
+  isPublished,
+  type VersionEntry,
+  type VersionHistory,
+} from '../model/version-history.js';
 import { recordUnreviewed } from '../publish/publication.js';
 import { lockProposal, openProposal, withdrawProposal } from './transitions.js';
 
@@ -26,9 +31,9 @@ export type Outcome = { proposal: Proposal } | { proposal: null; changes: Change
 
 interface Removal {
   kind: 'delete' | 'delete-subject';
-  timeline: Timeline;
+  history: VersionHistory;
   policy: Policy;
-  leaving: Entry[];
+  leaving: VersionEntry[];
   findings: Finding[];
   description: string | undefined;
 }
@@ -37,7 +42,7 @@ export class Deletions {
   constructor(
     private readonly store: Store,
     private readonly policies: Policies,
-    private readonly examiner: Examiner,
+    private readonly compatibilityChecker: CompatibilityChecker,
   ) {}
 
   /** Asking again gives the same proposal. A pending version's proposal is withdrawn. */
@@ -47,25 +52,25 @@ export class Deletions {
     selector: Selector,
     description?: string,
   ): Promise<Outcome> {
-    return this.withSubject(caller, subject, async (writer, timeline, policy) => {
-      const entry = await requireEntry(writer, timeline, selector);
+    return this.withSubject(caller, subject, async (writer, history, policy) => {
+      const entry = await requireEntry(writer, history, selector);
       if (entry.open !== null) {
         const proposal = await loadProposal(writer, entry.open.proposalId);
         return { proposal: isLeaving(entry) ? proposal : await withdraw(writer, caller, proposal) };
       }
       if (!isPublished(entry)) throw notPublished(await loadContract(writer, entry));
-      const { examiner } = this;
+      const { compatibilityChecker } = this;
       const findings = await consequencesOfDeleting(
         writer,
-        examiner,
-        timeline,
+        compatibilityChecker,
+        history,
         policy,
         entry.version,
       );
       const leaving = [entry];
       return remove(writer, caller, {
         kind: 'delete',
-        timeline,
+        history,
         policy,
         leaving,
         findings,
@@ -76,8 +81,8 @@ export class Deletions {
 
   /** One proposal for all published versions, in place of whatever is open on the subject. */
   deleteSubject(caller: Caller, subject: string, description?: string): Promise<Outcome> {
-    return this.withSubject(caller, subject, async (writer, timeline, policy) => {
-      const leaving = timeline.entries.filter(isPublished);
+    return this.withSubject(caller, subject, async (writer, history, policy) => {
+      const leaving = history.entries.filter(isPublished);
       const open = await writer.proposals({ state: 'open', subjects: [subject] });
       const repeated = open.find(
         ({ kind, changes }) => kind === 'delete-subject' && changes.length === leaving.length,
@@ -89,17 +94,17 @@ export class Deletions {
       if (repeated !== undefined) return { proposal: repeated };
       if (leaving.length === 0) {
         if (withdrawn !== undefined) return { proposal: withdrawn };
-        await requireEntry(writer, timeline, LATEST);
+        await requireEntry(writer, history, LATEST);
       }
       const kind = 'delete-subject';
-      return remove(writer, caller, { kind, timeline, policy, leaving, findings: [], description });
+      return remove(writer, caller, { kind, history, policy, leaving, findings: [], description });
     });
   }
 
   private async withSubject(
     caller: Caller,
     subject: string,
-    work: (writer: Writer, timeline: Timeline, policy: Policy) => Promise<Outcome>,
+    work: (writer: Writer, history: VersionHistory, policy: Policy) => Promise<Outcome>,
   ): Promise<Outcome> {
     authorize(caller, 'propose', subject);
     // Open proposals may be withdrawn, and locks taken all at once cannot cross.
@@ -107,7 +112,7 @@ export class Deletions {
     return this.store.transaction(async (writer) => {
       await writer.lock([subject, ...open.flatMap(subjectsOf)]);
       const policyOf = await this.policies.load(writer, [subject]);
-      return work(writer, await loadTimeline(writer, subject), policyOf(subject));
+      return work(writer, await loadHistory(writer, subject), policyOf(subject));
     });
   }
 }
@@ -117,17 +122,17 @@ async function withdraw(writer: Writer, caller: Caller, proposal: Proposal): Pro
 }
 
 async function remove(writer: Writer, caller: Caller, removal: Removal): Promise<Outcome> {
-  const { kind, timeline, policy, leaving, findings, description } = removal;
+  const { kind, history, policy, leaving, findings, description } = removal;
   // An import replays another registry's history, its deletions too.
-  const isImport = policy.mode === 'IMPORT' && can(caller, 'administer', timeline.subject);
-  if (!isImport) requireWritable(timeline.subject, policy);
+  const isImport = policy.mode === 'IMPORT' && can(caller, 'administer', history.subject);
+  if (!isImport) requireWritable(history.subject, policy);
   await refuseIfImported(writer, caller, leaving);
   const contractOf = await loadContracts(writer, leaving);
   const changes = leaving.map((entry): Change => ({
     action: 'delete',
     subject: entry.subject,
     version: entry.version,
-    namesake: timeline.namesake,
+    caseCollisionIndex: history.caseCollisionIndex,
     schemaType: contractOf(entry).schemaType,
     findings,
     breakingReason: null,

@@ -1,8 +1,8 @@
 import { authorize, type Caller, type Permission } from '../model/access.js';
 import { passes } from '../model/findings.js';
-import { changeFor, waiversFor, type Judge } from '../checks/version-checks.js';
+import { changeFor, waiversFor, type VersionChecks } from '../checks/version-checks.js';
 import { Refusal } from '../model/errors.js';
-import { loadContract, loadProposal, loadTimeline, loadTimelines } from '../model/loading.js';
+import { loadContract, loadProposal, loadHistory, loadHistories } from '../model/loading.js';
 import type { Contract, Deprecation } from '../model/types.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
 import type { Store, VersionPatch, Writer } from '../model/ports.js';
@@ -30,7 +30,7 @@ export class Lifecycle {
   constructor(
     private readonly store: Store,
     private readonly policies: Policies,
-    private readonly judge: Judge,
+    private readonly versionChecks: VersionChecks,
   ) {}
 
   deprecate(caller: Caller, target: Target, why: Omit<Deprecation, 'since'>): Promise<Contract> {
@@ -58,7 +58,7 @@ export class Lifecycle {
     const { subject, selector } = target;
     authorize(caller, 'propose', subject);
     const { reader } = this.store;
-    const found = await requireEntry(reader, await loadTimeline(reader, subject), selector);
+    const found = await requireEntry(reader, await loadHistory(reader, subject), selector);
     const { references } = await loadContract(reader, found);
     for (const reference of references) authorize(caller, 'read', reference.subject);
     return this.store.transaction(async (writer) => {
@@ -80,20 +80,20 @@ export class Lifecycle {
         `${nameOf(contract)} is ${contract.state}. Only a deleted version can be undeleted.`,
       );
     }
-    const timelines = await loadTimelines(writer, [subject, ...references.map((to) => to.subject)]);
-    const asked = timelines.entry(contract)?.open;
+    const histories = await loadHistories(writer, [subject, ...references.map((to) => to.subject)]);
+    const asked = histories.entry(contract)?.open;
     if (asked) return { proposal: await loadProposal(writer, asked.proposalId) };
     const policy = (await this.policies.load(writer, [subject]))(subject);
     requireWritable(subject, policy);
 
-    const timeline = timelines.of(subject);
-    const parts = await this.judge.partsOf(writer, contract, policy);
+    const history = histories.of(subject);
+    const parts = await this.versionChecks.partsOf(writer, contract, policy);
     const waivers = waiversFor(policy, breakingReason);
-    const addition = { ...parts, timeline, policy, version, waivers, imports: references };
-    const examination = await this.judge.judge(writer, addition, timelines, 'open');
-    if (!passes(examination.findings)) throw refusalFor(examination.findings);
+    const addition = { ...parts, history, policy, version, waivers, imports: references };
+    const checkResult = await this.versionChecks.check(writer, addition, histories, 'open');
+    if (!passes(checkResult.findings)) throw refusalFor(checkResult.findings);
 
-    const change = changeFor(timeline, contract, examination, breakingReason);
+    const change = changeFor(history, contract, checkResult, breakingReason);
     if (policy.review === 'required') {
       const draft = { kind: 'add' as const, description, changes: [change] };
       return { proposal: await openProposal(writer, caller, draft, () => contract) };
@@ -113,7 +113,7 @@ export class Lifecycle {
     authorize(caller, permission, subject);
     return this.store.transaction(async (writer) => {
       await writer.lock([subject]);
-      const entry = await requireEntry(writer, await loadTimeline(writer, subject), selector);
+      const entry = await requireEntry(writer, await loadHistory(writer, subject), selector);
       const contract = await loadContract(writer, entry);
       if (!isPublished(entry)) throw notPublished(contract);
       const patch = patchFor(contract);

@@ -1,56 +1,56 @@
 import type { SchemaEngine } from '#libs/formats';
-import type { Examiner } from '../checks/compatibility-checker.js';
+import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { groupBy } from '../model/group-by.js';
-import { loadTimelines, subjectsOf } from '../model/loading.js';
+import { loadHistories, subjectsOf } from '../model/loading.js';
 import type { Change, Contract, Proposal, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import type { Importer, Reader, Store } from '../model/ports.js';
 import { diffBetween } from '../reading/comparisons.js';
-import type { Carried, ChangeDossier, Dossier } from '../model/review-types.js';
+import type { Carried, ChangeDetails, ProposalDetails } from '../model/review-types.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
 import {
   around,
   entryAt,
   isPublished,
   isServed,
-  type Entry,
-  type Timeline,
+  type VersionEntry,
+  type VersionHistory,
 } from '../model/version-history.js';
-import type { Rechecker } from './proposal-checker.js';
-import type { TextReader } from './reviewed-sources.js';
+import type { ProposalChecker } from './proposal-checker.js';
+import type { ReviewedSourceReader } from './reviewed-sources.js';
 
 const CARRIED_VERSIONS_SHOWN = 10;
 
-type Comparison = Pick<ChangeDossier, 'base' | 'change' | 'additions' | 'diff' | 'carried'>;
+type Comparison = Pick<ChangeDetails, 'base' | 'change' | 'additions' | 'diff' | 'carried'>;
 
-export class Dossiers {
+export class ProposalDetailsLoader {
   constructor(
     private readonly store: Store,
     private readonly engine: SchemaEngine,
-    private readonly examiner: Examiner,
-    private readonly texts: TextReader,
-    private readonly rechecker: Rechecker,
+    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly texts: ReviewedSourceReader,
+    private readonly proposalChecker: ProposalChecker,
     private readonly policies: Policies,
   ) {}
 
-  async of(proposal: Proposal): Promise<Dossier> {
+  async of(proposal: Proposal): Promise<ProposalDetails> {
     const { reader } = this.store;
     const subjects = subjectsOf(proposal);
-    const timelines = await loadTimelines(reader, subjects);
+    const histories = await loadHistories(reader, subjects);
     const policyOf = await this.policies.load(reader, subjects);
-    const baseOf = (change: Change): Entry | undefined =>
-      around(timelines.of(change.subject).entries, change.version).below.find(isServed);
+    const baseOf = (change: Change): VersionEntry | undefined =>
+      around(histories.of(change.subject).entries, change.version).below.find(isServed);
     const bases = proposal.changes.flatMap((c) => (c.action === 'add' && baseOf(c)) || []);
     const contractAt = indexByVersion(await reader.contracts([...proposal.changes, ...bases]));
-    const published = timelines.all.flatMap(({ entries }) => entries.filter(isPublished));
+    const published = histories.all.flatMap(({ entries }) => entries.filter(isPublished));
     const importers = groupBy(
       await reader.importers(published, 'direct'),
       ({ imports }) => imports.subject,
     );
     const current = await this.currentVerdicts(reader, proposal);
 
-    const changes: ChangeDossier[] = [];
+    const changes: ChangeDetails[] = [];
     for (const change of proposal.changes) {
       const contract = contractAt(change);
       if (contract === undefined) continue;
@@ -58,7 +58,7 @@ export class Dossiers {
       const comparison =
         change.action === 'delete'
           ? await this.removal(contract)
-          : await this.addition(reader, timelines.of(change.subject), policyOf(change.subject), [
+          : await this.addition(reader, histories.of(change.subject), policyOf(change.subject), [
               base && contractAt(base),
               contract,
             ]);
@@ -84,10 +84,10 @@ export class Dossiers {
   private async currentVerdicts(
     reader: Reader,
     proposal: Proposal,
-  ): Promise<(key: VersionKey) => Pick<ChangeDossier, 'findings' | 'semver'> | undefined> {
+  ): Promise<(key: VersionKey) => Pick<ChangeDetails, 'findings' | 'semver'> | undefined> {
     if (proposal.state !== 'open') return () => undefined;
     const texts = await this.texts.read(reader, proposal);
-    const { changes } = await this.rechecker.check(reader, proposal, texts, 'published');
+    const { changes } = await this.proposalChecker.check(reader, proposal, texts, 'published');
     return indexByVersion(changes.map((found) => ({ ...found.change, ...found })));
   }
 
@@ -98,27 +98,28 @@ export class Dossiers {
 
   private async addition(
     reader: Reader,
-    timeline: Timeline,
+    history: VersionHistory,
     policy: Policy,
     [base, contract]: [Contract | undefined, Contract],
   ): Promise<Comparison> {
     const diff = await diffBetween(this.engine, base, contract);
-    const [own, from] = [
-      entryAt(timeline, contract.version),
-      entryAt(timeline, base?.version ?? 0),
-    ];
+    const [own, from] = [entryAt(history, contract.version), entryAt(history, base?.version ?? 0)];
     if (base === undefined || own === undefined || from === undefined) {
       return { base: null, change: null, additions: [], diff, carried: [] };
     }
-    const { change, additions } = await this.examiner.compareStored(reader, [from, own], policy);
-    const unpublished = timeline.entries
+    const { change, additions } = await this.compatibilityChecker.compareStored(
+      reader,
+      [from, own],
+      policy,
+    );
+    const unpublished = history.entries
       .filter((e) => e.version > from.version && e.version < own.version && !isPublished(e))
       .slice(-CARRIED_VERSIONS_SHOWN);
     const proposalOf = indexByVersion(await reader.contracts(unpublished));
     const unclaimed = new Set(additions);
     const carried: Carried[] = [];
     for (const entry of unpublished) {
-      const theirs = await this.examiner.compareStored(reader, [from, entry], policy);
+      const theirs = await this.compatibilityChecker.compareStored(reader, [from, entry], policy);
       const shared = theirs.additions.filter((addition) => unclaimed.delete(addition));
       if (shared.length === 0) continue;
       const proposalId = proposalOf(entry)?.proposalId ?? null;

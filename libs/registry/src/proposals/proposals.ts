@@ -3,8 +3,8 @@ import { Refusal } from '../model/errors.js';
 import { loadProposal, subjectsOf } from '../model/loading.js';
 import type { Proposal } from '../model/types.js';
 import type { LocalReview, ProposalQuery, Store } from '../model/ports.js';
-import type { Dossier } from '../model/review-types.js';
-import type { Dossiers } from './proposal-details.js';
+import type { ProposalDetails } from '../model/review-types.js';
+import type { ProposalDetailsLoader } from './proposal-details.js';
 import {
   authorizeWithdrawal,
   isOwn,
@@ -15,7 +15,7 @@ import {
 
 export type Decision = 'approve' | 'reject';
 
-export interface Details extends Dossier {
+export interface ProposalWithActions extends ProposalDetails {
   /** What the caller may do with it now. */
   actions: (Decision | 'withdraw')[];
 }
@@ -26,7 +26,7 @@ const WITHHELD = { text: '', diff: '', additions: [] };
 export class Proposals {
   constructor(
     private readonly store: Store,
-    private readonly dossiers: Dossiers,
+    private readonly detailsLoader: ProposalDetailsLoader,
   ) {}
 
   list(caller: Caller, query: Omit<ProposalQuery, 'reach'>): Promise<Proposal[]> {
@@ -46,21 +46,25 @@ export class Proposals {
     return proposal;
   }
 
-  async details(caller: Caller, id: number, host: LocalReview | undefined): Promise<Details> {
-    const dossier = await this.dossiers.of(await this.get(caller, id));
-    const { proposal } = dossier;
-    const changes = dossier.changes.map((change) => ({
+  async details(
+    caller: Caller,
+    id: number,
+    host: LocalReview | undefined,
+  ): Promise<ProposalWithActions> {
+    const details = await this.detailsLoader.of(await this.get(caller, id));
+    const { proposal } = details;
+    const changes = details.changes.map((change) => ({
       ...change,
       ...(change.disabled && !can(caller, 'administer', change.subject) && WITHHELD),
       importers: change.importers.filter(({ subject }) => can(caller, 'read', subject)),
     }));
-    const actions: Details['actions'] = [];
+    const actions: ProposalWithActions['actions'] = [];
     if (proposal.state === 'open') {
       const mayReview = subjectsOf(proposal).every((subject) => can(caller, 'review', subject));
       if (host && mayReview && !isOwn(caller, proposal)) actions.push('approve', 'reject');
       if (mayWithdraw(caller, proposal)) actions.push('withdraw');
     }
-    return { ...dossier, changes, actions };
+    return { ...details, changes, actions };
   }
 
   async withdraw(caller: Caller, id: number): Promise<Proposal> {

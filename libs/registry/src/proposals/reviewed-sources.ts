@@ -11,7 +11,7 @@ import { planAsNew } from '../compile/plan.js';
 import { readSubmissions, type SubmissionInput } from '../compile/submission.js';
 
 /** What a proposal would add, given the files of a commit. */
-export interface Texts {
+export interface ReviewedSources {
   /** Why the files cannot be taken at all. */
   faults: Finding[];
   /** By subject. Empty unless a reviewer changed a file; then all the added files are here. */
@@ -21,14 +21,18 @@ export interface Texts {
 }
 
 /** Reads a proposal's files from a commit, and compiles them if a reviewer has changed any. */
-export class TextReader {
+export class ReviewedSourceReader {
   constructor(
     private readonly engine: SchemaEngine,
     private readonly compiler: Compiler,
   ) {}
 
   /** Without `files`, the texts as they were submitted. This may compile, so it takes no lock. */
-  async read(reader: Reader, proposal: Proposal, files?: readonly ReviewedFile[]): Promise<Texts> {
+  async read(
+    reader: Reader,
+    proposal: Proposal,
+    files?: readonly ReviewedFile[],
+  ): Promise<ReviewedSources> {
     const contractAt = indexByVersion(await reader.contracts(proposal.changes));
     const fileAt = indexByVersion(files ?? []);
     const faults: Finding[] = [];
@@ -50,7 +54,7 @@ export class TextReader {
   private async compileEdited(
     reader: Reader,
     added: readonly [Contract, string | Uint8Array][],
-  ): Promise<Texts> {
+  ): Promise<ReviewedSources> {
     const versions = new Map(added.map(([{ subject, version }]) => [subject, version]));
     const inputs = added.map(([contract, schema]): SubmissionInput => {
       const { subject, schemaType, path, metadata, ruleSet } = contract;
@@ -65,7 +69,7 @@ export class TextReader {
     try {
       const plan = await planAsNew(reader, UNRESTRICTED, readSubmissions(this.engine, inputs));
       const { candidates, faults } = await this.compiler.compile(reader, plan);
-      const edited: Texts['edited'] = new Map();
+      const edited: ReviewedSources['edited'] = new Map();
       for (const candidate of candidates) {
         const references = referencesOf(candidate.links, (subject) => versions.get(subject) ?? 0);
         edited.set(candidate.submission.subject, {

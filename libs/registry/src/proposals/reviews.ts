@@ -1,17 +1,22 @@
 import { passes } from '../model/findings.js';
-import type { Examiner } from '../checks/compatibility-checker.js';
-import type { Schemas } from '../compile/compiled-schema-cache.js';
-import { findProposal, loadProposal, loadTimeline, subjectsOf } from '../model/loading.js';
+import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
+import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
+import { findProposal, loadProposal, loadHistory, subjectsOf } from '../model/loading.js';
 import type { Actor, Proposal, PullRequest, Version, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { PublishedFile, Store, Writer } from '../model/ports.js';
 import { proposedEvent } from './events.js';
 import { asPublished } from '../publish/publication.js';
 import { auditProposal, closeProposal, concludeProposal, lockProposal } from './transitions.js';
-import type { Dossier, Landing, ReviewedFile, Verdict } from '../model/review-types.js';
-import type { Dossiers } from './proposal-details.js';
-import type { Rechecked, Rechecker } from './proposal-checker.js';
-import type { TextReader, Texts } from './reviewed-sources.js';
+import type {
+  ProposalDetails,
+  MergeDetails,
+  ReviewedFile,
+  Verdict,
+} from '../model/review-types.js';
+import type { ProposalDetailsLoader } from './proposal-details.js';
+import type { Rechecked, ProposalChecker } from './proposal-checker.js';
+import type { ReviewedSourceReader, ReviewedSources } from './reviewed-sources.js';
 
 const FILES_AT_ONCE = 200;
 
@@ -19,11 +24,11 @@ const FILES_AT_ONCE = 200;
 export class Reviews {
   constructor(
     private readonly store: Store,
-    private readonly texts: TextReader,
-    private readonly rechecker: Rechecker,
-    private readonly dossiers: Dossiers,
-    private readonly examiner: Examiner,
-    private readonly schemas: Schemas,
+    private readonly texts: ReviewedSourceReader,
+    private readonly proposalChecker: ProposalChecker,
+    private readonly detailsLoader: ProposalDetailsLoader,
+    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly schemas: CompiledSchemaCache,
     private readonly policies: Policies,
   ) {}
 
@@ -39,8 +44,8 @@ export class Reviews {
     return this.store.reader.proposals({ ...filter, state: 'open' });
   }
 
-  async dossier(id: number): Promise<Dossier> {
-    return this.dossiers.of(await loadProposal(this.store.reader, id));
+  async details(id: number): Promise<ProposalDetails> {
+    return this.detailsLoader.of(await loadProposal(this.store.reader, id));
   }
 
   async *published(): AsyncIterable<PublishedFile> {
@@ -69,19 +74,19 @@ export class Reviews {
     const { reader } = this.store;
     const proposal = await loadProposal(reader, id);
     const texts = await this.texts.read(reader, proposal, files);
-    const { findings } = await this.rechecker.check(reader, proposal, texts, 'published');
+    const { findings } = await this.proposalChecker.check(reader, proposal, texts, 'published');
     return { ok: passes(findings), findings };
   }
 
   /** Publishes what landed if it passes, and otherwise marks the proposal failed. */
-  async merge(id: number, { files, commit, mergedBy, approvers }: Landing): Promise<Proposal> {
+  async merge(id: number, { files, commit, mergedBy, approvers }: MergeDetails): Promise<Proposal> {
     const found = await loadProposal(this.store.reader, id);
     if (!canMerge(found)) return found;
     const texts = await this.texts.read(this.store.reader, found, files);
     return this.store.transaction(async (writer) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
       if (!canMerge(proposal)) return proposal;
-      const { changes, findings } = await this.rechecker.check(
+      const { changes, findings } = await this.proposalChecker.check(
         writer,
         proposal,
         texts,
@@ -117,7 +122,12 @@ export class Reviews {
     return this.store.transaction(async (writer) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
       if (proposal.state !== 'rejected') return { ok: proposal.state === 'open', findings: [] };
-      const { changes, findings } = await this.rechecker.check(writer, proposal, texts, 'open');
+      const { changes, findings } = await this.proposalChecker.check(
+        writer,
+        proposal,
+        texts,
+        'open',
+      );
       if (!passes(findings)) return { ok: false, findings };
       for (const { contract, semver, findings: own } of changes) {
         if (contract.id !== null) continue;
@@ -146,20 +156,20 @@ export class Reviews {
   private async relabelPending(writer: Writer, proposal: Proposal): Promise<void> {
     const policyOf = await this.policies.load(writer, subjectsOf(proposal));
     for (const { subject, version: changed } of proposal.changes) {
-      const timeline = await loadTimeline(writer, subject);
-      for (const entry of timeline.entries) {
+      const history = await loadHistory(writer, subject);
+      for (const entry of history.entries) {
         if (entry.state !== 'pending' || entry.version <= changed) continue;
         const { version, metadata } = entry;
         const schema = await this.schemas.one(writer, entry);
-        const applicant = {
-          timeline,
+        const checkInput = {
+          history,
           policy: policyOf(subject),
           version,
           schema,
           metadata,
           waivers: [],
         };
-        entry.semver = (await this.examiner.examine(writer, applicant, 'open')).semver;
+        entry.semver = (await this.compatibilityChecker.check(writer, checkInput, 'open')).semver;
         await writer.updateVersions([entry], { semver: entry.semver });
       }
     }
@@ -176,7 +186,7 @@ async function apply(
   writer: Writer,
   proposal: Proposal,
   changes: readonly Rechecked[],
-  { edited }: Texts,
+  { edited }: ReviewedSources,
 ): Promise<Version[]> {
   const leaving = changes.filter(({ change }) => change.action === 'delete').map((c) => c.contract);
   await writer.updateVersions(leaving, { state: 'deleted' });

@@ -5,7 +5,7 @@ import { Refusal } from '../model/errors.js';
 import type { Contract } from '../model/types.js';
 import type { Store, Writer } from '../model/ports.js';
 import { withdrawProposal } from '../proposals/transitions.js';
-import type { Admission, Admitted } from './version-publisher.js';
+import type { VersionPublisher, Committed } from './version-publisher.js';
 import type { Candidate, Compiler } from '../compile/compiler.js';
 import { isSamePlan, planSubmission, subjectsInvolved, type Plan } from '../compile/plan.js';
 import {
@@ -15,7 +15,7 @@ import {
   type SubmissionInput,
 } from '../compile/submission.js';
 
-export interface Submitted extends Admitted {
+export interface Submitted extends Committed {
   /** The versions that already hold a submitted file. */
   unchanged: Contract[];
 }
@@ -42,7 +42,7 @@ export class Submissions {
     private readonly store: Store,
     private readonly engine: SchemaEngine,
     private readonly compiler: Compiler,
-    private readonly admission: Admission,
+    private readonly publisher: VersionPublisher,
   ) {}
 
   /**
@@ -90,7 +90,7 @@ export class Submissions {
     const { reader } = this.store;
     const plan = await planSubmission(reader, caller, submissions);
     const { candidates, faults } = await this.compiler.compile(reader, plan);
-    const assessments = await this.admission.assess(reader, plan.timelines, candidates);
+    const assessments = await this.publisher.assess(reader, plan.histories, candidates);
     const assessed = new Map(assessments.map((found) => [found.candidate.submission, found]));
     return plan.files.map(({ submission, existing }) => {
       const { subject } = submission;
@@ -116,8 +116,8 @@ export class Submissions {
       description,
       candidates.map(({ submission }) => submission),
     );
-    const admitted = await this.admission.admit(writer, caller, plan.timelines, candidates, why);
-    return { ...admitted, unchanged };
+    const committed = await this.publisher.commit(writer, caller, plan.histories, candidates, why);
+    return { ...committed, unchanged };
   }
 }
 

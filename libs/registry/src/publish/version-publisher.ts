@@ -1,29 +1,29 @@
 import type { Finding } from '#libs/formats';
 import type { Caller } from '../model/access.js';
-import type { Examination } from '../checks/compatibility-checker.js';
+import type { CheckResult } from '../checks/compatibility-checker.js';
 import { about, isError, passes, summarize } from '../model/findings.js';
 import { IMPORT_UNAVAILABLE } from '../checks/references.js';
-import { changeFor, waiversFor, type Judge } from '../checks/version-checks.js';
-import type { Schemas } from '../compile/compiled-schema-cache.js';
+import { changeFor, waiversFor, type VersionChecks } from '../checks/version-checks.js';
+import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import { Refusal } from '../model/errors.js';
 import type { Contract, Proposal } from '../model/types.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
 import type { NewVersion, Reader, Writer } from '../model/ports.js';
 import { asPublished, recordUnreviewed } from './publication.js';
 import { openProposal } from '../proposals/transitions.js';
-import type { Timelines } from '../model/version-history.js';
+import type { VersionHistories } from '../model/version-history.js';
 import { contentOf, referencesOf, type Candidate } from '../compile/compiler.js';
 import { placeOf } from '../compile/import-resolution.js';
 import { isPinned } from '../compile/plan.js';
 
-export interface Assessment extends Examination {
+export interface Assessment extends CheckResult {
   candidate: Candidate;
   version: number;
   /** Whether its own policy asks for review. */
   needsReview: boolean;
 }
 
-export interface Admitted {
+export interface Committed {
   /** Null where no review was needed, so that the contracts are published already. */
   proposal: Proposal | null;
   added: Contract[];
@@ -32,19 +32,19 @@ export interface Admitted {
 type Verdict = 'passed' | 'incompatible' | 'refused';
 
 /** Judges compiled files against the policy, and stores those that pass. */
-export class Admission {
+export class VersionPublisher {
   /** How many files have had each verdict. */
   readonly verdicts: Record<Verdict, number> = { passed: 0, incompatible: 0, refused: 0 };
 
   constructor(
     private readonly policies: Policies,
-    private readonly judge: Judge,
-    private readonly schemas: Schemas,
+    private readonly versionChecks: VersionChecks,
+    private readonly schemas: CompiledSchemaCache,
   ) {}
 
   async assess(
     reader: Reader,
-    timelines: Timelines,
+    histories: VersionHistories,
     candidates: readonly Candidate[],
   ): Promise<Assessment[]> {
     const subjects = candidates.map(({ submission }) => submission.subject);
@@ -53,16 +53,16 @@ export class Admission {
     for (const candidate of candidates) {
       const { submission, schema, links, lint, roots } = candidate;
       const { subject, metadata = null, breakingReason } = submission;
-      const [policy, timeline] = [policyOf(subject), timelines.of(subject)];
+      const [policy, history] = [policyOf(subject), histories.of(subject)];
       requireWritable(subject, policy);
-      const version = timeline.lastVersion + 1;
+      const version = history.lastVersion + 1;
       const needsReview = policy.review === 'required';
       const waivers = waiversFor(policy, breakingReason);
       const imports = links
         .filter(isPinned)
         .map((to) => ({ ...to, place: placeOf(submission, to.name) }));
       const addition = {
-        timeline,
+        history,
         policy,
         version,
         schema,
@@ -72,27 +72,27 @@ export class Admission {
         lint,
         roots,
       };
-      const examination = await this.judge.judge(reader, addition, timelines, 'open');
-      this.verdicts[verdictOn(examination.findings)] += 1;
-      assessments.push({ ...examination, candidate, version, needsReview });
+      const checkResult = await this.versionChecks.check(reader, addition, histories, 'open');
+      this.verdicts[verdictOn(checkResult.findings)] += 1;
+      assessments.push({ ...checkResult, candidate, version, needsReview });
     }
     return assessments;
   }
 
-  /** The subjects must be locked, and `timelines` read under that lock. */
-  async admit(
+  /** The subjects must be locked, and `histories` read under that lock. */
+  async commit(
     writer: Writer,
     caller: Caller,
-    timelines: Timelines,
+    histories: VersionHistories,
     candidates: readonly Candidate[],
     description?: string,
-  ): Promise<Admitted> {
-    const assessments = await this.assess(writer, timelines, candidates);
+  ): Promise<Committed> {
+    const assessments = await this.assess(writer, histories, candidates);
     const failed = assessments.filter(({ findings }) => !passes(findings));
     if (failed.length > 0) throw refusalOf(failed);
     for (const { schema } of candidates) this.schemas.keep(schema);
 
-    const pending = assessments.map((assessment) => pendingVersion(assessment, timelines));
+    const pending = assessments.map((assessment) => pendingVersion(assessment, histories));
     if (!assessments.some(({ needsReview }) => needsReview)) {
       const published = await asPublished(writer, pending);
       await writer.addVersions(published);
@@ -105,7 +105,7 @@ export class Admission {
     const changes = assessments.map((assessment) => {
       const { subject, schemaType, breakingReason } = assessment.candidate.submission;
       const added = { version: assessment.version, schemaType };
-      return changeFor(timelines.of(subject), added, assessment, breakingReason);
+      return changeFor(histories.of(subject), added, assessment, breakingReason);
     });
     const kind = changes.length === 1 ? 'add' : 'batch';
     const texts = new Map(pending.map(({ subject, text }) => [subject, text]));
@@ -130,9 +130,9 @@ function verdictOn(findings: Finding[]): Verdict {
     : 'refused';
 }
 
-function pendingVersion(assessment: Assessment, timelines: Timelines): NewVersion {
+function pendingVersion(assessment: Assessment, histories: VersionHistories): NewVersion {
   const { candidate, version, semver, findings } = assessment;
-  const references = referencesOf(candidate.links, (to) => timelines.of(to).lastVersion + 1);
+  const references = referencesOf(candidate.links, (to) => histories.of(to).lastVersion + 1);
   return {
     ...contentOf(candidate, references),
     subject: candidate.submission.subject,

@@ -9,9 +9,9 @@ import {
   type SchemaType,
 } from '#libs/formats';
 import { authorize, type Caller } from '../model/access.js';
-import type { Examiner } from '../checks/compatibility-checker.js';
+import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { blocks, observationOf } from '../checks/grading.js';
-import { loadContract, loadTimeline } from '../model/loading.js';
+import { loadContract, loadHistory } from '../model/loading.js';
 import type { Version } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import { DEFAULT_POLICY, type Policy } from '../policy/policy.js';
@@ -52,7 +52,7 @@ export class Comparisons {
     private readonly store: Store,
     private readonly engine: SchemaEngine,
     private readonly compiler: Compiler,
-    private readonly examiner: Examiner,
+    private readonly compatibilityChecker: CompatibilityChecker,
     private readonly policies: Policies,
   ) {}
 
@@ -70,15 +70,15 @@ export class Comparisons {
   async diff(caller: Caller, subject: string, from?: Selector, to = LATEST): Promise<Diff> {
     authorize(caller, 'read', subject);
     const { reader } = this.store;
-    const timeline = await loadTimeline(reader, subject);
-    const newer = await requireEntry(reader, timeline, to);
+    const history = await loadHistory(reader, subject);
+    const newer = await requireEntry(reader, history, to);
     const older = from
-      ? await requireEntry(reader, timeline, from)
-      : around(timeline.entries, newer.version).below.find(isServed);
+      ? await requireEntry(reader, history, from)
+      : around(history.entries, newer.version).below.find(isServed);
     for (const entry of older ? [older, newer] : [newer]) refuseIfDisabled(caller, entry, true);
     const policy = await this.policies.inForce(subject);
     const comparison = older
-      ? await this.examiner.compareStored(reader, [older, newer], policy)
+      ? await this.compatibilityChecker.compareStored(reader, [older, newer], policy)
       : NO_DIFFERENCES;
     const before = older && (await loadContract(reader, older));
     const diff = await diffBetween(this.engine, before, await loadContract(reader, newer));

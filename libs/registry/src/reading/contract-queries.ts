@@ -1,8 +1,8 @@
 import type { Outline, SchemaEngine } from '#libs/formats';
 import { authorize, can, reachOf, type Caller } from '../model/access.js';
-import type { Schemas } from '../compile/compiled-schema-cache.js';
+import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import { Refusal } from '../model/errors.js';
-import { loadContract, loadTimeline, loadTimelines } from '../model/loading.js';
+import { loadContract, loadHistory, loadHistories } from '../model/loading.js';
 import type { Contract, HistoryEntry, VersionKey } from '../model/types.js';
 import {
   CacheTag,
@@ -27,11 +27,11 @@ export interface Lookup {
 }
 
 /** Reading contracts. This is the gate: without `preview`, only what is published comes out. */
-export class Catalogue {
+export class ContractQueries {
   constructor(
     private readonly store: Store,
     private readonly engine: SchemaEngine,
-    private readonly schemas: Schemas,
+    private readonly schemas: CompiledSchemaCache,
   ) {}
 
   /** While it is cached, the same object comes back, so callers may attach what they derive. */
@@ -64,9 +64,9 @@ export class Catalogue {
   async versions(caller: Caller, subject: string, page: Page<number>): Promise<number[]> {
     authorize(caller, 'read', subject);
     const all = await this.store.cached(CacheTag.subject(subject), 'versions', async () => {
-      const timeline = await loadTimeline(this.store.reader, subject);
-      const published = timeline.entries.filter(isPublished);
-      if (published.length === 0) await requireEntry(this.store.reader, timeline, LATEST);
+      const history = await loadHistory(this.store.reader, subject);
+      const published = history.entries.filter(isPublished);
+      if (published.length === 0) await requireEntry(this.store.reader, history, LATEST);
       return published.map(({ version }) => version);
     });
     return all.filter((version) => version > (page.after ?? 0)).slice(0, page.limit);
@@ -83,8 +83,8 @@ export class Catalogue {
   async importers(caller: Caller, lookup: Lookup): Promise<Importer[]> {
     authorize(caller, 'read', lookup.subject);
     const { reader } = this.store;
-    const timeline = await loadTimeline(reader, lookup.subject);
-    const entry = await requireEntry(reader, timeline, lookup.selector);
+    const history = await loadHistory(reader, lookup.subject);
+    const entry = await requireEntry(reader, history, lookup.selector);
     const found = new Map<string, Importer>();
     for (const importer of await reader.importers([entry], 'transitive')) {
       if (importer.direct || !found.has(nameOf(importer))) found.set(nameOf(importer), importer);
@@ -132,8 +132,8 @@ async function loadSelected(
     const [numbered] = await reader.contracts([{ subject, version: selector.version }]);
     if (numbered !== undefined) return numbered;
   }
-  const timelines = await loadTimelines(reader, [subject], selector === LATEST ? [subject] : []);
-  return loadContract(reader, await requireEntry(reader, timelines.of(subject), selector));
+  const histories = await loadHistories(reader, [subject], selector === LATEST ? [subject] : []);
+  return loadContract(reader, await requireEntry(reader, histories.of(subject), selector));
 }
 
 /** An admin may still preview a disabled version, to decide whether to enable it. */

@@ -4,17 +4,22 @@ import type { Contract } from '../model/types.js';
 import type { Reader } from '../model/ports.js';
 import { nameOf } from '../model/subject.js';
 import type { Selector } from '../model/selector.js';
-import { isPublished, select, type Entry, type Timeline } from '../model/version-history.js';
+import {
+  isPublished,
+  select,
+  type VersionEntry,
+  type VersionHistory,
+} from '../model/version-history.js';
 
 /** The selected version, in any state, or a refusal that says what there is instead. */
 export async function requireEntry(
   reader: Reader,
-  timeline: Timeline,
+  history: VersionHistory,
   selector: Selector,
-): Promise<Entry> {
-  const entry = select(timeline, selector);
+): Promise<VersionEntry> {
+  const entry = select(history, selector);
   if (entry !== undefined) return entry;
-  const { subject, entries } = timeline;
+  const { subject, entries } = history;
   const newest = entries.findLast(({ state }) => state === 'pending') ?? entries.at(-1);
   if (newest === undefined) throw unknownSubject(subject);
   if (!('version' in selector) && !entries.some(isPublished)) {

@@ -66,11 +66,11 @@ export class ImportRun {
   }
 
   private async add(foreign: ForeignVersion): Promise<ImportOutcome> {
-    const [key] = await this.store.queries.holdersOfId(contextOf(foreign.subject), foreign.id);
-    const [holder] = key === undefined ? [] : await this.store.reader.contracts([key]);
+    const [key] = await this.store.queries.versionsWithId(contextOf(foreign.subject), foreign.id);
+    const [found] = key === undefined ? [] : await this.store.reader.contracts([key]);
     const references = await this.referencesOf(foreign);
-    if (holder !== undefined && !(await this.isSame(foreign, references, holder))) {
-      throw conflict(`Here, id ${foreign.id} is another schema: ${nameOf(holder)}.`);
+    if (found !== undefined && !(await this.isSame(foreign, references, found))) {
+      throw conflict(`Here, id ${foreign.id} is another schema: ${nameOf(found)}.`);
     }
     if (references === undefined) return ADDED;
     const prepared = await this.prepare(foreign, references);
@@ -102,7 +102,7 @@ export class ImportRun {
     request,
   }: ForeignVersion): Promise<Reference[] | undefined> {
     try {
-      return await this.confluent.steps.intake.references(this.caller, subject, request);
+      return await this.confluent.steps.parser.references(this.caller, subject, request);
     } catch (cause) {
       if (this.isDry && isFinal(cause)) return undefined;
       throw cause;
@@ -124,10 +124,10 @@ export class ImportRun {
   }
 
   private async prepare(foreign: ForeignVersion, references: Reference[]): Promise<Prepared> {
-    const { intake, importer } = this.confluent.steps;
+    const { parser, importer } = this.confluent.steps;
     const { subject, request } = foreign;
     const asItIs = { ...DEFAULT_POLICY, mode: 'IMPORT' } as const;
-    return importer.prepare(await intake.offer(subject, request, references, asItIs), request);
+    return importer.prepare(await parser.parse(subject, request, references, asItIs), request);
   }
 
   private async save({ id, version, deleted }: ForeignVersion, prepared: Prepared): Promise<void> {

@@ -1,8 +1,8 @@
 import type { SchemaEngine, SchemaType } from '#libs/formats';
 import { UNRESTRICTED } from '../model/access.js';
-import type { Examiner } from '../checks/compatibility-checker.js';
+import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { Refusal } from '../model/errors.js';
-import { loadContract, loadTimelines } from '../model/loading.js';
+import { loadContract, loadHistories } from '../model/loading.js';
 import type { Action, Actor, Change, Proposal, PullRequest, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { NewVersion, Store, Writer } from '../model/ports.js';
@@ -11,7 +11,7 @@ import { nameOf } from '../model/subject.js';
 import { contentOf, referencesOf, type Candidate, type Compiler } from '../compile/compiler.js';
 import { planAsNew } from '../compile/plan.js';
 import { invalidSchemas, readSubmissions, type SubmissionInput } from '../compile/submission.js';
-import type { Timelines } from '../model/version-history.js';
+import type { VersionHistories } from '../model/version-history.js';
 
 export interface LostChange extends VersionKey {
   action: Action;
@@ -29,25 +29,25 @@ export interface LostProposal extends Pick<Proposal, 'uuid' | 'kind'> {
 const RECOVERY: Actor = { id: null, name: 'recovery' };
 
 /** Opens lost proposals again, under their old version numbers. Only review can publish them. */
-export class Adoptions {
+export class ProposalRecovery {
   constructor(
     private readonly store: Store,
     private readonly engine: SchemaEngine,
     private readonly compiler: Compiler,
-    private readonly examiner: Examiner,
+    private readonly compatibilityChecker: CompatibilityChecker,
     private readonly policies: Policies,
   ) {}
 
-  async adopt(lost: LostProposal): Promise<Proposal> {
+  async recover(lost: LostProposal): Promise<Proposal> {
     const candidates = await this.compile(lost.changes);
     return this.store.transaction(async (writer) => {
       const subjects = lost.changes.map(({ subject }) => subject);
       const imported = candidates.flatMap(({ links }) => links.map(({ subject }) => subject));
       await writer.lock([...subjects, ...imported]);
-      const timelines = await loadTimelines(writer, subjects);
-      const changes = lost.changes.map((change) => changeOf(change, timelines));
+      const histories = await loadHistories(writer, subjects);
+      const changes = lost.changes.map((change) => changeOf(change, histories));
       const proposal = await writer.addProposal(proposalOf(lost, changes));
-      await writer.addVersions(await this.pendingVersions(writer, proposal, timelines, candidates));
+      await writer.addVersions(await this.pendingVersions(writer, proposal, histories, candidates));
       await auditProposal(writer, RECOVERY, null, proposal);
       return proposal;
     });
@@ -57,11 +57,11 @@ export class Adoptions {
   private async compile(changes: readonly LostChange[]): Promise<Candidate[]> {
     const { reader } = this.store;
     const subjects = changes.map(({ subject }) => subject);
-    const timelines = await loadTimelines(reader, subjects);
+    const histories = await loadHistories(reader, subjects);
     const inputs: SubmissionInput[] = [];
     for (const { subject, version, schemaType, content } of changes) {
-      if (content === null || timelines.entry({ subject, version })) continue;
-      const earlier = timelines.of(subject).entries.findLast((entry) => entry.version < version);
+      if (content === null || histories.entry({ subject, version })) continue;
+      const earlier = histories.of(subject).entries.findLast((entry) => entry.version < version);
       const path = earlier && (await loadContract(reader, earlier)).path;
       inputs.push({ subject, schemaType, path, schema: content });
     }
@@ -74,7 +74,7 @@ export class Adoptions {
   private async pendingVersions(
     writer: Writer,
     { id: proposalId, changes, createdAt }: Proposal,
-    timelines: Timelines,
+    histories: VersionHistories,
     candidates: readonly Candidate[],
   ): Promise<NewVersion[]> {
     const numbers = new Map(changes.map(({ subject, version }) => [subject, version]));
@@ -84,9 +84,13 @@ export class Adoptions {
     for (const candidate of candidates) {
       const { subject } = candidate.submission;
       const version = versionOf(subject);
-      const place = { timeline: timelines.of(subject), policy: policyOf(subject), version };
-      const applicant = { ...place, schema: candidate.schema, metadata: null, waivers: [] };
-      const { semver, findings } = await this.examiner.examine(writer, applicant, 'open');
+      const place = { history: histories.of(subject), policy: policyOf(subject), version };
+      const checkInput = { ...place, schema: candidate.schema, metadata: null, waivers: [] };
+      const { semver, findings } = await this.compatibilityChecker.check(
+        writer,
+        checkInput,
+        'open',
+      );
       versions.push({
         ...contentOf(candidate, referencesOf(candidate.links, versionOf)),
         subject,
@@ -106,15 +110,15 @@ export class Adoptions {
   }
 }
 
-function changeOf({ content, ...change }: LostChange, timelines: Timelines): Change {
-  const entry = timelines.entry(change);
+function changeOf({ content, ...change }: LostChange, histories: VersionHistories): Change {
+  const entry = histories.entry(change);
   const possible = change.action === 'add' ? [undefined, 'deleted'] : ['published'];
   if (entry?.open || !possible.includes(entry?.state)) {
     const fate = entry?.open ? `in proposal ${entry.open.proposalId}` : (entry?.state ?? 'unknown');
     throw new Refusal('wrong-state', `${nameOf(change)} is ${fate}.`);
   }
-  const { namesake } = timelines.of(change.subject);
-  return { ...change, namesake, findings: [], breakingReason: null, waivers: [] };
+  const { caseCollisionIndex } = histories.of(change.subject);
+  return { ...change, caseCollisionIndex, findings: [], breakingReason: null, waivers: [] };
 }
 
 function proposalOf({ uuid, kind, pull }: LostProposal, changes: Change[]): Omit<Proposal, 'id'> {

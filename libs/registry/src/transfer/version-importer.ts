@@ -1,8 +1,8 @@
 import { sha256 } from '#libs/formats';
 import { authorize, type Caller } from '../model/access.js';
-import type { Examiner } from '../checks/compatibility-checker.js';
+import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { warning } from '../model/findings.js';
-import { loadContract, loadTimelines } from '../model/loading.js';
+import { loadContract, loadHistories } from '../model/loading.js';
 import type { Contract, Version } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
@@ -12,10 +12,14 @@ import { contextOf, nameOf } from '../model/subject.js';
 import { contentOf, type Candidate } from '../compile/compiler.js';
 import { identify } from '../model/identity.js';
 import { FIRST_LABEL, raise } from '../model/semver.js';
-import { entryAt, wasPublished, type Timeline } from '../model/version-history.js';
+import { entryAt, wasPublished, type VersionHistory } from '../model/version-history.js';
 import { merged } from '../policy/annotations.js';
 import { isInvalidSchema, notPermitted, type ConfluentRefusal } from '../confluent/errors.js';
-import { unresolved, type Intake, type Offer } from '../confluent/register/registration-parser.js';
+import {
+  unresolved,
+  type RegistrationParser,
+  type ParsedRegistration,
+} from '../confluent/register/registration-parser.js';
 import type { Annotations, SchemaRequest } from '../confluent/model.js';
 import type { ConfluentStore, ConfluentWriter } from '../confluent/ports.js';
 
@@ -45,33 +49,33 @@ export class Importer {
   constructor(
     private readonly database: ConfluentStore,
     private readonly policies: Policies,
-    private readonly examiner: Examiner,
-    private readonly intake: Intake,
+    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly parser: RegistrationParser,
   ) {}
 
   /** What a registration does in IMPORT mode. */
   async import(
     caller: Caller,
-    offer: Offer,
+    registration: ParsedRegistration,
     request: SchemaRequest & { id: number },
   ): Promise<Contract> {
-    authorize(caller, 'administer', offer.subject);
-    const prepared = await this.prepare(offer, request);
-    if (prepared.attempt instanceof Error && !resemblesSchema(offer)) throw prepared.attempt;
+    authorize(caller, 'administer', registration.subject);
+    const prepared = await this.prepare(registration, request);
+    if (prepared.attempt instanceof Error && !resemblesSchema(registration)) throw prepared.attempt;
     const version = (request.version ?? 0) > 0 ? request.version : undefined;
     return this.store(caller, prepared, { id: request.id, version });
   }
 
   /** Other registries take texts that our compiler refuses, and their records must stay readable. */
-  async prepare(sent: Offer, annotations: Annotations): Promise<Prepared> {
-    const offer = { ...sent, ...merged({}, annotations, undefined), firstImportWins: true };
-    const { subject, references, text } = offer;
+  async prepare(sent: ParsedRegistration, annotations: Annotations): Promise<Prepared> {
+    const registration = { ...sent, ...merged({}, annotations, undefined), firstImportWins: true };
+    const { subject, references, text } = registration;
     try {
-      const attempt = await this.intake.compile(offer);
+      const attempt = await this.parser.compile(registration);
       return { subject, attempt, content: contentOf(attempt, references) };
     } catch (cause) {
       if (!isInvalidSchema(cause) || text.includes('\0')) throw cause;
-      return { subject, attempt: cause, content: uncompiledContent(offer) };
+      return { subject, attempt: cause, content: uncompiledContent(registration) };
     }
   }
 
@@ -86,23 +90,23 @@ export class Importer {
     return this.database.transaction(async (writer) => {
       const subjects = [subject, ...content.references.map((reference) => reference.subject)];
       await writer.lock(subjects);
-      const timelines = await loadTimelines(writer, subjects);
+      const histories = await loadHistories(writer, subjects);
       const policy = (await this.policies.load(writer, [subject]))(subject);
       if (policy.mode !== 'IMPORT' && !inAnyMode) throw notInImportMode(subject);
-      const gone = content.references.find((to) => timelines.entry(to) === undefined);
+      const gone = content.references.find((to) => histories.entry(to) === undefined);
       if (gone !== undefined) throw unresolved(gone);
       if (!(await writer.claimId(contextOf(subject), id, content.identity))) {
         throw notPermitted(`Overwrite new schema with id ${id} is not permitted.`);
       }
 
-      const timeline = timelines.of(subject);
-      const version = placement.version ?? timeline.lastVersion + 1;
+      const history = histories.of(subject);
+      const version = placement.version ?? history.lastVersion + 1;
       const key = { subject, version };
-      if (entryAt(timeline, version)) return importAgain(writer, caller, { ...key, id, state });
+      if (entryAt(history, version)) return importAgain(writer, caller, { ...key, id, state });
       const now = new Date();
       const added: NewVersion = {
         ...content,
-        ...(await this.describe(writer, attempt, { timeline, policy, version })),
+        ...(await this.describe(writer, attempt, { history, policy, version })),
         subject,
         version,
         id,
@@ -122,10 +126,10 @@ export class Importer {
   private async describe(
     writer: ConfluentWriter,
     attempt: Attempt,
-    { timeline, policy, version }: { timeline: Timeline; policy: Policy; version: number },
+    { history, policy, version }: { history: VersionHistory; policy: Policy; version: number },
   ): Promise<Pick<NewVersion, 'semver' | 'findings'>> {
     if (attempt instanceof Error) {
-      const last = timeline.entries.findLast((e) => wasPublished(e) && e.version < version);
+      const last = history.entries.findLast((e) => wasPublished(e) && e.version < version);
       return {
         semver: last === undefined ? FIRST_LABEL : raise(last.semver, 'model'),
         findings: [warning({ rule: 'NOT_COMPILED', message: attempt.message })],
@@ -133,8 +137,8 @@ export class Importer {
     }
     const unchecked: Policy = { ...policy, compatibility: 'NONE' };
     const { schema } = attempt;
-    const applicant = { timeline, policy: unchecked, version, schema, metadata: null, waivers: [] };
-    const { semver } = await this.examiner.examine(writer, applicant, 'published');
+    const checkInput = { history, policy: unchecked, version, schema, metadata: null, waivers: [] };
+    const { semver } = await this.compatibilityChecker.check(writer, checkInput, 'published');
     return { semver, findings: [] };
   }
 }
@@ -168,8 +172,16 @@ async function recordImport(writer: Writer, actor: Caller, imported: Version): P
   await writer.audit([{ actor, action: 'version.import', subject, after: { version, id, state } }]);
 }
 
-function uncompiledContent(offer: Offer): Content {
-  const { subject, schemaType, path, text, references, metadata = null, ruleSet = null } = offer;
+function uncompiledContent(registration: ParsedRegistration): Content {
+  const {
+    subject,
+    schemaType,
+    path,
+    text,
+    references,
+    metadata = null,
+    ruleSet = null,
+  } = registration;
   const identified = { schemaType, canonical: text, references, metadata, ruleSet };
   const { identity, guid } = identify(contextOf(subject), identified);
   const digest = sha256(JSON.stringify(['uncompiled', schemaType, references, text]));
@@ -178,7 +190,7 @@ function uncompiledContent(offer: Offer): Content {
 }
 
 /** No registry would have taken a text that fails even this. */
-function resemblesSchema({ schemaType, text }: Offer): boolean {
+function resemblesSchema({ schemaType, text }: ParsedRegistration): boolean {
   if (schemaType === 'PROTOBUF') return /\b(message|enum|service)\s+\w+\s*\{/.test(text);
   try {
     return typeof JSON.parse(text) === 'object';

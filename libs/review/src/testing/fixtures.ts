@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Environment, readReviewSettings } from '#libs/config';
 import { silentLogger } from '#libs/logging';
-import type { ChangeDossier, Dossier } from '#libs/registry';
+import type { ChangeDetails, ProposalDetails } from '#libs/registry';
 import { GitHubHost } from '../github/github-host.js';
 import type { PullDraft } from '../host.js';
 
@@ -20,11 +20,11 @@ export function gitHubHostFor(env: Record<string, string>, logger = silentLogger
   return new GitHubHost(github, logger, new AbortController().signal);
 }
 
-export function changeOf(facts: Partial<ChangeDossier> = {}): ChangeDossier {
+export function changeOf(facts: Partial<ChangeDetails> = {}): ChangeDetails {
   return {
     action: 'add',
     subject: 'getUser',
-    namesake: 0,
+    caseCollisionIndex: 0,
     version: 2,
     schemaType: 'PROTOBUF',
     findings: [],
@@ -43,7 +43,11 @@ export function changeOf(facts: Partial<ChangeDossier> = {}): ChangeDossier {
   };
 }
 
-export function dossierOf(changes: ChangeDossier[], description = '', name = 'ada'): Dossier {
+export function detailsOf(
+  changes: ChangeDetails[],
+  description = '',
+  name = 'ada',
+): ProposalDetails {
   const proposal = { id: 7, description, proposer: { id: null, name }, changes };
-  return { proposal: proposal as unknown as Dossier['proposal'], reviewers: [], changes };
+  return { proposal: proposal as unknown as ProposalDetails['proposal'], reviewers: [], changes };
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import type { Finding } from '#libs/formats';
-import { changeOf, dossierOf } from '../testing/fixtures.js';
+import { changeOf, detailsOf } from '../testing/fixtures.js';
 import { AS_SUBMITTED, renderBody } from './body.js';
 import { plainTitle } from './markdown.js';
 
@@ -26,7 +26,7 @@ function bodyFilledWith(text: string, count = 1) {
     carried: [{ version: 1, state: 'rejected', proposalId: 1, additions: lines }],
     importers: lines.map((subject) => ({ subject, version: 1 })),
   });
-  return renderBody(dossierOf(Array(count).fill(change), text, text), AS_SUBMITTED);
+  return renderBody(detailsOf(Array(count).fill(change), text, text), AS_SUBMITTED);
 }
 
 /** What CommonMark would read as Markdown or HTML: no code and no escaped characters. */
@@ -46,7 +46,7 @@ describe('the pull request body', () => {
       importers: [{ subject: 'orders', version: 5 }],
     });
     expect(
-      renderBody(dossierOf([change], 'For the admin page'), AS_SUBMITTED).split('\n\n'),
+      renderBody(detailsOf([change], 'For the admin page'), AS_SUBMITTED).split('\n\n'),
     ).toEqual([
       '## Deliberate break: 1.0.1',
       '- Adds `getUser_2` as **1.0.1**, after version 1 at 1.0.0 (addition change)',
@@ -69,8 +69,8 @@ describe('the pull request body', () => {
   });
 
   it("gives an edited head's findings in place of the submission's", () => {
-    const dossier = dossierOf([changeOf({ findings: [finding('Old news')] })]);
-    const body = renderBody(dossier, {
+    const details = detailsOf([changeOf({ findings: [finding('Old news')] })]);
+    const body = renderBody(details, {
       ok: false,
       edited: true,
       findings: [finding('New', 'error')],
@@ -103,7 +103,7 @@ describe('the pull request body', () => {
 
   it('counts the changes that it has no room for', () => {
     const changes = Array.from({ length: 1000 }, (_, index) => changeOf({ subject: `s${index}` }));
-    const body = renderBody(dossierOf(changes), AS_SUBMITTED);
+    const body = renderBody(detailsOf(changes), AS_SUBMITTED);
     expect(body).toMatch(/^## Passes: 1000 versions[^]*- and \d+ more/);
     expect(body.length).toBeLessThan(65_000);
   });

@@ -1,4 +1,4 @@
-import { nameOf, type ChangeDossier, type Dossier, type Verdict } from '#libs/registry';
+import { nameOf, type ChangeDetails, type ProposalDetails, type Verdict } from '#libs/registry';
 import { findingList } from './findings.js';
 import { code, counted, fenced, list } from './markdown.js';
 
@@ -15,18 +15,18 @@ const MAX_BODY = 60_000;
 const MAX_SECTION = 4000;
 const MIN_DIFF = 600;
 
-export function isDeliberateBreak({ changes }: Pick<Dossier, 'changes'>): boolean {
+export function isDeliberateBreak({ changes }: Pick<ProposalDetails, 'changes'>): boolean {
   return changes.some(({ breakingReason }) => breakingReason !== null);
 }
 
-export function renderBody(dossier: Dossier, inspection: Inspection): string {
-  const { proposal, changes } = dossier;
+export function renderBody(details: ProposalDetails, inspection: Inspection): string {
+  const { proposal, changes } = details;
   const findings =
     inspection.ok && !inspection.edited
       ? changes.flatMap((change) => change.findings)
       : inspection.findings;
   const lead = [
-    `## ${verdictOf(dossier, inspection)}`,
+    `## ${verdictOf(details, inspection)}`,
     list(changes.map(summaryOf), MAX_SECTION),
     inspection.edited &&
       '**This pull request was edited after submission.** The verdict and findings are for its ' +
@@ -52,18 +52,18 @@ export function renderBody(dossier: Dossier, inspection: Inspection): string {
 }
 
 /** The first line of the body, and the text of the commit status. */
-export function verdictOf(dossier: Dossier, { ok, edited }: Inspection): string {
+export function verdictOf(details: ProposalDetails, { ok, edited }: Inspection): string {
   if (!ok) return 'Does not pass: a merge would publish nothing';
-  const [first, second] = dossier.changes;
-  const verdict = isDeliberateBreak(dossier) ? 'Deliberate break' : 'Passes';
+  const [first, second] = details.changes;
+  const verdict = isDeliberateBreak(details) ? 'Deliberate break' : 'Passes';
   if (first === undefined || second !== undefined) {
-    return `${verdict}: ${counted(dossier.changes.length, 'version')}`;
+    return `${verdict}: ${counted(details.changes.length, 'version')}`;
   }
   if (first.action === 'delete') return `${verdict}: deletes ${first.semver}`;
   return edited ? `${verdict}, as edited` : `${verdict}: ${first.semver}`;
 }
 
-function summaryOf(change: ChangeDossier): string {
+function summaryOf(change: ChangeDetails): string {
   const { action, semver, base } = change;
   const name = code(nameOf(change));
   if (action === 'delete') return `Deletes ${name} (${semver})`;
@@ -81,7 +81,7 @@ function quoted(texts: (string | null)[]): string {
   return text && fenced(text, 'text', MAX_SECTION);
 }
 
-function listFor(changes: ChangeDossier[], linesOf: (change: ChangeDossier) => string[]): string {
+function listFor(changes: ChangeDetails[], linesOf: (change: ChangeDetails) => string[]): string {
   const several = new Set(changes.map(({ subject }) => subject)).size > 1;
   const lines = changes.flatMap((change) =>
     linesOf(change).map((line) => (several ? `${code(change.subject)}: ${line}` : line)),
@@ -89,13 +89,13 @@ function listFor(changes: ChangeDossier[], linesOf: (change: ChangeDossier) => s
   return list([...new Set(lines)], MAX_SECTION);
 }
 
-function carriedLines({ carried }: ChangeDossier): string[] {
+function carriedLines({ carried }: ChangeDetails): string[] {
   return carried.flatMap(({ version, state, additions }) =>
     additions.map((addition) => `${code(addition)}, from version ${version} (**${state}**)`),
   );
 }
 
-function diffs(changes: ChangeDossier[], room: number): string {
+function diffs(changes: ChangeDetails[], room: number): string {
   const share = Math.max(MIN_DIFF, Math.floor(room / changes.length) - 100);
   const blocks: string[] = [];
   let complete = true;

@@ -18,7 +18,7 @@ export interface StoredRecovery {
 
 /** A version that a merge published, with the commit that landed. */
 export interface ReviewedVersion extends VersionKey {
-  namesake: number;
+  caseCollisionIndex: number;
   schemaType: SchemaType;
   text: string;
   commit: string;
@@ -83,7 +83,7 @@ export class RecoveryStore {
     do {
       const after = page.at(-1) ?? { subject: '', version: 0 };
       page = await this.database.query(
-        `SELECT v.subject, v.version, s.namesake, v.schema_type AS "schemaType", v.text, p.commit
+        `SELECT v.subject, v.version, s.namesake AS "caseCollisionIndex", v.schema_type AS "schemaType", v.text, p.commit
          FROM versions v JOIN subjects s ON s.name = v.subject JOIN proposals p ON p.id = v.proposal_id
          WHERE v.schema_id IS NOT NULL AND p.commit IS NOT NULL AND (v.subject, v.version) > ($1, $2)
          ORDER BY v.subject, v.version LIMIT ${VERSIONS_AT_ONCE}`,

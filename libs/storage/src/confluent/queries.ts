@@ -7,7 +7,7 @@ import type {
   NameRange,
   PolicyRecord,
   Referrer,
-  RosterEntry,
+  ListedWithMetadata,
   VersionKey,
   VersionListingQuery,
 } from '#libs/registry';
@@ -29,7 +29,7 @@ const hasVersion = (which: Deletedness): string =>
 export class PostgresConfluentQueries implements ConfluentQueries {
   constructor(private readonly sql: Sql) {}
 
-  roster(subject: string): Promise<RosterEntry[]> {
+  listVersions(subject: string): Promise<ListedWithMetadata[]> {
     return this.sql.query(
       `SELECT ${LISTED}, v.metadata FROM versions v
        WHERE v.subject = $1 AND ${STATES.all} ORDER BY v.version`,
@@ -37,7 +37,7 @@ export class PostgresConfluentQueries implements ConfluentQueries {
     );
   }
 
-  holdersOfId(context: string, id: number): Promise<Listed[]> {
+  versionsWithId(context: string, id: number): Promise<Listed[]> {
     return this.sql.query(
       `SELECT * FROM (
          SELECT DISTINCT ON (v.subject) ${LISTED} FROM versions v
@@ -47,7 +47,7 @@ export class PostgresConfluentQueries implements ConfluentQueries {
     );
   }
 
-  holdersOfGuid(guid: string): Promise<Listed[]> {
+  versionsWithGuid(guid: string): Promise<Listed[]> {
     return this.sql.query(
       `SELECT ${LISTED} FROM versions v
        WHERE v.guid = $1 AND ${STATES.all} ORDER BY v.context, deleted, v.subject, v.version`,
@@ -55,7 +55,7 @@ export class PostgresConfluentQueries implements ConfluentQueries {
     );
   }
 
-  qualifiedNamesakes(name: string): Promise<string[]> {
+  subjectsInOtherContexts(name: string): Promise<string[]> {
     return this.names(
       ($) => `SELECT s.name FROM contexts c
               JOIN subjects s ON s.name = ':' || c.name || ':' || ${$.add(name, 'text')}
@@ -63,7 +63,10 @@ export class PostgresConfluentQueries implements ConfluentQueries {
     );
   }
 
-  twins(subject: string, by: { text: string } | { fingerprint: string }): Promise<Contract[]> {
+  findMatchingVersions(
+    subject: string,
+    by: { text: string } | { fingerprint: string },
+  ): Promise<Contract[]> {
     const [condition, value] =
       'text' in by
         ? ['$2 IN (v.canonical, v.text)', by.text]

@@ -75,18 +75,22 @@ export class ChangeFeed {
   private async listenUntilLost(onHearing: () => void): Promise<never> {
     const clients: pg.Client[] = [];
     try {
-      const ear = await this.connections.connect();
-      clients.push(ear);
-      const mouth = await this.connections.connect();
-      clients.push(mouth);
+      const listenClient = await this.connections.connect();
+      clients.push(listenClient);
+      const notifyClient = await this.connections.connect();
+      clients.push(notifyClient);
       this.serverSilent = false;
-      return await this.listen(ear, mouth, onHearing);
+      return await this.listen(listenClient, notifyClient, onHearing);
     } finally {
       clients.forEach(hangUp);
     }
   }
 
-  private listen(ear: pg.Client, mouth: pg.Client, onHearing: () => void): Promise<never> {
+  private listen(
+    listenClient: pg.Client,
+    notifyClient: pg.Client,
+    onHearing: () => void,
+  ): Promise<never> {
     const { signal } = this.closing;
     let timer: NodeJS.Timeout | undefined;
     let onClose = (): void => undefined;
@@ -99,20 +103,22 @@ export class ChangeFeed {
         after(ECHO_TIMEOUT_MS, () => lost(new Error('A test notification did not arrive.')));
       const beat = (): void => {
         expectEcho();
-        mouth.query(`NOTIFY ${this.heartbeatChannel}`).catch(lost);
+        notifyClient.query(`NOTIFY ${this.heartbeatChannel}`).catch(lost);
       };
-      ear.on('notification', ({ channel, payload }) => {
+      listenClient.on('notification', ({ channel, payload }) => {
         if (channel === CHANGES_CHANNEL) return this.receive(payload);
         after(HEARTBEAT_MS, beat);
         this.hear();
         onHearing();
       });
-      ear.on('error', lost);
+      listenClient.on('error', lost);
       onClose = () => lost(new Error('closed'));
       signal.addEventListener('abort', onClose);
       signal.throwIfAborted();
       expectEcho();
-      ear.query(`LISTEN ${CHANGES_CHANNEL}; LISTEN ${this.heartbeatChannel}`).then(beat, lost);
+      listenClient
+        .query(`LISTEN ${CHANGES_CHANNEL}; LISTEN ${this.heartbeatChannel}`)
+        .then(beat, lost);
     }).finally(() => {
       clearTimeout(timer);
       signal.removeEventListener('abort', onClose);

@@ -20,7 +20,7 @@ export interface ReaderValues {
 }
 
 /** What the readers share about the review host. */
-export class ReaderMemory {
+export class ReaderStateRepository {
   constructor(private readonly database: Database) {}
 
   async host(): Promise<string | null> {

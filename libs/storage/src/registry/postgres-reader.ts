@@ -2,11 +2,11 @@ import type {
   CatalogueQuery,
   CatalogueRow,
   Contract,
-  Entry,
+  VersionEntry,
   HistoryEntry,
   Importer,
   Page,
-  PathHolder,
+  VersionAtPath,
   PathQuery,
   PolicyRecord,
   Proposal,
@@ -15,14 +15,14 @@ import type {
   Reader,
   Source,
   SubjectQuery,
-  Timeline,
+  VersionHistory,
   VersionKey,
 } from '#libs/registry';
 import { OPEN_CHANGE, proposalLink, PULL, REFERENCES, SUMMARY, VERSION } from './columns.js';
 import { listSubjects, searchCatalogue } from './listings.js';
 import { select, type Sql } from './sql.js';
 
-/** Where the abridged timeline of the subject `s` begins. */
+/** Where the abridged history of the subject `s` begins. */
 const FIRST_CURRENT = `least(
   (SELECT coalesce(max(version), 0) FROM versions
    WHERE subject = s.name AND state = 'published' AND NOT disabled),
@@ -31,14 +31,14 @@ const FIRST_CURRENT = `least(
 export class PostgresReader implements Reader {
   constructor(protected readonly sql: Sql) {}
 
-  async timelines(
+  async histories(
     subjects: readonly string[],
     abridged: readonly string[] = [],
-  ): Promise<Timeline[]> {
-    type Row = Omit<Timeline, 'entries'> & (Entry | { version: null });
+  ): Promise<VersionHistory[]> {
+    type Row = Omit<VersionHistory, 'entries'> & (VersionEntry | { version: null });
     // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
     const rows = await this.sql.query<Row>(
-      `SELECT s.name AS subject, s.namesake, s.last_version AS "lastVersion", v.version, v.state,
+      `SELECT s.name AS subject, s.namesake AS "caseCollisionIndex", s.last_version AS "lastVersion", v.version, v.state,
          v.semver, v.digest, v.disabled, v.deprecation, v.metadata,
          CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
        FROM (SELECT s.*, CASE WHEN s.name = ANY($2) THEN ${FIRST_CURRENT} ELSE 0 END AS first
@@ -47,15 +47,21 @@ export class PostgresReader implements Reader {
        ORDER BY v.version`,
       [subjects, abridged],
     );
-    const found = new Map<string, Timeline>();
+    const found = new Map<string, VersionHistory>();
     for (const row of rows) {
-      const { subject, namesake, lastVersion } = row;
-      const timeline = found.get(subject) ?? { subject, namesake, lastVersion, entries: [] };
-      found.set(subject, timeline);
-      if (row.version !== null) timeline.entries.push(row);
+      const { subject, caseCollisionIndex, lastVersion } = row;
+      const history = found.get(subject) ?? {
+        subject,
+        caseCollisionIndex,
+        lastVersion,
+        entries: [],
+      };
+      found.set(subject, history);
+      if (row.version !== null) history.entries.push(row);
     }
     return subjects.map(
-      (subject) => found.get(subject) ?? { subject, namesake: 0, lastVersion: 0, entries: [] },
+      (subject) =>
+        found.get(subject) ?? { subject, caseCollisionIndex: 0, lastVersion: 0, entries: [] },
     );
   }
 
@@ -92,7 +98,7 @@ export class PostgresReader implements Reader {
     );
   }
 
-  pathHolders(paths: readonly PathQuery[]): Promise<PathHolder[]> {
+  versionsAtPath(paths: readonly PathQuery[]): Promise<VersionAtPath[]> {
     return this.sql.query(
       `SELECT v.context, v.path, v.schema_type AS "schemaType", v.subject, v.state,
          max(v.version) AS version
@@ -139,7 +145,7 @@ export class PostgresReader implements Reader {
   publishedFiles({ after, limit }: Page<VersionKey>): Promise<PublishedFile[]> {
     return this.sql.query(
       `SELECT v.subject, v.version, v.schema_type AS "schemaType", v.text,
-         v.proposal_id AS "proposalId", s.namesake
+         v.proposal_id AS "proposalId", s.namesake AS "caseCollisionIndex"
        FROM versions v JOIN subjects s ON s.name = v.subject
        WHERE v.state = 'published' AND (v.subject, v.version) > ($1, $2)
        ORDER BY v.subject, v.version LIMIT $3`,
@@ -159,7 +165,7 @@ export class PostgresReader implements Reader {
                 p.created_at AS "createdAt", p.decided_at AS "decidedAt",
                 (SELECT coalesce(json_agg(json_build_object(
                    'action', c.action, 'subject', c.subject, 'version', c.version,
-                   'namesake', s.namesake, 'schemaType', c.schema_type, 'findings', c.findings,
+                   'caseCollisionIndex', s.namesake, 'schemaType', c.schema_type, 'findings', c.findings,
                    'breakingReason', c.breaking_reason, 'waivers', c.waivers) ORDER BY c.position), '[]')
                  FROM ${changes}) AS changes
               FROM proposals p

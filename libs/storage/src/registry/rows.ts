@@ -47,7 +47,7 @@ export function proposalRow(proposal: Omit<Proposal, 'id'>): Omit<ProposalEntity
 }
 
 export function changeRows({ id, state, changes }: Proposal): ChangeEntity[] {
-  return changes.map(({ namesake, ...change }, position) => ({
+  return changes.map(({ caseCollisionIndex, ...change }, position) => ({
     ...change,
     proposalId: id,
     position,

@@ -1,5 +1,5 @@
 import { can, type Caller } from '../../model/access.js';
-import { loadTimelines } from '../../model/loading.js';
+import { loadHistories } from '../../model/loading.js';
 import type { VersionKey } from '../../model/types.js';
 import { changePolicy, patched, type Policies } from '../../policy/policies.js';
 import { indexByVersion, nameOf } from '../../model/subject.js';
@@ -47,11 +47,11 @@ export async function obstacleToErasing(
     (referrer) => !leavesToo(referrer) && (referrer.id !== null || referrer.state === 'pending'),
   );
   if (referrers[0] !== undefined) return stillReferenced(caller, referrers[0].target, referrers);
-  const timelines = await loadTimelines(
+  const histories = await loadHistories(
     writer,
     versions.map(({ subject }) => subject),
   );
-  const proposalId = versions.map((key) => timelines.entry(key)?.open).find(Boolean)?.proposalId;
+  const proposalId = versions.map((key) => histories.entry(key)?.open).find(Boolean)?.proposalId;
   if (proposalId === undefined) return undefined;
   return notPermitted(`Proposal ${proposalId} would undelete this. Withdraw it first.`);
 }
@@ -77,7 +77,7 @@ export async function tidyUp(
 ): Promise<void> {
   const policy = (await policies.load(writer, [subject]))(subject);
   if (policy.review === 'none') await writer.renumber(subject);
-  if ((await writer.queries.roster(subject)).length > 0) return;
+  if ((await writer.queries.listVersions(subject)).length > 0) return;
   await changePolicy(writer, caller, subject, (own) =>
     patched(own, { compatibility: null, confluent: null, mode: null }),
   );

@@ -11,7 +11,7 @@ import {
   versionNotFound,
 } from '../errors.js';
 import type { Listed } from '../model.js';
-import { soughtSubject, type Names } from '../read/subject-resolver.js';
+import { soughtSubject, type SubjectResolver } from '../read/subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
 import type { ReviewNotices } from '../review-notices.js';
 import { pick } from '../read/published-schema-cache.js';
@@ -25,16 +25,16 @@ export class Removals {
     private readonly store: ConfluentStore,
     private readonly policies: Policies,
     private readonly deletions: Deletions,
-    private readonly names: Names,
+    private readonly subjectResolver: SubjectResolver,
     private readonly notices: ReviewNotices,
   ) {}
 
   /** Without a version: the whole subject. */
   async softly(caller: Caller, name: string, version?: number): Promise<number[]> {
-    const subject = await this.names.follow(caller, soughtSubject(name));
+    const subject = await this.subjectResolver.follow(caller, soughtSubject(name));
     authorize(caller, 'propose', subject);
-    const roster = await this.store.queries.roster(subject);
-    const leaving = chosen(subject, roster, version).filter(({ deleted }) => !deleted);
+    const listed = await this.store.queries.listVersions(subject);
+    const leaving = chosen(subject, listed, version).filter(({ deleted }) => !deleted);
     const [first] = leaving;
     if (first === undefined) {
       const code = ErrorCode[version === undefined ? 'subjectSoftDeleted' : 'versionSoftDeleted'];
@@ -53,11 +53,11 @@ export class Removals {
   }
 
   async permanently(caller: Caller, name: string, version?: number): Promise<number[]> {
-    const subject = await this.names.follow(caller, soughtSubject(name));
+    const subject = await this.subjectResolver.follow(caller, soughtSubject(name));
     authorize(caller, 'administer', subject);
     return this.store.transaction(async (writer) => {
       await writer.lock([subject]);
-      const leaving = chosen(subject, await writer.queries.roster(subject), version);
+      const leaving = chosen(subject, await writer.queries.listVersions(subject), version);
       refuseIfReadOnly(subject, (await this.policies.load(writer, [subject]))(subject));
       if (leaving.some(({ deleted }) => !deleted)) {
         const isWhole = version === undefined;
@@ -90,10 +90,10 @@ export class Removals {
   }
 }
 
-function chosen(subject: string, roster: Listed[], version: number | undefined): Listed[] {
-  if (roster.length === 0) throw subjectNotFound(subject);
-  if (version === undefined) return roster;
-  const entry = pick(roster, version);
+function chosen(subject: string, listed: Listed[], version: number | undefined): Listed[] {
+  if (listed.length === 0) throw subjectNotFound(subject);
+  if (version === undefined) return listed;
+  const entry = pick(listed, version);
   if (entry === undefined) throw versionNotFound(version);
   return [entry];
 }

@@ -4,7 +4,7 @@ import { DEFAULT_CONTEXT, splitSubject } from '../../model/subject.js';
 import { sliced, type Deletedness, type Registered, type Slice } from '../model.js';
 import { parsePrefix, possibleSubject } from './subject-resolver.js';
 import type { ConfluentStore, ListingQuery, NameRange } from '../ports.js';
-import type { Shelf } from './published-schema-cache.js';
+import type { PublishedSchemaCache } from './published-schema-cache.js';
 
 export interface Listing extends Slice {
   /** It may start with a context, or with `:*:` for all of them. */
@@ -26,7 +26,7 @@ export interface Aliased extends Registered {
 export class Listings {
   constructor(
     private readonly store: ConfluentStore,
-    private readonly shelf: Shelf,
+    private readonly publishedSchemas: PublishedSchemaCache,
   ) {}
 
   subjects(caller: Caller, listing: Listing): Promise<string[]> {
@@ -44,7 +44,7 @@ export class Listings {
       latestOnly: listing.latestOnly,
       including: [...(aliases?.keys() ?? [])],
     });
-    return this.shelf
+    return this.publishedSchemas
       .present(contracts)
       .map((found) => ({ ...found, aliases: aliases?.get(found.subject) }));
   }

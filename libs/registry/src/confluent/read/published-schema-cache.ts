@@ -1,13 +1,13 @@
 import type { Rendering, SchemaEngine, SchemaType } from '#libs/formats';
 import { authorize, reachOf, type Caller } from '../../model/access.js';
-import { UnusableSchema, type Schemas } from '../../compile/compiled-schema-cache.js';
+import { UnusableSchema, type CompiledSchemaCache } from '../../compile/compiled-schema-cache.js';
 import type { Contract, VersionKey } from '../../model/types.js';
 import { CacheTag } from '../../model/ports.js';
 import { contextOf } from '../../model/subject.js';
 import { relativeTo } from '../../model/identity.js';
 import type { BuiltIns } from './built-ins.js';
 import { LATEST_NUMBER, type Listed, type Registered } from '../model.js';
-import type { ConfluentStore, RosterEntry } from '../ports.js';
+import type { ConfluentStore, ListedWithMetadata } from '../ports.js';
 
 const RENDERINGS: Record<SchemaType, Rendering[]> = {
   PROTOBUF: ['serialized', 'ignore_extensions'],
@@ -18,34 +18,34 @@ const RENDERINGS: Record<SchemaType, Rendering[]> = {
 /** Live, and not disabled: what `latest` and a producer may find. */
 export const isUsable = ({ deleted, disabled }: Listed): boolean => !deleted && !disabled;
 
-export function pick<Item extends Listed>(roster: Item[], version: number): Item | undefined {
-  if (version === LATEST_NUMBER) return roster.findLast(isUsable);
-  return roster.findLast((entry) => entry.version === version);
+export function pick<Item extends Listed>(listed: Item[], version: number): Item | undefined {
+  if (version === LATEST_NUMBER) return listed.findLast(isUsable);
+  return listed.findLast((entry) => entry.version === version);
 }
 
 /**
  * The versions that have an id, from the cache. While one is cached, the same object comes back.
  * Nothing here knows of grants, unless it takes a caller.
  */
-export class Shelf {
+export class PublishedSchemaCache {
   constructor(
     private readonly store: ConfluentStore,
     private readonly engine: SchemaEngine,
-    private readonly schemas: Schemas,
+    private readonly schemas: CompiledSchemaCache,
     private readonly builtIns: BuiltIns,
   ) {}
 
-  roster(subject: string): Promise<RosterEntry[]> {
+  listVersions(subject: string): Promise<ListedWithMetadata[]> {
     return this.store.cached(CacheTag.subject(subject), 'confluent roster', () =>
-      this.store.queries.roster(subject),
+      this.store.queries.listVersions(subject),
     );
   }
 
   /** An id that is not known is asked for again, since another replica may just have given it. */
-  holders(context: string, id: number): Promise<Listed[] | undefined> {
+  versionsWithId(context: string, id: number): Promise<Listed[] | undefined> {
     return this.store.cached(CacheTag.id(context, id), 'holders', async () => {
-      const holders = await this.store.queries.holdersOfId(context, id);
-      return holders.length === 0 ? undefined : holders;
+      const versions = await this.store.queries.versionsWithId(context, id);
+      return versions.length === 0 ? undefined : versions;
     });
   }
 
@@ -56,13 +56,13 @@ export class Shelf {
   }
 
   async latest(subject: string): Promise<Registered | undefined> {
-    const entry = pick(await this.roster(subject), LATEST_NUMBER);
+    const entry = pick(await this.listVersions(subject), LATEST_NUMBER);
     return entry && this.get(entry);
   }
 
   /** Whether the subject is only the name of a built-in import. */
   async isBuiltIn(subject: string): Promise<boolean> {
-    return this.builtIns.has(subject) && (await this.roster(subject)).length === 0;
+    return this.builtIns.has(subject) && (await this.listVersions(subject)).length === 0;
   }
 
   /** This is the gate: a version that was never published does not come out. */

@@ -6,25 +6,25 @@ import { CacheTag } from '../../model/ports.js';
 import { findAnnotated, merged } from '../../policy/annotations.js';
 import type { BuiltIns } from './built-ins.js';
 import { schemaNotFound, unlessInvalid } from '../errors.js';
-import { normalizes, type Intake } from '../register/registration-parser.js';
+import { normalizes, type RegistrationParser } from '../register/registration-parser.js';
 import type { Registered, SchemaRequest } from '../model.js';
-import { soughtSubject, type Names } from './subject-resolver.js';
+import { soughtSubject, type SubjectResolver } from './subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
-import type { Shelf } from './published-schema-cache.js';
+import type { PublishedSchemaCache } from './published-schema-cache.js';
 import type { VersionReads } from './versions.js';
 
 interface Parts {
   store: ConfluentStore;
   policies: Policies;
-  shelf: Shelf;
-  names: Names;
+  publishedSchemas: PublishedSchemaCache;
+  subjectResolver: SubjectResolver;
   builtIns: BuiltIns;
-  intake: Intake;
+  parser: RegistrationParser;
   versions: VersionReads;
 }
 
 /** Finds the version that holds a schema. */
-export class Lookups {
+export class SchemaLookups {
   constructor(private readonly parts: Parts) {}
 
   async lookUp(
@@ -33,14 +33,18 @@ export class Lookups {
     request: SchemaRequest,
     deleted: boolean,
   ): Promise<Registered> {
-    const { names, versions } = this.parts;
+    const { subjectResolver, versions } = this.parts;
     const named = soughtSubject(name);
     const builtIn = await this.builtIn(named, request);
     if (builtIn !== undefined) return builtIn;
-    const subject = await names.forProducer(caller, named, request.schemaType === 'PROTOBUF');
+    const subject = await subjectResolver.forProducer(
+      caller,
+      named,
+      request.schemaType === 'PROTOBUF',
+    );
     const own = await this.within(caller, subject, request, deleted);
     if (own !== undefined) return own;
-    for (const other of await names.fallbacks(caller, subject)) {
+    for (const other of await subjectResolver.fallbacks(caller, subject)) {
       // There, the same references may mean other schemas, or none.
       const found = await this.within(caller, other, request, deleted).catch(unlessInvalid);
       if (found !== undefined) return found;
@@ -51,26 +55,31 @@ export class Lookups {
 
   /** A client's copy of a built-in file needs no review, because ours is served in its place. */
   async builtIn(subject: string, { schemaType }: SchemaRequest): Promise<Registered | undefined> {
-    const { shelf, names, builtIns } = this.parts;
-    const isBuiltIn = schemaType === 'PROTOBUF' && (await shelf.isBuiltIn(subject));
-    return isBuiltIn && (await names.isReviewed(subject)) ? builtIns.get(subject) : undefined;
+    const { publishedSchemas, subjectResolver, builtIns } = this.parts;
+    const isBuiltIn = schemaType === 'PROTOBUF' && (await publishedSchemas.isBuiltIn(subject));
+    return isBuiltIn && (await subjectResolver.isReviewed(subject))
+      ? builtIns.get(subject)
+      : undefined;
   }
 
   /** The versions with an id that hold the request's schema, whatever their annotations. */
-  async holders(
+  async versionsWithSchema(
     caller: Caller,
     subject: string,
     request: SchemaRequest,
     policy: Policy,
   ): Promise<Registered[]> {
-    const { store, shelf, intake } = this.parts;
+    const { store, publishedSchemas, parser } = this.parts;
     const { schemaType, schema } = request;
-    if (schema.trim() === '' || (await shelf.roster(subject)).length === 0) return [];
-    const references = await intake.references(caller, subject, request);
+    if (schema.trim() === '' || (await publishedSchemas.listVersions(subject)).length === 0)
+      return [];
+    const references = await parser.references(caller, subject, request);
     const frame = JSON.stringify([schemaType, references, normalizes(request, policy)]);
     const key = `holders ${policy.review} ${hash('sha256', frame + schema)}`;
     return store.cached(CacheTag.subject(subject), key, async () =>
-      shelf.present(await intake.holders(await intake.offer(subject, request, references, policy))),
+      publishedSchemas.present(
+        await parser.versionsWithSchema(await parser.parse(subject, request, references, policy)),
+      ),
     );
   }
 
@@ -82,13 +91,13 @@ export class Lookups {
     deleted: boolean,
   ): Promise<Registered | undefined> {
     const policy = await this.parts.policies.inForce(subject);
-    const holders = (await this.holders(caller, subject, request, policy)).filter(
-      (holder) => !holder.disabled && (deleted || !holder.deleted),
+    const versions = (await this.versionsWithSchema(caller, subject, request, policy)).filter(
+      (found) => !found.disabled && (deleted || !found.deleted),
     );
     const isReviewed = policy.review === 'required';
-    const asSent = findAnnotated(holders, request, isReviewed);
-    if (asSent !== undefined || holders.length === 0) return asSent;
-    const previous = await this.parts.shelf.latest(subject);
-    return findAnnotated(holders, merged(policy.confluent, request, previous), isReviewed);
+    const asSent = findAnnotated(versions, request, isReviewed);
+    if (asSent !== undefined || versions.length === 0) return asSent;
+    const previous = await this.parts.publishedSchemas.latest(subject);
+    return findAnnotated(versions, merged(policy.confluent, request, previous), isReviewed);
   }
 }

@@ -5,7 +5,7 @@ import { CacheTag } from '../../model/ports.js';
 import { contextOf, DEFAULT_CONTEXT, parseSubject, splitSubject } from '../../model/subject.js';
 import { subjectNotFound } from '../errors.js';
 import type { ConfluentStore, NameRange } from '../ports.js';
-import type { Shelf } from './published-schema-cache.js';
+import type { PublishedSchemaCache } from './published-schema-cache.js';
 
 export const EVERY_CONTEXT = ':*:';
 
@@ -33,11 +33,11 @@ export function parsePrefix(text: string): NameRange {
 }
 
 /** Decides which subjects a name may mean. */
-export class Names {
+export class SubjectResolver {
   constructor(
     private readonly store: ConfluentStore,
     private readonly policies: Policies,
-    private readonly shelf: Shelf,
+    private readonly publishedSchemas: PublishedSchemaCache,
   ) {}
 
   /** One hop. The caller must be able to read both ends. */
@@ -56,10 +56,10 @@ export class Names {
   /** Where a plain name is tried after a miss. Another context must not speak for a reviewed one. */
   async fallbacks(caller: Caller, subject: string): Promise<string[]> {
     if (contextOf(subject) !== DEFAULT_CONTEXT || (await this.isReviewed(subject))) return [];
-    const namesakes = await this.store.cached(CacheTag.published, `namesakes ${subject}`, () =>
-      this.store.queries.qualifiedNamesakes(subject),
+    const qualified = await this.store.cached(CacheTag.published, `other contexts ${subject}`, () =>
+      this.store.queries.subjectsInOtherContexts(subject),
     );
-    return namesakes.filter((namesake) => can(caller, 'read', namesake));
+    return qualified.filter((caseCollisionIndex) => can(caller, 'read', caseCollisionIndex));
   }
 
   /**
@@ -67,15 +67,20 @@ export class Names {
    * for the one contract with that path, unless it is a subject itself.
    */
   async ownerOfPath(caller: Caller, subject: string): Promise<string> {
-    if ((await this.shelf.roster(subject)).length > 0 || !(await this.isReviewed(subject))) {
+    if (
+      (await this.publishedSchemas.listVersions(subject)).length > 0 ||
+      !(await this.isReviewed(subject))
+    ) {
       return subject;
     }
     const { context, name: path } = splitSubject(subject);
-    const holders = await this.store.cached(CacheTag.published, `path ${subject}`, async () => {
-      const all = await this.store.reader.pathHolders([{ context, path, schemaType: 'PROTOBUF' }]);
+    const versions = await this.store.cached(CacheTag.published, `path ${subject}`, async () => {
+      const all = await this.store.reader.versionsAtPath([
+        { context, path, schemaType: 'PROTOBUF' },
+      ]);
       return all.filter(({ state }) => state === 'published');
     });
-    const [only, ...others] = holders.filter((holder) => can(caller, 'read', holder.subject));
+    const [only, ...others] = versions.filter((found) => can(caller, 'read', found.subject));
     return only === undefined || others.length > 0 ? subject : only.subject;
   }
 

@@ -11,9 +11,9 @@ import {
   type Registered,
   type Slice,
 } from '../model.js';
-import { soughtSubject, type Names } from './subject-resolver.js';
+import { soughtSubject, type SubjectResolver } from './subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
-import type { Shelf } from './published-schema-cache.js';
+import type { PublishedSchemaCache } from './published-schema-cache.js';
 
 export interface VersionAddress {
   subject: string;
@@ -26,8 +26,8 @@ export interface VersionAddress {
 export class VersionReads {
   constructor(
     private readonly store: ConfluentStore,
-    private readonly shelf: Shelf,
-    private readonly names: Names,
+    private readonly publishedSchemas: PublishedSchemaCache,
+    private readonly subjectResolver: SubjectResolver,
     private readonly builtIns: BuiltIns,
   ) {}
 
@@ -35,14 +35,14 @@ export class VersionReads {
   async get(caller: Caller, address: VersionAddress): Promise<Registered> {
     const { version, deleted } = address;
     const name = soughtSubject(address.subject);
-    if (await this.shelf.isBuiltIn(name)) {
+    if (await this.publishedSchemas.isBuiltIn(name)) {
       const file = await this.builtIns.get(name);
       if (version === file.version || version === LATEST_NUMBER) return file;
     }
-    const subject = await this.names.follow(caller, name);
+    const subject = await this.subjectResolver.follow(caller, name);
     const own = await this.find(subject, address);
     if (own !== undefined) return own;
-    for (const other of await this.names.fallbacks(caller, subject)) {
+    for (const other of await this.subjectResolver.fallbacks(caller, subject)) {
       const found = await this.find(other, address);
       if (found !== undefined) return found;
     }
@@ -51,11 +51,11 @@ export class VersionReads {
   }
 
   async list(caller: Caller, name: string, which: Deletedness, slice: Slice): Promise<Listed[]> {
-    const subject = await this.names.follow(caller, soughtSubject(name));
+    const subject = await this.subjectResolver.follow(caller, soughtSubject(name));
     await this.requireSubject(subject, which !== 'live');
-    const roster = await this.shelf.roster(subject);
+    const listed = await this.publishedSchemas.listVersions(subject);
     return sliced(
-      roster.filter((entry) => isAmong(which, entry)),
+      listed.filter((entry) => isAmong(which, entry)),
       slice,
     );
   }
@@ -67,14 +67,14 @@ export class VersionReads {
     properties: [key: string, value: string][],
     deleted: boolean,
   ): Promise<Registered> {
-    const subject = await this.names.follow(caller, soughtSubject(name));
+    const subject = await this.subjectResolver.follow(caller, soughtSubject(name));
     await this.requireSubject(subject, deleted);
-    const entry = (await this.shelf.roster(subject)).findLast((candidate) => {
+    const entry = (await this.publishedSchemas.listVersions(subject)).findLast((candidate) => {
       const own = candidate.metadata?.properties;
       if (own === undefined || candidate.disabled || (candidate.deleted && !deleted)) return false;
       return properties.every(([key, value]) => own[key] === value);
     });
-    const found = entry && (await this.shelf.get(entry));
+    const found = entry && (await this.publishedSchemas.get(entry));
     if (found === undefined) throw schemaNotFound();
     return found;
   }
@@ -100,8 +100,8 @@ export class VersionReads {
   }
 
   async requireSubject(subject: string, deleted: boolean): Promise<void> {
-    const roster = await this.shelf.roster(subject);
-    if (!roster.some((entry) => deleted || !entry.deleted)) throw subjectNotFound(subject);
+    const listed = await this.publishedSchemas.listVersions(subject);
+    if (!listed.some((entry) => deleted || !entry.deleted)) throw subjectNotFound(subject);
   }
 
   private async find(
@@ -109,8 +109,8 @@ export class VersionReads {
     { version, deleted }: VersionAddress,
   ): Promise<Registered | undefined> {
     const found = await (version === LATEST_NUMBER
-      ? this.shelf.latest(subject)
-      : this.shelf.get({ subject, version }));
+      ? this.publishedSchemas.latest(subject)
+      : this.publishedSchemas.get({ subject, version }));
     return deleted || !found?.deleted ? found : undefined;
   }
 }

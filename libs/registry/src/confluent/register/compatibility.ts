@@ -1,20 +1,20 @@
 import type { Break, SchemaType } from '#libs/formats';
 import type { Caller } from '../../model/access.js';
-import type { Examiner } from '../../checks/compatibility-checker.js';
+import type { CompatibilityChecker } from '../../checks/compatibility-checker.js';
 import { asSentence } from '../../model/findings.js';
 import { blocks } from '../../checks/grading.js';
-import { loadContract, loadTimeline } from '../../model/loading.js';
+import { loadContract, loadHistory } from '../../model/loading.js';
 import type { Metadata } from '../../model/types.js';
 import type { Policies } from '../../policy/policies.js';
 import type { Policy } from '../../policy/policy.js';
 import type { Reader } from '../../model/ports.js';
 import { parseSubject } from '../../model/subject.js';
 import type { Candidate } from '../../compile/compiler.js';
-import { isPublished, wasPublished, type Timeline } from '../../model/version-history.js';
+import { isPublished, wasPublished, type VersionHistory } from '../../model/version-history.js';
 import { ConfluentRefusal, ErrorCode, invalidSchema, versionNotFound } from '../errors.js';
-import { requireLive, type Intake } from './registration-parser.js';
+import { requireLive, type RegistrationParser } from './registration-parser.js';
 import { LATEST_NUMBER, type SchemaRequest } from '../model.js';
-import type { Names } from '../read/subject-resolver.js';
+import type { SubjectResolver } from '../read/subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
 
 const RESERVED_PROPERTY = 'confluent:reserved';
@@ -24,7 +24,7 @@ const BREAKS_SHOWN = 100;
 /** A compiled schema, and the versions that it has to get on with. */
 export interface Trial {
   candidate: Candidate;
-  timeline: Timeline;
+  history: VersionHistory;
   policy: Policy;
 }
 
@@ -33,9 +33,9 @@ export class CompatibilityChecks {
   constructor(
     private readonly store: ConfluentStore,
     private readonly policies: Policies,
-    private readonly examiner: Examiner,
-    private readonly names: Names,
-    private readonly intake: Intake,
+    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly subjectResolver: SubjectResolver,
+    private readonly parser: RegistrationParser,
   ) {}
 
   /** Against one published version or, without a number, against all that the level asks for. */
@@ -46,15 +46,15 @@ export class CompatibilityChecks {
     version?: number,
   ): Promise<string[]> {
     const { reader } = this.store;
-    const subject = await this.names.follow(caller, parseSubject(name));
-    const timeline = narrowed(await loadTimeline(reader, subject), version);
+    const subject = await this.subjectResolver.follow(caller, parseSubject(name));
+    const history = narrowed(await loadHistory(reader, subject), version);
     if (request.schema.trim() === '') throw invalidSchema('Empty schema');
     const policy = await this.policies.inForce(subject);
-    const references = await this.intake.references(caller, subject, request);
-    const offer = await this.intake.offer(subject, request, references, policy);
-    requireLive(offer, offer.timelines);
-    const candidate = await this.intake.compile({ ...offer, metadata: request.metadata });
-    return this.objections(reader, { candidate, timeline, policy });
+    const references = await this.parser.references(caller, subject, request);
+    const registration = await this.parser.parse(subject, request, references, policy);
+    requireLive(registration, registration.histories);
+    const candidate = await this.parser.compile({ ...registration, metadata: request.metadata });
+    return this.objections(reader, { candidate, history, policy });
   }
 
   /** Empty if the schema is compatible. */
@@ -69,13 +69,13 @@ export class CompatibilityChecks {
     ];
   }
 
-  private async breaks(reader: Reader, { candidate, timeline, policy }: Trial): Promise<string[]> {
+  private async breaks(reader: Reader, { candidate, history, policy }: Trial): Promise<string[]> {
     const { schema, submission } = candidate;
-    const version = timeline.lastVersion + 1;
+    const version = history.lastVersion + 1;
     const metadata = submission.metadata ?? null;
-    const applicant = { timeline, policy, version, schema, metadata, waivers: [] };
-    const { clashes } = await this.examiner.examine(reader, applicant, 'open');
-    for (const { other, breaks } of clashes) {
+    const checkInput = { history, policy, version, schema, metadata, waivers: [] };
+    const { comparisons } = await this.compatibilityChecker.check(reader, checkInput, 'open');
+    for (const { other, breaks } of comparisons) {
       const blocking = breaks.filter((found) => blocks(policy, found));
       if (blocking.length === 0) continue;
       const messages = blocking.slice(0, BREAKS_SHOWN).map((b) => describe(b, schema.schemaType));
@@ -97,17 +97,17 @@ export function incompatible(subject: string, objections: readonly string[]): Er
   );
 }
 
-/** The timeline without what is under review, and with one version if one is asked for. */
-function narrowed(timeline: Timeline, version: number | undefined): Timeline {
-  const entries = timeline.entries.filter(wasPublished).map((entry) => ({ ...entry, open: null }));
-  if (version === undefined) return { ...timeline, entries };
+/** The history without what is under review, and with one version if one is asked for. */
+function narrowed(history: VersionHistory, version: number | undefined): VersionHistory {
+  const entries = history.entries.filter(wasPublished).map((entry) => ({ ...entry, open: null }));
+  if (version === undefined) return { ...history, entries };
   const live = entries.filter(isPublished);
   if (version === LATEST_NUMBER) {
-    return { ...timeline, entries: live.filter(({ disabled }) => !disabled).slice(-1) };
+    return { ...history, entries: live.filter(({ disabled }) => !disabled).slice(-1) };
   }
   const entry = live.find((candidate) => candidate.version === version);
   if (entry === undefined) throw versionNotFound(version);
-  return { ...timeline, entries: [entry] };
+  return { ...history, entries: [entry] };
 }
 
 function describe({ rule, confluentRule, message, fix }: Break, schemaType: SchemaType): string {
@@ -119,10 +119,10 @@ function describe({ rule, confluentRule, message, fix }: Break, schemaType: Sche
 }
 
 /** With `validateFields`, a name that the metadata reserves stays reserved and unused. */
-export function reservedFieldFaults({ candidate, timeline, policy }: Trial): string[] {
+export function reservedFieldFaults({ candidate, history, policy }: Trial): string[] {
   if (policy.confluent.validateFields !== true) return [];
   const reserved = reservedIn(candidate.submission.metadata);
-  const dropped = reservedIn(timeline.entries.findLast(isPublished)?.metadata).filter(
+  const dropped = reservedIn(history.entries.findLast(isPublished)?.metadata).filter(
     (name) => !reserved.includes(name),
   );
   const used = reserved.filter((name) => candidate.roots.some((r) => r.fields.includes(name)));

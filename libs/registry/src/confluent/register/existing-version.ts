@@ -1,26 +1,26 @@
 import { authorize, type Caller } from '../../model/access.js';
 import { Refusal } from '../../model/errors.js';
-import { loadContract, loadTimelines } from '../../model/loading.js';
+import { loadContract, loadHistories } from '../../model/loading.js';
 import type { Contract } from '../../model/types.js';
 import type { Policies } from '../../policy/policies.js';
 import type { Policy } from '../../policy/policy.js';
 import { nameOf } from '../../model/subject.js';
-import type { Admission, Admitted } from '../../publish/version-publisher.js';
+import type { VersionPublisher, Committed } from '../../publish/version-publisher.js';
 import type { Candidate } from '../../compile/compiler.js';
 import { LATEST } from '../../model/selector.js';
-import { select, type Timelines } from '../../model/version-history.js';
+import { select, type VersionHistories } from '../../model/version-history.js';
 import { findAnnotated, merged, versionIn, withVersion } from '../../policy/annotations.js';
 import { incompatible, reservedFieldFaults, type CompatibilityChecks } from './compatibility.js';
 import { erase, obstacleToErasing } from '../delete/erasure.js';
 import { invalidSchema, notPermitted } from '../errors.js';
-import { holdersAmong, requireLive, type Offer } from './registration-parser.js';
+import { sameSchemaAmong, requireLive, type ParsedRegistration } from './registration-parser.js';
 import { LATEST_NUMBER, type Annotations, type SchemaRequest } from '../model.js';
 import type { ConfluentWriter } from '../ports.js';
 
 export interface Application {
   caller: Caller;
   request: SchemaRequest;
-  offer: Offer;
+  registration: ParsedRegistration;
   candidate: Candidate;
 }
 
@@ -28,56 +28,59 @@ export interface Application {
 export class Enrolment {
   constructor(
     private readonly policies: Policies,
-    private readonly admission: Admission,
+    private readonly publisher: VersionPublisher,
     private readonly checks: CompatibilityChecks,
   ) {}
 
   /** Gives the version that holds the schema: published, pending or rejected, old or new. */
   async enrol(writer: ConfluentWriter, application: Application): Promise<Contract> {
-    const { caller, request, offer, candidate } = application;
-    const { subject } = offer;
-    const subjects = [subject, ...offer.references.map((reference) => reference.subject)];
+    const { caller, request, registration, candidate } = application;
+    const { subject } = registration;
+    const subjects = [subject, ...registration.references.map((reference) => reference.subject)];
     await writer.lock(subjects);
-    const timelines = await loadTimelines(writer, subjects);
+    const histories = await loadHistories(writer, subjects);
     const policy = (await this.policies.load(writer, [subject]))(subject);
-    const latest = select(timelines.of(subject), LATEST);
+    const latest = select(histories.of(subject), LATEST);
     const previous = latest && (await loadContract(writer, latest));
     const annotations = merged(policy.confluent, request, previous);
 
     const { fingerprint, canonical } = candidate.schema;
-    const twins = await writer.queries.twins(subject, { fingerprint });
-    const holders = holdersAmong(twins, offer, canonical);
-    const existing = existingAmong(holders, request, annotations, policy, latest?.version);
+    const matches = await writer.queries.findMatchingVersions(subject, { fingerprint });
+    const versions = sameSchemaAmong(matches, registration, canonical);
+    const existing = existingAmong(versions, request, annotations, policy, latest?.version);
     if (existing !== undefined) return existing;
 
     authorize(caller, 'propose', subject);
-    requireLive(offer, timelines);
-    const next = timelines.of(subject).lastVersion + 1;
+    requireLive(registration, histories);
+    const next = histories.of(subject).lastVersion + 1;
     if (request.version !== undefined && ![LATEST_NUMBER, next].includes(request.version)) {
       throw invalidSchema('Version is not one more than previous version');
     }
     const isNumbered = request.version !== undefined || versionIn(annotations) !== undefined;
-    const submission = { ...offer, ...(isNumbered ? withVersion(annotations, next) : annotations) };
-    const applicant = { ...candidate, submission };
-    const { added } = await this.admit(writer, caller, timelines, applicant, policy);
+    const submission = {
+      ...registration,
+      ...(isNumbered ? withVersion(annotations, next) : annotations),
+    };
+    const checkInput = { ...candidate, submission };
+    const { added } = await this.commit(writer, caller, histories, checkInput, policy);
     const [contract] = added as [Contract];
     await eraseSuperseded(writer, caller, contract);
     return contract;
   }
 
-  private async admit(
+  private async commit(
     writer: ConfluentWriter,
     caller: Caller,
-    timelines: Timelines,
+    histories: VersionHistories,
     candidate: Candidate,
     policy: Policy,
-  ): Promise<Admitted> {
+  ): Promise<Committed> {
     const { subject } = candidate.submission;
-    const trial = { candidate, timeline: timelines.of(subject), policy };
+    const trial = { candidate, history: histories.of(subject), policy };
     try {
       if (reservedFieldFaults(trial).length === 0) {
         const description = describe(candidate.submission);
-        return await this.admission.admit(writer, caller, timelines, [candidate], description);
+        return await this.publisher.commit(writer, caller, histories, [candidate], description);
       }
     } catch (cause) {
       if (!(cause instanceof Refusal) || cause.code !== 'incompatible') throw cause;
@@ -102,7 +105,7 @@ export function answers(request: SchemaRequest, version: number, latest?: number
 }
 
 function existingAmong(
-  holders: Contract[],
+  versions: Contract[],
   request: SchemaRequest,
   annotations: Annotations,
   { review }: Policy,
@@ -115,7 +118,7 @@ function existingAmong(
   const find = (among: Contract[]): Contract | undefined =>
     isCounted ? undefined : findAnnotated(among, wanted, isReviewed);
 
-  const published = holders.filter(({ state }) => state === 'published');
+  const published = versions.filter(({ state }) => state === 'published');
   const live = find(
     published.filter(
       ({ disabled, version }) =>
@@ -124,15 +127,15 @@ function existingAmong(
     ),
   );
   if (live !== undefined) return live;
-  const disabled = published.find((holder) => holder.disabled);
+  const disabled = published.find((found) => found.disabled);
   if (disabled !== undefined) {
     throw notPermitted(`This schema is ${nameOf(disabled)}, which an admin has disabled.`);
   }
   if (!isReviewed) return undefined;
-  const lastDeleted = Math.max(0, ...holders.map((h) => (h.state === 'deleted' ? h.version : 0)));
+  const lastDeleted = Math.max(0, ...versions.map((h) => (h.state === 'deleted' ? h.version : 0)));
   return (
-    find(holders.filter(({ state }) => state === 'pending')) ??
-    find(holders.filter(({ state, version }) => state === 'rejected' && version > lastDeleted))
+    find(versions.filter(({ state }) => state === 'pending')) ??
+    find(versions.filter(({ state, version }) => state === 'rejected' && version > lastDeleted))
   );
 }
 
@@ -143,7 +146,7 @@ async function eraseSuperseded(
   { subject, id }: Contract,
 ): Promise<void> {
   if (id === null) return;
-  for (const entry of await writer.queries.roster(subject)) {
+  for (const entry of await writer.queries.listVersions(subject)) {
     if (!entry.deleted || entry.id !== id) continue;
     if (!(await obstacleToErasing(writer, caller, [entry]))) await erase(writer, caller, [entry]);
   }

@@ -1,9 +1,9 @@
 import { cleanText, type SchemaEngine } from '#libs/formats';
 import { authorize, type Caller } from '../../model/access.js';
 import { summarize } from '../../model/findings.js';
-import { UnusableSchema, type Schemas } from '../../compile/compiled-schema-cache.js';
+import { UnusableSchema, type CompiledSchemaCache } from '../../compile/compiled-schema-cache.js';
 import { LIMITS } from '../../model/limits.js';
-import { loadContract, loadTimelines } from '../../model/loading.js';
+import { loadContract, loadHistories } from '../../model/loading.js';
 import type { Contract, Reference } from '../../model/types.js';
 import { contextScope } from '../../policy/policies.js';
 import type { Policy } from '../../policy/policy.js';
@@ -11,23 +11,23 @@ import { contextOf, splitSubject } from '../../model/subject.js';
 import type { Candidate, Compiler } from '../../compile/compiler.js';
 import type { Submission } from '../../compile/submission.js';
 import { relativeTo } from '../../model/identity.js';
-import type { Timelines } from '../../model/version-history.js';
+import type { VersionHistories } from '../../model/version-history.js';
 import { ConfluentRefusal, ErrorCode, invalidSchema } from '../errors.js';
 import { LATEST_NUMBER, type SchemaRequest } from '../model.js';
-import { possibleSubject, type Names } from '../read/subject-resolver.js';
+import { possibleSubject, type SubjectResolver } from '../read/subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
-import { pick, type Shelf } from '../read/published-schema-cache.js';
+import { pick, type PublishedSchemaCache } from '../read/published-schema-cache.js';
 
 const ANNOTATION_BYTES = 256 * 1024;
 const BASE64 = /^[\w+/=\r\n]+$/;
 
 /** A client's schema on its way into one subject, with its references pinned. */
-export interface Offer extends Submission {
+export interface ParsedRegistration extends Submission {
   references: Reference[];
   /** Of the subjects that it refers to. */
-  timelines: Timelines;
+  histories: VersionHistories;
   /** What a version must share with it. By default a reviewed one needs only the meaning. */
-  likeness: 'meaning' | 'default' | 'text';
+  matchMode: 'meaning' | 'default' | 'text';
 }
 
 export function normalizes({ normalize }: SchemaRequest, policy: Policy): boolean {
@@ -37,13 +37,13 @@ export function normalizes({ normalize }: SchemaRequest, policy: Policy): boolea
 }
 
 /** Turns what a client sends into what the core compiles. */
-export class Intake {
+export class RegistrationParser {
   constructor(
     private readonly store: ConfluentStore,
     private readonly engine: SchemaEngine,
-    private readonly steps: { compiler: Compiler; schemas: Schemas },
-    private readonly shelf: Shelf,
-    private readonly names: Names,
+    private readonly steps: { compiler: Compiler; schemas: CompiledSchemaCache },
+    private readonly publishedSchemas: PublishedSchemaCache,
+    private readonly subjectResolver: SubjectResolver,
   ) {}
 
   /** Gives the stored subjects that are referred to. A built-in file needs no reference. */
@@ -56,8 +56,8 @@ export class Intake {
       if (named === undefined) throw unresolved(reference);
       if (byName.has(reference.name)) continue;
       const isBuiltIn = this.engine.isBuiltIn(request.schemaType, reference.name);
-      if (isBuiltIn && (await this.shelf.isBuiltIn(named))) continue;
-      const target = isProtobuf ? await this.names.ownerOfPath(caller, named) : named;
+      if (isBuiltIn && (await this.publishedSchemas.isBuiltIn(named))) continue;
+      const target = isProtobuf ? await this.subjectResolver.ownerOfPath(caller, named) : named;
       authorize(caller, 'read', target);
       const pinned = await this.pinned({ ...reference, subject: target });
       const isSpeltOut = target === named && reference.subject.startsWith(contextScope(context));
@@ -67,12 +67,12 @@ export class Intake {
   }
 
   /** As in Confluent's registry, only a reference resolves an import. */
-  async offer(
+  async parse(
     subject: string,
     request: SchemaRequest,
     references: Reference[],
     policy: Policy,
-  ): Promise<Offer> {
+  ): Promise<ParsedRegistration> {
     const { schemaType, schema } = request;
     requireWithin(LIMITS.fileBytes, 'The schema', schema);
     const annotations = JSON.stringify([request.metadata, request.ruleSet]);
@@ -80,7 +80,7 @@ export class Intake {
     const isReviewed = policy.review === 'required';
     // It has no text of its own to be told apart by.
     const isDescriptor = schemaType === 'PROTOBUF' && BASE64.test(schema);
-    const offer: Offer = {
+    const registration: ParsedRegistration = {
       subject,
       schemaType,
       path: await this.pathOf(subject),
@@ -90,43 +90,50 @@ export class Intake {
       faults: [],
       firstImportWins: !isReviewed,
       fromClient: true,
-      timelines: await loadTimelines(
+      histories: await loadHistories(
         this.store.reader,
         references.map((reference) => reference.subject),
       ),
-      likeness: isReviewed || isDescriptor ? 'meaning' : 'default',
+      matchMode: isReviewed || isDescriptor ? 'meaning' : 'default',
     };
-    return normalizes(request, policy) ? this.normalized(offer) : offer;
+    return normalizes(request, policy) ? this.normalized(registration) : registration;
   }
 
-  async compile(offer: Offer): Promise<Candidate> {
-    const file = { submission: offer, links: offer.references, faults: [] };
-    const plan = { files: [file], superseded: [], timelines: offer.timelines };
+  async compile(registration: ParsedRegistration): Promise<Candidate> {
+    const file = { submission: registration, links: registration.references, faults: [] };
+    const plan = { files: [file], superseded: [], histories: registration.histories };
     const { candidates, faults } = await orInvalid(
       this.steps.compiler.compile(this.store.reader, plan),
     );
     const [candidate] = candidates;
     if (candidate !== undefined) return candidate;
-    throw invalidSchema(summarize(faults.get(offer.subject)?.slice(0, 1) ?? []));
+    throw invalidSchema(summarize(faults.get(registration.subject)?.slice(0, 1) ?? []));
   }
 
   /** The subject's versions, in any state, that hold the offer. This spares protoc where it can. */
-  async holders(offer: Offer): Promise<Contract[]> {
-    const { subject, text } = offer;
+  async versionsWithSchema(registration: ParsedRegistration): Promise<Contract[]> {
+    const { subject, text } = registration;
     const { queries } = this.store;
-    const sameText = text.includes('\0') ? [] : await queries.twins(subject, { text });
-    const known = sameText.find((twin) => hasFrameOf(offer, twin));
-    const fingerprint = known?.fingerprint ?? (await this.fingerprintOf(offer));
-    const twins = await queries.twins(subject, { fingerprint });
-    if (twins.length === 0 || (offer.likeness === 'meaning' && twins.length === 1)) return twins;
-    return holdersAmong(twins, offer, (known ?? (await this.compile(offer)).schema).canonical);
+    const sameText = text.includes('\0')
+      ? []
+      : await queries.findMatchingVersions(subject, { text });
+    const known = sameText.find((match) => hasSameTypeAndReferences(registration, match));
+    const fingerprint = known?.fingerprint ?? (await this.fingerprintOf(registration));
+    const matches = await queries.findMatchingVersions(subject, { fingerprint });
+    if (matches.length === 0 || (registration.matchMode === 'meaning' && matches.length === 1))
+      return matches;
+    return sameSchemaAmong(
+      matches,
+      registration,
+      (known ?? (await this.compile(registration)).schema).canonical,
+    );
   }
 
-  private async fingerprintOf(offer: Offer): Promise<string> {
-    const { schemaType, path, text, references, timelines, fromClient } = offer;
+  private async fingerprintOf(registration: ParsedRegistration): Promise<string> {
+    const { schemaType, path, text, references, histories, fromClient } = registration;
     const imports = [];
     for (const reference of references) {
-      const entry = timelines.entry(reference);
+      const entry = histories.entry(reference);
       if (entry === undefined) throw unresolved(reference);
       const target = await orInvalid(this.steps.schemas.one(this.store.reader, entry));
       imports.push({ name: reference.name, target });
@@ -134,28 +141,30 @@ export class Intake {
     const isOfOneType = imports.every(({ target }) => target.schemaType === schemaType);
     const draft = { schemaType, path, text, imports, fromClient };
     const fingerprint = isOfOneType && (await this.engine.fingerprintOf(draft));
-    return fingerprint || (await this.compile(offer)).schema.fingerprint;
+    return fingerprint || (await this.compile(registration)).schema.fingerprint;
   }
 
-  private async normalized(offer: Offer): Promise<Offer> {
-    const text = await this.engine.render((await this.compile(offer)).schema, 'normalized');
-    const references = offer.references.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-    return { ...offer, text, references };
+  private async normalized(registration: ParsedRegistration): Promise<ParsedRegistration> {
+    const text = await this.engine.render((await this.compile(registration)).schema, 'normalized');
+    const references = registration.references.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+    return { ...registration, text, references };
   }
 
   private async pinned(reference: Reference): Promise<Reference> {
     const { subject, version } = reference;
     // The cache may not have heard yet of what another replica has just published.
     const entry =
-      (version === LATEST_NUMBER ? undefined : pick(await this.shelf.roster(subject), version)) ??
-      pick(await this.store.queries.roster(subject), version);
+      (version === LATEST_NUMBER
+        ? undefined
+        : pick(await this.publishedSchemas.listVersions(subject), version)) ??
+      pick(await this.store.queries.listVersions(subject), version);
     if (entry === undefined) throw unresolved(reference);
     return { ...reference, version: entry.version };
   }
 
   /** A new version keeps the path that others import the contract by. */
   private async pathOf(subject: string): Promise<string> {
-    const last = (await this.shelf.roster(subject)).at(-1);
+    const last = (await this.publishedSchemas.listVersions(subject)).at(-1);
     return last ? (await loadContract(this.store.reader, last)).path : splitSubject(subject).name;
   }
 }
@@ -164,21 +173,33 @@ export class Intake {
  * Those of `twins`, which all mean what the offer means, that count as the same schema: exact ones
  * first. Confluent also knows a schema that is sent with its references written out.
  */
-export function holdersAmong(twins: Contract[], offer: Offer, canonical: string): Contract[] {
-  const isExact = (twin: Contract): boolean =>
-    twin.canonical === canonical && hasFrameOf(offer, twin);
-  if (offer.likeness === 'text') return twins.filter(isExact);
+export function sameSchemaAmong(
+  matches: Contract[],
+  registration: ParsedRegistration,
+  canonical: string,
+): Contract[] {
+  const isExact = (match: Contract): boolean =>
+    match.canonical === canonical && hasSameTypeAndReferences(registration, match);
+  if (registration.matchMode === 'text') return matches.filter(isExact);
   const isNear = ({ proposalId, references }: Contract): boolean =>
-    offer.likeness === 'meaning' ||
+    registration.matchMode === 'meaning' ||
     proposalId !== null ||
-    (offer.references.length === 0 && references.length > 0);
-  return [...twins.filter(isExact), ...twins.filter((twin) => !isExact(twin) && isNear(twin))];
+    (registration.references.length === 0 && references.length > 0);
+  return [
+    ...matches.filter(isExact),
+    ...matches.filter((match) => !isExact(match) && isNear(match)),
+  ];
 }
 
-function hasFrameOf(offer: Offer, { schemaType, references }: Contract): boolean {
+function hasSameTypeAndReferences(
+  registration: ParsedRegistration,
+  { schemaType, references }: Contract,
+): boolean {
   const listed = (all: Reference[]): string =>
-    JSON.stringify(all.map((reference) => relativeTo(contextOf(offer.subject), reference)));
-  return offer.schemaType === schemaType && listed(offer.references) === listed(references);
+    JSON.stringify(all.map((reference) => relativeTo(contextOf(registration.subject), reference)));
+  return (
+    registration.schemaType === schemaType && listed(registration.references) === listed(references)
+  );
 }
 
 export function unresolved({ subject, version }: Reference): Error {
@@ -200,10 +221,10 @@ async function orInvalid<Result>(work: Promise<Result>): Promise<Result> {
 }
 
 /** A new schema may refer only to what is published, and is still what it was compiled with. */
-export function requireLive(offer: Offer, current: Timelines): void {
-  for (const reference of offer.references) {
+export function requireLive(registration: ParsedRegistration, current: VersionHistories): void {
+  for (const reference of registration.references) {
     const entry = current.entry(reference);
-    const isSame = entry?.digest === offer.timelines.entry(reference)?.digest;
+    const isSame = entry?.digest === registration.histories.entry(reference)?.digest;
     if (entry?.state !== 'published' || !isSame) throw unresolved(reference);
   }
 }

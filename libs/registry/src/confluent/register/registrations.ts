@@ -13,23 +13,23 @@ import {
 import { answers, type Enrolment } from './existing-version.js';
 import { invalidSchema, notPermitted, refuseIfReadOnly, unlessInvalid } from '../errors.js';
 import { notInImportMode, type Importer } from '../../transfer/version-importer.js';
-import type { Intake, Offer } from './registration-parser.js';
-import type { Lookups } from '../read/schema-lookups.js';
+import type { RegistrationParser, ParsedRegistration } from './registration-parser.js';
+import type { SchemaLookups } from '../read/schema-lookups.js';
 import type { Annotations, Registered, Retagging, SchemaRequest } from '../model.js';
-import type { Names } from '../read/subject-resolver.js';
+import type { SubjectResolver } from '../read/subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
 import type { ReviewNotices } from '../review-notices.js';
-import { isUsable, type Shelf } from '../read/published-schema-cache.js';
+import { isUsable, type PublishedSchemaCache } from '../read/published-schema-cache.js';
 import type { VersionAddress, VersionReads } from '../read/versions.js';
 
 interface Parts {
   store: ConfluentStore;
   policies: Policies;
-  shelf: Shelf;
-  names: Names;
-  intake: Intake;
+  publishedSchemas: PublishedSchemaCache;
+  subjectResolver: SubjectResolver;
+  parser: RegistrationParser;
   versions: VersionReads;
-  lookups: Lookups;
+  lookups: SchemaLookups;
   enrolment: Enrolment;
   importer: Importer;
   notices: ReviewNotices;
@@ -48,19 +48,19 @@ export class Registrations {
   constructor(private readonly parts: Parts) {}
 
   async register(caller: Caller, name: string, request: SchemaRequest): Promise<Registered> {
-    const { policies, names, lookups } = this.parts;
+    const { policies, subjectResolver, lookups } = this.parts;
     const named = parseSubject(name);
     const isPlain = request.id === undefined;
     const builtIn = isPlain ? await lookups.builtIn(named, request) : undefined;
     if (builtIn !== undefined) return builtIn;
     const isProtobuf = request.schemaType === 'PROTOBUF';
-    const subject = await names.forProducer(caller, named, isPlain && isProtobuf);
+    const subject = await subjectResolver.forProducer(caller, named, isPlain && isProtobuf);
     const policy = await policies.inForce(subject);
     const known = await this.known(caller, subject, request, policy);
     if (known !== undefined) return known;
 
     const contract = await this.write(caller, subject, request, policy);
-    const [registered] = this.parts.shelf.present([contract]);
+    const [registered] = this.parts.publishedSchemas.present([contract]);
     if (registered !== undefined) return registered;
     throw await this.parts.notices.refusal('The schema', contract.proposalId ?? 0);
   }
@@ -70,7 +70,7 @@ export class Registrations {
     authorize(caller, 'propose', base.subject);
     const { rulesToMerge, rulesToRemove, newVersion, retagging } = request;
     const editsRules = rulesToMerge !== null || rulesToRemove.length > 0;
-    const latest = editsRules ? await this.parts.shelf.latest(base.subject) : undefined;
+    const latest = editsRules ? await this.parts.publishedSchemas.latest(base.subject) : undefined;
     const ruleSet = editsRules
       ? overlayRuleSets([latest?.ruleSet, rulesToMerge], rulesToRemove)
       : request.ruleSet;
@@ -95,19 +95,21 @@ export class Registrations {
     policy: Policy,
   ): Promise<Registered | undefined> {
     if (request.retagging !== undefined || addsAnnotations(policy.confluent)) return undefined;
-    const { lookups, shelf } = this.parts;
+    const { lookups, publishedSchemas } = this.parts;
     const { id, version } = request;
-    const latest = version === undefined ? undefined : (await shelf.latest(subject))?.version;
+    const latest =
+      version === undefined ? undefined : (await publishedSchemas.latest(subject))?.version;
     // What is wrong with a schema is said later, since an import may take it all the same.
-    const all = await lookups.holders(caller, subject, request, policy).catch(unlessInvalid);
-    const holders = (all ?? []).filter(
-      (holder) =>
-        isUsable(holder) &&
-        (id ?? holder.id) === holder.id &&
-        (answers(request, holder.version, latest) ||
-          (id === holder.id && version === holder.version)),
+    const all = await lookups
+      .versionsWithSchema(caller, subject, request, policy)
+      .catch(unlessInvalid);
+    const versions = (all ?? []).filter(
+      (found) =>
+        isUsable(found) &&
+        (id ?? found.id) === found.id &&
+        (answers(request, found.version, latest) || (id === found.id && version === found.version)),
     );
-    return findAnnotated(holders, request, policy.review === 'required');
+    return findAnnotated(versions, request, policy.review === 'required');
   }
 
   private async write(
@@ -116,7 +118,7 @@ export class Registrations {
     sent: SchemaRequest,
     policy: Policy,
   ): Promise<Contract> {
-    const { store, intake, importer, enrolment } = this.parts;
+    const { store, parser, importer, enrolment } = this.parts;
     const { id } = sent;
     refuseIfReadOnly(subject, policy);
     if (id !== undefined && policy.mode !== 'IMPORT') throw notInImportMode(subject);
@@ -124,38 +126,43 @@ export class Registrations {
       throw notPermitted(`Subject ${subject} is not in read-write mode`);
     }
     const request = await this.completed(subject, sent);
-    const offer = await this.offer(caller, subject, request, policy);
-    if (id !== undefined) return importer.import(caller, offer, { ...request, id });
-    const application = { caller, request, offer, candidate: await intake.compile(offer) };
+    const registration = await this.parse(caller, subject, request, policy);
+    if (id !== undefined) return importer.import(caller, registration, { ...request, id });
+    const application = {
+      caller,
+      request,
+      registration,
+      candidate: await parser.compile(registration),
+    };
     return store.transaction((writer) => enrolment.enrol(writer, application));
   }
 
   /** A request without a text is for the latest version's, with other annotations. */
   private async completed(subject: string, request: SchemaRequest): Promise<SchemaRequest> {
     if (request.schema.trim() !== '') return request;
-    const latest = await this.parts.shelf.latest(subject);
+    const latest = await this.parts.publishedSchemas.latest(subject);
     if (latest === undefined) throw invalidSchema('Empty schema');
     const { schemaType, schema, references } = latest;
     return { ...request, schemaType, schema, references };
   }
 
-  private async offer(
+  private async parse(
     caller: Caller,
     subject: string,
     request: SchemaRequest,
     policy: Policy,
-  ): Promise<Offer> {
-    const { intake, shelf } = this.parts;
-    const references = await intake.references(caller, subject, request);
-    const offer = await intake.offer(subject, request, references, policy);
-    if (request.retagging === undefined) return offer;
+  ): Promise<ParsedRegistration> {
+    const { parser, publishedSchemas } = this.parts;
+    const references = await parser.references(caller, subject, request);
+    const registration = await parser.parse(subject, request, references, policy);
+    if (request.retagging === undefined) return registration;
     const { add, remove, propagate } = request.retagging;
-    const { schemaType, canonical } = (await intake.compile(offer)).schema;
-    const latest = propagate ? await shelf.latest(subject) : undefined;
+    const { schemaType, canonical } = (await parser.compile(registration)).schema;
+    const latest = propagate ? await publishedSchemas.latest(subject) : undefined;
     const carried = latest?.schemaType === schemaType ? tagsOf(schemaType, latest.schema) : [];
     try {
       const text = retag(schemaType, canonical, { add, remove, carried });
-      return { ...offer, text, likeness: 'text' };
+      return { ...registration, text, matchMode: 'text' };
     } catch (cause) {
       throw cause instanceof TagError ? invalidSchema(cause.message) : cause;
     }

@@ -84,7 +84,7 @@ async function vacate(writer: ConfluentWriter, caller: Caller, scope: string): P
   const subjects = await subjectsIn(writer, scope, 'all');
   await writer.lock(subjects);
   const versions = [];
-  for (const subject of subjects) versions.push(...(await writer.queries.roster(subject)));
+  for (const subject of subjects) versions.push(...(await writer.queries.listVersions(subject)));
   if (versions.some(({ deleted }) => !deleted)) throw refusal;
   await erase(writer, caller, versions);
   for (const subject of subjects) await writer.renumber(subject);
