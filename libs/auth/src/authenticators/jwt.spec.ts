@@ -47,6 +47,23 @@ describe('tokens', () => {
     expect(identity.isCurrent()).toBe(false);
   });
 
+  it.each([
+    ['groups', 'Dog Owners', ['reader']],
+    ['groups', ['Dog Owners'], ['reader']],
+    ['roles', 'Printer Owners', []],
+    ['groups', 'Owners', ['admin']],
+    ['scope', 'openid Owners', ['admin']],
+    ['scp', 'openid Owners', ['admin']],
+    ['scp', ['Printer Owners'], []],
+  ])('with the %s %j have the roles %j', async (claim, value, roles) => {
+    const verify = verifier({
+      CONTRACTS_JWT_ROLES_CLAIM: claim,
+      CONTRACTS_JWT_ROLES: '{"Owners": "admin", "Dog Owners": "reader"}',
+    });
+    const { grants } = await verify(issuer.sign({ [claim]: value }));
+    expect(grants.map(({ role }) => role)).toEqual(roles);
+  });
+
   it("follow a rotation of the issuer's keys, with one fetch however many name a new key", async () => {
     const verify = verifier({ CONTRACTS_JWT_JWKS_URL: `${issuer.url}/keys` });
     const [retired] = issuer.keys;

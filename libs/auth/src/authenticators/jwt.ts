@@ -14,6 +14,8 @@ import { SigningKeys } from './signing-keys.js';
 
 const CLOCK_TOLERANCE_SECONDS = 5;
 const RECHECK_MS = 60_000;
+/** OAuth lists scopes in one string, with spaces between. In any other claim a space is text. */
+const SCOPE_CLAIMS = ['scope', 'scp'];
 
 export class JwtAuthenticator implements Authenticator {
   readonly isGuessable = false;
@@ -37,8 +39,7 @@ export class JwtAuthenticator implements Authenticator {
     const { sub, exp = 0 } = claims;
     if (typeof sub !== 'string' || sub === '') throw refusalFor('its "sub" claim is missing');
     const [name] = stringsAt(claims, nameClaim);
-    // A claim such as `scope` holds several values in one string.
-    const values = stringsAt(claims, rolesClaim, (text) => [text, ...text.split(' ')]);
+    const values = stringsAt(claims, rolesClaim);
     const until = Math.min(exp * 1000, Date.now() + RECHECK_MS);
     return {
       id: `jwt:${JSON.stringify(sub).slice(1, -1)}`,
@@ -74,9 +75,9 @@ function refusalFor(fault: string): Refusal {
 }
 
 /** `path` is a claim's name, which may hold dots, or else leads into objects by its dots. */
-function stringsAt(claims: JWTPayload, path: string, ofText = (text: string) => [text]): string[] {
+function stringsAt(claims: JWTPayload, path: string): string[] {
   const step = (value: unknown, key: string): unknown => (value as JWTPayload | null)?.[key];
   const found = claims[path] ?? path.split('.').reduce(step, claims);
-  if (typeof found === 'string') return ofText(found);
+  if (typeof found === 'string') return SCOPE_CLAIMS.includes(path) ? found.split(' ') : [found];
   return Array.isArray(found) ? found.filter((item) => typeof item === 'string') : [];
 }
