@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 
 export interface Link {
-  /** All that the client has sent. */
+  /** The start of what the client has sent. */
   sent: string;
   /** While true, bytes vanish in both directions and neither side is told. */
   silent: boolean;
@@ -13,8 +13,12 @@ export interface Proxy {
   links: Link[];
   /** Silences every link, present and future, as a network partition does; or ends that. */
   partition(on: boolean): void;
+  /** Silences the links that are open and lets new ones work, as a lost NAT table does. */
+  silenceOpenLinks(): void;
   close(): void;
 }
+
+const REMEMBERED_BYTES = 64 * 1024;
 
 /** A loopback TCP proxy in front of a server that the test started. */
 export async function startProxy(targetPort: number): Promise<Proxy> {
@@ -26,10 +30,13 @@ export async function startProxy(targetPort: number): Promise<Proxy> {
     const target = net.connect(targetPort, '127.0.0.1');
     links.push(link);
     sockets.push(client, target);
-    client.on('data', (bytes) => (link.sent += bytes.toString('latin1')));
+    client.on('data', (bytes) => {
+      if (link.sent.length < REMEMBERED_BYTES) link.sent += bytes.toString('latin1');
+    });
     forward(client, target, link);
     forward(target, client, link);
   });
+  const silenceOpenLinks = () => links.forEach((link) => (link.silent = true));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
     port: (server.address() as net.AddressInfo).port,
@@ -37,8 +44,9 @@ export async function startProxy(targetPort: number): Promise<Proxy> {
     partition(on) {
       partitioned = on;
       // A link that has lost bytes is of no more use, so it stays silent.
-      if (on) links.forEach((link) => (link.silent = true));
+      if (on) silenceOpenLinks();
     },
+    silenceOpenLinks,
     close() {
       server.close();
       sockets.forEach((socket) => socket.destroy());
@@ -47,6 +55,7 @@ export async function startProxy(targetPort: number): Promise<Proxy> {
 }
 
 function forward(from: net.Socket, to: net.Socket, link: Link): void {
+  from.setNoDelay();
   from.on('data', (bytes) => link.silent || to.write(bytes));
   from.on('end', () => link.silent || to.end());
   from.on('error', () => link.silent || to.destroy());
