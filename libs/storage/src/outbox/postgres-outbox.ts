@@ -1,6 +1,8 @@
+import { Any, Raw } from 'typeorm';
 import type { Outbox, OutboxLag } from '#libs/events';
 import type { ContractEvent } from '#libs/registry';
 import type { Database } from '../database/index.js';
+import { OutboxEntity } from './outbox.entity.js';
 
 /** Announced by a transaction that adds events. */
 export const OUTBOX_TAG = 'outbox';
@@ -32,9 +34,10 @@ export class PostgresOutbox implements Outbox {
       const rows = await this.database.query<{ id: string; event: ContractEvent }>(OLDEST_UNSENT);
       if (rows.length === 0) return false;
       await send(rows.map(({ event }) => event));
-      await this.database.query('UPDATE outbox SET sent_at = now() WHERE id = ANY($1)', [
-        rows.map(({ id }) => id),
-      ]);
+      const sent = { id: Any(rows.map(({ id }) => id)) };
+      await this.database.run((manager) =>
+        manager.getRepository(OutboxEntity).update(sent, { sentAt: () => 'now()' }),
+      );
       return true;
     });
     return forwarded ?? false;
@@ -47,7 +50,8 @@ export class PostgresOutbox implements Outbox {
   }
 
   async prune(): Promise<void> {
-    await this.database.query("DELETE FROM outbox WHERE sent_at < now() - interval '1 hour'");
+    const sentAt = Raw((column) => `${column} < now() - interval '1 hour'`);
+    await this.database.run((manager) => manager.getRepository(OutboxEntity).delete({ sentAt }));
   }
 
   async lag(): Promise<OutboxLag> {
