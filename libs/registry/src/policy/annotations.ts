@@ -28,7 +28,7 @@ function withoutEmpty<Members extends object>(members: Members): Partial<Members
   return Object.fromEntries(filled) as Partial<Members>;
 }
 
-function orNull<Value extends object>(value: Value | null | undefined): Value | null {
+export function orNull<Value extends object>(value: Value | null | undefined): Value | null {
   return value && Object.keys(value).length > 0 ? value : null;
 }
 

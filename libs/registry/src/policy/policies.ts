@@ -2,11 +2,22 @@ import { authorize, authorizeEverywhere, type Caller, type Permission } from '..
 import { Refusal } from '../model/errors.js';
 import { CacheTag, type Reader, type Store, type Writer } from '../model/ports.js';
 import { contextOf, DEFAULT_CONTEXT, GLOBAL_CONTEXT, parseSubject } from '../model/subject.js';
-import { inherit, type Policy, type PolicyRecord } from './policy.js';
+import { orNull } from './annotations.js';
+import {
+  inherit,
+  type ConfluentConfig,
+  type Policy,
+  type PolicyRecord,
+  type Rules,
+} from './policy.js';
 import { validateRules } from './team-rules.js';
 
 /** A member that is left out stays as it is; null makes it inherited again. */
-export type PolicyPatch = { [Key in keyof Policy]?: Policy[Key] | null };
+export type Patch<Values> = { [Key in keyof Values]?: Values[Key] | null };
+
+export type PolicyPatch = Patch<
+  Omit<Policy, 'rules' | 'confluent'> & { rules: Patch<Rules>; confluent: Patch<ConfluentConfig> }
+>;
 
 export interface PolicyView {
   inForce: Policy;
@@ -77,24 +88,24 @@ export class Policies {
 
   /** Without a scope: the registry's policy, as it applies to the default context. */
   async get(caller: Caller, scope?: string): Promise<PolicyView> {
-    if (scope !== undefined) {
-      authorizeScope(caller, 'read', scope);
-      return { inForce: await this.inForce(scope), own: await this.record(scope) };
-    }
-    const own = { ...(await this.record(GLOBAL_SCOPE)), ...(await this.record(DEFAULT_SCOPE)) };
-    return { inForce: await this.inForce(DEFAULT_SCOPE), own };
+    if (scope !== undefined) authorizeScope(caller, 'read', scope);
+    const scopes = scope === undefined ? [GLOBAL_SCOPE, DEFAULT_SCOPE] : [scope];
+    const records = await Promise.all(scopes.map((each) => this.record(each)));
+    const { inheritsConfig, ...own } = records.reduce(patchedPolicy);
+    return { inForce: await this.inForce(scope ?? DEFAULT_SCOPE), own };
   }
 
   /** Without a scope: sets it for every context, and drops the default context's overrides. */
   async set(caller: Caller, scope: string | undefined, patch: PolicyPatch): Promise<PolicyView> {
     authorizeScope(caller, 'administer', scope ?? GLOBAL_SCOPE);
-    if (patch.rules) validateRules(patch.rules);
+    if (patch.rules) validateRules(patched({}, patch.rules));
     await this.store.transaction(async (writer) => {
-      await changePolicy(writer, caller, scope ?? GLOBAL_SCOPE, (own) => patched(own, patch));
+      await changePolicy(writer, caller, scope ?? GLOBAL_SCOPE, (own) => patchedPolicy(own, patch));
       if (scope !== undefined) return;
-      const overridden = Object.entries(patch).filter(([, value]) => value !== undefined);
-      const cleared = Object.fromEntries(overridden.map(([key]) => [key, null]));
-      await changePolicy(writer, caller, DEFAULT_SCOPE, (own) => patched(own, cleared));
+      const { rules, confluent } = patch;
+      const nested = { rules: rules && nulled(rules), confluent: confluent && nulled(confluent) };
+      const cleared = { ...nulled(patch), ...nested };
+      await changePolicy(writer, caller, DEFAULT_SCOPE, (own) => patchedPolicy(own, cleared));
     });
     return this.get(caller, scope);
   }
@@ -123,17 +134,39 @@ export async function changePolicy(
   actor: Caller,
   scope: string,
   change: (own: PolicyRecord) => PolicyRecord,
-): Promise<void> {
+): Promise<PolicyRecord> {
   const before = await writer.lockPolicy(scope);
   const after = change(before);
-  if (JSON.stringify(before) === JSON.stringify(after)) return;
+  if (after.confluent?.alias) parseSubject(after.confluent.alias, contextOf(scope));
+  if (JSON.stringify(before) === JSON.stringify(after)) return after;
   await writer.savePolicy(scope, after);
   await writer.audit([{ actor, action: 'policy.set', subject: scope, before, after }]);
+  return after;
+}
+
+export function patchedPolicy(own: PolicyRecord, patch: PolicyPatch): PolicyRecord {
+  const rules = patchedGroup<Rules>(own.rules ?? {}, patch.rules);
+  const confluent = patchedGroup<ConfluentConfig>(own.confluent ?? {}, patch.confluent);
+  return patched(own, { ...patch, rules, confluent, inheritsConfig: confluent && true });
+}
+
+/** Undefined where the patch names nothing, and null where nothing is left. */
+function patchedGroup<Values extends object>(
+  values: Partial<Values>,
+  patch: Patch<Values> | null | undefined,
+): Partial<Values> | null | undefined {
+  return patch && (orNull(nulled(patch)) ? orNull(patched(values, patch)) : undefined);
+}
+
+/** A patch that clears each member that `patch` names. */
+function nulled(patch: object): Record<string, null> {
+  const named = Object.entries(patch).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(named.map(([key]) => [key, null]));
 }
 
 export function patched<Values extends object>(
   values: Partial<Values>,
-  patch: { [Key in keyof Values]?: Values[Key] | null },
+  patch: Patch<Values>,
 ): Partial<Values> {
   const given = Object.entries(patch).filter(([, value]) => value !== undefined);
   const merged = Object.entries({ ...values, ...Object.fromEntries(given) });

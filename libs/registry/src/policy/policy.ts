@@ -31,7 +31,7 @@ export interface Rules {
   requiredFields?: string[];
 }
 
-/** The keys of Confluent's config besides its level. The nearest record that has any wins whole. */
+/** The keys of Confluent's config besides its level. */
 export interface ConfluentConfig {
   alias?: string;
   normalize?: boolean;
@@ -57,7 +57,10 @@ export interface Policy {
 }
 
 /** What is set on one subject or context. */
-export type PolicyRecord = Partial<Policy>;
+export interface PolicyRecord extends Partial<Policy> {
+  /** Set by `/policy`. A config made by `/config` hides the outer ones whole, as Confluent's does. */
+  inheritsConfig?: boolean;
+}
 
 export const DEFAULT_POLICY: Policy = {
   compatibility: 'BACKWARD',
@@ -72,9 +75,10 @@ export const DEFAULT_POLICY: Policy = {
 /** Lays `records`, farthest first, over the server's default. */
 export function inherit(serverDefault: Policy, records: readonly PolicyRecord[]): Policy {
   return records.reduce<Policy>(
-    (policy, record) => ({
+    (policy, { inheritsConfig, ...record }) => ({
       ...policy,
       ...record,
+      ...(inheritsConfig && { confluent: { ...policy.confluent, ...record.confluent } }),
       rules: inheritRules(policy.rules, record.rules ?? {}),
       mode: policy.mode === 'READONLY_OVERRIDE' ? policy.mode : (record.mode ?? policy.mode),
     }),

@@ -1,7 +1,7 @@
 import { can, type Caller } from '../../model/access.js';
 import { loadHistories } from '../../model/loading.js';
 import type { VersionKey } from '../../model/types.js';
-import { changePolicy, patched, type Policies } from '../../policy/policies.js';
+import { changePolicy, patchedPolicy, type Policies } from '../../policy/policies.js';
 import { indexByVersion, nameOf } from '../../model/subject.js';
 import { ConfluentRefusal, ErrorCode, notPermitted } from '../errors.js';
 import type { Listed } from '../model.js';
@@ -79,6 +79,6 @@ export async function tidyUp(
   if (policy.review === 'none') await writer.renumber(subject);
   if ((await writer.queries.listVersions(subject)).length > 0) return;
   await changePolicy(writer, caller, subject, (own) =>
-    patched(own, { compatibility: null, confluent: null, mode: null }),
+    patchedPolicy(own, { compatibility: null, confluent: null, mode: null }),
   );
 }

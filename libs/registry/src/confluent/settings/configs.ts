@@ -7,10 +7,11 @@ import {
   GLOBAL_SCOPE,
   parseScope,
   patched,
+  patchedPolicy,
+  type Patch,
   type Policies,
 } from '../../policy/policies.js';
 import type { Compatibility, ConfluentConfig, Policy, PolicyRecord } from '../../policy/policy.js';
-import { contextOf, parseSubject } from '../../model/subject.js';
 import { ConfluentRefusal, ErrorCode, refuseIfReadOnly, subjectNotFound } from '../errors.js';
 import type { ConfluentStore } from '../ports.js';
 
@@ -18,10 +19,7 @@ export interface Config extends ConfluentConfig {
   compatibilityLevel: Compatibility;
 }
 
-/** A member that is left out stays as it is; null clears it. */
-export type ConfigPatch = { [Key in keyof ConfluentConfig]?: ConfluentConfig[Key] | null } & {
-  compatibility?: Compatibility | null;
-};
+export type ConfigPatch = Patch<ConfluentConfig & { compatibility: Compatibility }>;
 
 /** For reading and clearing, where a name that no subject can have simply has no settings. */
 export function soughtScope(text: string, missing: (scope: string) => Error): string {
@@ -54,18 +52,19 @@ export class Configs {
     return config;
   }
 
-  async update(caller: Caller, name: string, patch: ConfigPatch): Promise<void> {
+  /** Gives what the scope then has set. */
+  async update(caller: Caller, name: string, patch: ConfigPatch): Promise<ConfigPatch> {
     const scope = parseScope(name);
-    if (await this.isIdleRequestOfWriter(caller, scope, patch)) return;
+    if (await this.isIdleRequestOfWriter(caller, scope, patch)) return patch;
     authorizeScope(caller, 'administer', scope);
     const { compatibility, ...keys } = patch;
-    if (keys.alias) parseSubject(keys.alias, contextOf(scope));
-    await this.change(caller, scope, (own, isReviewed) => {
+    const stored = await this.change(caller, scope, (own, isReviewed) => {
       const record = patched(own, { compatibility, confluent: patched(own.confluent ?? {}, keys) });
       // Confluent gives a record without a level the server's. Under review that could weaken it.
       if (!isReviewed) record.compatibility ??= this.policies.defaults.compatibility;
       return record;
     });
+    return { ...stored.confluent, compatibility: stored.compatibility };
   }
 
   /** Gives the config as it was. */
@@ -75,7 +74,7 @@ export class Configs {
     const before = await this.own(scope);
     if (before === undefined) throw subjectNotFound(scope);
     await this.change(caller, scope, (own) =>
-      patched(own, { compatibility: null, confluent: null }),
+      patchedPolicy(own, { compatibility: null, confluent: null }),
     );
     return before;
   }
@@ -103,11 +102,13 @@ export class Configs {
     caller: Caller,
     scope: string,
     change: (own: PolicyRecord, isReviewed: boolean) => PolicyRecord,
-  ): Promise<void> {
+  ): Promise<PolicyRecord> {
     return this.store.transaction(async (writer) => {
       const policy = (await this.policies.load(writer, [scope]))(scope);
       refuseIfReadOnly(scope, policy);
-      await changePolicy(writer, caller, scope, (own) => change(own, policy.review === 'required'));
+      return changePolicy(writer, caller, scope, (own) =>
+        change(own, policy.review === 'required'),
+      );
     });
   }
 }
