@@ -9,19 +9,40 @@ describe('decodeText', () => {
   it.each(encodings)('reads %s with and without a mark', (encoding) => {
     for (const addBOM of [true, false]) {
       const bytes = iconv.encode(TEXT, encoding, { addBOM });
-      expect(decodeText(bytes, 'PROTOBUF')).toEqual({ ok: true, text: TEXT });
+      const isGuess = !addBOM && encoding !== 'utf8';
+      const warnings = isGuess ? [{ rule: 'ENCODING_GUESSED' }] : [];
+      expect(decodeText(bytes, 'PROTOBUF')).toMatchObject({ ok: true, text: TEXT, warnings });
     }
   });
 
   it('reads Windows-1252 in comments, beside UTF-8', () => {
     const bytes = Buffer.concat([Buffer.from('// é\n'), iconv.encode(TEXT, 'windows-1252')]);
-    expect(decodeText(bytes, 'PROTOBUF')).toEqual({ ok: true, text: `// é\n${TEXT}` });
+    expect(decodeText(bytes, 'PROTOBUF')).toMatchObject({ ok: true, text: `// é\n${TEXT}` });
+  });
+
+  it.each([
+    ['windows-1251', 'Заказ', 'Çàêàç'],
+    ['windows-1253', 'Τιμή', 'ÔéìÞ'],
+    ['windows-1252', 'été', 'été'],
+  ])('shows how it read a comment in %s', (encoding, word, readAs) => {
+    const bytes = iconv.encode(`syntax = "proto3";\n// ${word}\n`, encoding);
+    expect(decodeText(bytes, 'PROTOBUF')).toMatchObject({
+      warnings: [
+        {
+          rule: 'ENCODING_GUESSED',
+          message: expect.stringContaining(`Windows-1252: "${readAs}"`),
+          fix: expect.stringContaining('UTF-8'),
+          line: 2,
+        },
+      ],
+    });
   });
 
   it('turns carriage returns alone into line feeds', () => {
     expect(decodeText(Buffer.from('// a\rmessage A {}\r'), 'PROTOBUF')).toEqual({
       ok: true,
       text: '// a\nmessage A {}\n',
+      warnings: [],
     });
   });
 

@@ -1,12 +1,15 @@
 import iconv from 'iconv-lite';
 import { isUtf8 } from 'node:buffer';
-import type { Decoded } from '../engine.js';
 import { tokensOf } from '../protobuf/syntax/tokens.js';
 import type { Observation, SchemaType } from '../types.js';
 import { Lines } from './lines.js';
 import { refusal } from './refusal.js';
 
+export type Decoded =
+  { ok: true; text: string; warnings: Observation[] } | { ok: false; errors: Observation[] };
+
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
+const SAMPLE_LENGTH = 40;
 
 /** A schema starts with ASCII, so zero bytes give away a wide encoding that has no mark. */
 const WIDE_ENCODINGS = [
@@ -21,7 +24,7 @@ export function cleanText(text: string): string {
   return text.replace(/^\uFEFF+/, '');
 }
 
-/** Reads a file as an editor may have saved it, and guesses only where a guess can do no harm. */
+/** Reads a file as an editor may have saved it, and warns wherever its encoding was guessed. */
 export function decodeText(bytes: Uint8Array, schemaType: SchemaType): Decoded {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const wide = WIDE_ENCODINGS.find(({ start }) => start.test(buffer.toString('hex', 0, 8)));
@@ -29,8 +32,11 @@ export function decodeText(bytes: Uint8Array, schemaType: SchemaType): Decoded {
     const message = `The file starts as ${wide.encoding}, but ends in the middle of a character.`;
     return { ok: false, errors: [refusal('TEXT_ENCODING', { message, fix: SAVE_AS_UTF8 })] };
   }
-  if (wide) return accept(iconv.decode(buffer, wide.encoding));
-  return isUtf8(buffer) ? accept(buffer.toString()) : decodeLegacy(buffer, schemaType);
+  if (!wide) return isUtf8(buffer) ? accept(buffer.toString()) : decodeLegacy(buffer, schemaType);
+  const text = iconv.decode(buffer, wide.encoding, { stripBOM: false });
+  if (text.startsWith('\uFEFF')) return accept(text);
+  const message = `The file has no byte-order mark, and was read as ${wide.encoding} by its zero bytes.`;
+  return accept(text, guessed(message, wide.encoding));
 }
 
 /** A character that no format accepts and no database stores. */
@@ -48,11 +54,16 @@ export function forbiddenCharacterIn(text: string): Observation | undefined {
   });
 }
 
-function accept(decoded: string): Decoded {
+function guessed(message: string, encoding: string): Observation {
+  const fix = `Save the file as UTF-8: choose that in your editor, or run \`iconv -f ${encoding} -t UTF-8\`.`;
+  return { rule: 'ENCODING_GUESSED', breaks: [], message, fix };
+}
+
+function accept(decoded: string, ...warnings: Observation[]): Decoded {
   // protoc ends a comment only at a line feed, so carriage returns alone would hide the file.
   const text = cleanText(decoded.includes('\n') ? decoded : decoded.replaceAll('\r', '\n'));
   const error = forbiddenCharacterIn(text);
-  return error ? { ok: false, errors: [error] } : { ok: true, text };
+  return error ? { ok: false, errors: [error] } : { ok: true, text, warnings };
 }
 
 /** A file cannot tell its code page, so Windows-1252 is assumed for comments and nothing else. */
@@ -63,11 +74,27 @@ function decodeLegacy(buffer: Buffer, schemaType: SchemaType): Decoded {
       ? tokensOf(bytes.includes('\n') ? bytes : bytes.replaceAll('\r', '\n'))
       : [{ text: bytes, start: 0 }];
   for (const { text, start } of meaningful) {
-    for (const run of text.matchAll(/[\x80-\xFF]+/g)) {
-      if (!isUtf8(Buffer.from(run[0], 'latin1'))) return ambiguous(bytes, start + run.index);
-    }
+    const offset = firstLegacyByteIn(text);
+    if (offset !== undefined) return ambiguous(bytes, start + offset);
   }
-  return accept(bytes.replace(/[\x80-\xFF]+/g, decodeRun));
+  const offset = firstLegacyByteIn(bytes) ?? 0;
+  const [sample] = decodeRuns(bytes.slice(offset, offset + SAMPLE_LENGTH)).split(/[\r\n]/);
+  const message =
+    `The file is not UTF-8, so its comments were read as Windows-1252: ${JSON.stringify(sample)}. ` +
+    'If it was saved in another code page, such as Windows-1251 or Windows-1253, they are garbled.';
+  const { line } = new Lines(bytes).positionAt(offset);
+  return accept(decodeRuns(bytes), { ...guessed(message, 'ITS-CODE-PAGE'), line });
+}
+
+function firstLegacyByteIn(bytes: string): number | undefined {
+  for (const { 0: run, index } of bytes.matchAll(/[\x80-\xFF]+/g)) {
+    if (!isUtf8(Buffer.from(run, 'latin1'))) return index;
+  }
+  return undefined;
+}
+
+function decodeRuns(bytes: string): string {
+  return bytes.replace(/[\x80-\xFF]+/g, decodeRun);
 }
 
 /** Two editors may have worked on one file, so what is valid UTF-8 stays so. */
