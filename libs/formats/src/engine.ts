@@ -5,14 +5,11 @@ import type {
   Draft,
   ImportStatement,
   Memory,
-  Observation,
   Outline,
   Rendering,
   Schema,
   SchemaType,
 } from './types.js';
-
-export type Decoded = { ok: true; text: string } | { ok: false; errors: Observation[] };
 
 /** Every format behind one door. Heavy work leaves the caller's event loop free. */
 export interface SchemaEngine {

@@ -8,6 +8,5 @@ export { protocPath } from './protobuf/compiler/protoc.js';
 export { importStatementsOf } from './protobuf/imports.js';
 export { LINT_RULES } from './protobuf/lint/index.js';
 export { tokensOf } from './protobuf/syntax/tokens.js';
-export { cleanText, decodeText } from './text/decode.js';
-export { Lines, type Position } from './text/lines.js';
+export * from './text/index.js';
 export * from './tags/index.js';

@@ -16,6 +16,11 @@ export interface Observation {
   breaks: BreakClass[];
   message: string;
   fix?: string;
+  /**
+   * A JSON value that shows the break: the schema that wrote it takes it, and the other refuses it
+   * or reads it as something else. Avro values are in Avro's JSON encoding. It may be null.
+   */
+  example?: unknown;
   /** The file, as others import it. */
   path?: string;
   /** From 1. */
@@ -85,8 +90,13 @@ export type Compilation =
       /** Each top-level message, record or object, for rules about fields that all must have. */
       roots: Root[];
     }
-  /** No errors means that a draft which it imports failed. */
-  | { ok: false; errors: Observation[] };
+  | {
+      ok: false;
+      /** None means that a draft which it imports failed. */
+      errors: Observation[];
+      /** Where the faults leave its meaning clear: enough to compare with, if it is already stored. */
+      comparable?: Schema;
+    };
 
 export interface Root {
   name: string;
@@ -115,7 +125,7 @@ export interface CompareOptions {
 }
 
 export interface Comparison {
-  /** Positions are in `after`. */
+  /** Positions are in `after`. One that breaks no class is a doubt, and only warns. */
   breaks: Break[];
   /** One phrase each, such as `field users.GetUser.isAdmin = 3 (bool)`. */
   additions: string[];
