@@ -9,6 +9,8 @@ export interface FileEdit {
 export interface CommitDraft {
   /** Null starts a history of its own. */
   parent: string | null;
+  /** A second parent. The files are still those of `parent`, with the edits. */
+  merges?: string;
   message: string;
   edits: readonly FileEdit[];
 }
@@ -28,12 +30,16 @@ export interface Repository {
   message(commit: string): Promise<string>;
   /** The first one; null for the start of a history. */
   parent(commit: string): Promise<string | null>;
+  /** The latest commit that both descend from. Null where they share no history. */
+  mergeBase?(one: string, other: string): Promise<string | null>;
   /** Every file under a folder, by its path from the root, with the id of its blob. */
   files(commit: string, folder: string): Promise<Map<string, string>>;
   /** In the order asked. */
   blobs(ids: readonly string[]): Promise<Uint8Array[]>;
   /** Makes a commit that no branch holds yet. */
   commit(draft: CommitDraft): Promise<string>;
+  /** Commits and moves the branch in one request. Null where the branch is not at `parent`. */
+  appendCommit?(branch: string, draft: CommitDraft & { parent: string }): Promise<string | null>;
   /** Creates or fast-forwards a branch. False where it holds commits that `commit` lacks. */
   advanceBranch(branch: string, commit: string): Promise<boolean>;
   /** Moves an existing branch, whatever it holds. */
@@ -73,18 +79,42 @@ export interface Pull extends PullRequest {
   stamp: string;
 }
 
+/** A pull request, whoever opened it. */
+export interface AnyPull extends Omit<Pull, 'key'> {
+  /** What its editable description claims. Null for a fork's. */
+  key: string | null;
+  title: string;
+  body: string;
+  /** A login. */
+  author: string | null;
+  fromFork: boolean;
+  /** The base branch as the host last compared the pull request with it. */
+  baseCommit: string;
+}
+
+export interface LineComment {
+  path: string;
+  line: number;
+  text: string;
+}
+
 /** The commit status that branch protection can require. */
 export const CHECK_NAME = 'contracts/check';
 
 export interface Check {
   ok: boolean;
+  /** Nothing is wrong, but it may not merge yet. */
+  pending?: boolean;
   summary: string;
 }
 
 export interface Approvals {
   names: string[];
-  /** Someone with write access approved the current head, and nobody with it asks for changes. */
-  suffice(): Promise<boolean>;
+  /**
+   * Someone with write access, other than the login `except`, approved the current head, and nobody
+   * with write access asks for changes.
+   */
+  suffice(except?: string): Promise<boolean>;
 }
 
 /** A pull request that may have changed. Its key is whatever its editable text claims. */
@@ -113,12 +143,22 @@ export interface ReviewSite {
   readonly quota: number | undefined;
   ensureBody(pull: Pull, body: string): Promise<void>;
   /** False where the site would not take it. */
-  ensureCheck(pull: Pull, check: Check): Promise<boolean>;
-  ensureReviewers(pull: Pull, reviewers: readonly string[]): Promise<void>;
-  ensureComment(pull: Pull, text: string): Promise<void>;
-  approvals(pull: Pull): Promise<Approvals>;
+  ensureCheck(pull: Pick<Pull, 'head'>, check: Check): Promise<boolean>;
+  /** Gives the names that the site took. */
+  ensureReviewers(
+    pull: Omit<Pull, 'key'>,
+    reviewers: readonly string[],
+  ): Promise<readonly string[] | void>;
+  ensureComment(pull: Omit<Pull, 'key'>, text: string): Promise<void>;
+  /** The one comment that is kept current. */
+  ensureSummary?(pull: Omit<Pull, 'key'>, text: string): Promise<void>;
+  /** On the head's files. Those that are there already are not repeated. */
+  ensureLineComments?(pull: Omit<Pull, 'key'>, comments: readonly LineComment[]): Promise<void>;
+  openPulls?(): Promise<PullHint[]>;
+  readPull?(number: number): Promise<AnyPull | null>;
+  approvals(pull: Omit<Pull, 'key'>): Promise<Approvals>;
   /** Who last did that to it, where that may be read. */
-  who(pull: Pull, did: 'closed' | 'reopened'): Promise<Actor | null>;
+  who(pull: Omit<Pull, 'key'>, did: 'closed' | 'reopened'): Promise<Actor | null>;
   changesSince(cursor: string | null): Promise<Changes>;
 }
 
@@ -135,7 +175,10 @@ export interface ReviewHost {
   findPull(address: PullAddress): Promise<Pull | null>;
   ensurePull(draft: PullDraft): Promise<Pull>;
   ensureClosed(pull: Pull): Promise<void>;
-  /** Merges `pull.head` and nothing newer. GitHub records its own account in place of `actor`. */
+  /**
+   * Merges `pull.head` and nothing newer, or takes the next step that the repository's rules ask
+   * for. GitHub records its own account in place of `actor`.
+   */
   ensureMerged(pull: Pull, actor: Actor): Promise<void>;
   diagnose(): Promise<Diagnosis[]>;
 }
@@ -146,6 +189,9 @@ export interface HostErrorFacts {
   /** The host is down or busy, so the fault does not lie with the request. */
   outage?: boolean;
   retryAfterMs?: number;
+  /** The file that a rule of the repository refused. */
+  refusedPath?: string;
+  timedOut?: boolean;
 }
 
 /** The host did not do as asked. The message is fit to show on a proposal. */

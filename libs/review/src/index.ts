@@ -8,3 +8,4 @@ export * from './names.js';
 export * from './reviewed-files.js';
 export * from './text/body.js';
 export * from './text/notices.js';
+export * from './write-guard.js';

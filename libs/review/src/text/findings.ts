@@ -17,6 +17,7 @@ function findingLine(finding: Finding): string {
     `**${severity}**`,
     place && code(place),
     prose(message),
+    finding.example !== undefined && `Example: ${code(JSON.stringify(finding.example))}`,
     fix && `Fix: ${prose(fix)}`,
     `(${code(rule)}${breaks.length > 0 ? `; breaks ${breaks.join(', ')}` : ''})`,
   ]
