@@ -29,8 +29,7 @@ const PUBLIC_API = 'https://api.github.com';
 const HOSTED_API = /^https:\/\/api\.(github|[\w-]+\.ghe)\.com$/;
 /** The one version that every supported Enterprise Server has. */
 const DEFAULT_API_VERSION = '2022-11-28';
-/** A ref holds 255 bytes, and the longest branch name without a prefix leaves this many. */
-const MAX_BRANCH_PREFIX = 24;
+const MAX_BRANCH_PREFIX = 64;
 const MAX_COMMIT_PREFIX = 100;
 
 export function readGitHub(environment: Environment): GitHubSettings {

@@ -15,6 +15,8 @@ export interface PullDetails extends PullFacts {
   mergeCommit?: string;
   mergedBy?: string;
   comments: string[];
+  /** `line` is undefined for a comment on the whole file. */
+  lineComments: { path: string; line?: number; body: string }[];
   requestedReviewers: readonly string[];
   requestedTeams: readonly string[];
 }
@@ -26,6 +28,8 @@ export interface Inspector {
   /** The newest pull request from a branch of the repository itself, in any state. */
   findPull(branch: string): PullDetails | undefined;
   branches(): string[];
+  /** The merge queue, from its front. */
+  queue(): { number: number; sha: string }[];
   /** Newest first. */
   commits(ref?: string): Commit[];
   readFile(path: string, ref?: string): string | undefined;
@@ -54,6 +58,7 @@ function detailsOf(repo: Repository, pull: Pull): PullDetails {
     mergeCommit: merged && pull.mergeCommit,
     mergedBy: merged?.by,
     comments: pull.comments.map(({ body }) => body),
+    lineComments: pull.lineComments.map(({ path, line, body }) => ({ path, line, body })),
   };
 }
 
@@ -72,6 +77,7 @@ export function inspectorOf(repo: Repository): Inspector {
       return pull && detailsOf(repo, pull);
     },
     branches: () => [...repo.branches.keys()].sort(),
+    queue: () => repo.queue.map(({ pull, sha }) => ({ number: pull.number, sha })),
     commits: (ref) => commitsBetween(git, undefined, commitAt(ref)).reverse(),
     readFile(path, ref = 'HEAD') {
       const leaf = lookUp(git, treeOf(git, resolve(repo, ref)), path);

@@ -2,8 +2,11 @@ import { OWNER, REPOSITORY, REVIEWER } from './common.js';
 import { ObjectStore } from './git/objects.js';
 import type { Permissions } from './http/credentials.js';
 import type { PlainFiles } from './http/plain.js';
+import type { WriteLimit } from './http/rate-limit.js';
+import { MERGE_METHODS } from './model/merging.js';
 import { commitFiles } from './model/repository.js';
 import type { Files, Protection, Repository, Role } from './model/repository.js';
+import type { MergeMethod, Ruleset } from './model/rules.js';
 
 export interface GitHubOptions {
   /** The first commit; by default, a README. */
@@ -14,6 +17,15 @@ export interface GitHubOptions {
   baseBranch?: string;
   /** Protects the default branch. */
   protection?: Protection;
+  rulesets?: Ruleset[];
+  /** Those that the repository's settings allow; by default, all. */
+  mergeMethods?: MergeMethod[];
+  /** A request for a tree with more entries times out. */
+  maxTreeEntries?: number;
+  /** An `owner/name` that the repository had before it was moved. */
+  formerName?: string;
+  /** When version 2022-11-28 of the API ends. */
+  sunset?: Date;
   deleteBranchOnMerge?: boolean;
   /** Leaves `merge_commit_sha` out, as newer versions of the API do. */
   hideMergeCommit?: boolean;
@@ -23,6 +35,8 @@ export interface GitHubOptions {
   enterprise?: boolean;
   /** The product is a GitHub App, and has no token. */
   app?: boolean;
+  /** The token is a classic one, to which a route for administrators answers 404. */
+  classicToken?: boolean;
   /** By default it may write contents, pull requests and statuses, and not read administration. */
   permissions?: Partial<Permissions>;
   /** Besides the product, `reviewer` (write) and `visitor` (read). */
@@ -30,6 +44,8 @@ export interface GitHubOptions {
   teams?: string[];
   /** GitHub's is 5,000. The default is out of reach, so that a long run does not stall. */
   requestsPerHour?: number;
+  /** GitHub's are 80 in a minute and 500 in an hour. By default there are none. */
+  writeLimits?: WriteLimit[];
   /** Decides faults and webhook misbehaviour that come by chance. */
   seed?: number;
 }
@@ -51,6 +67,11 @@ export function createRepository(
     git: new ObjectStore(),
     branches: new Map(),
     protection: new Map(protection ? [[baseBranch, protection]] : []),
+    rulesets: options.rulesets ?? [],
+    mergeMethods: options.mergeMethods ?? MERGE_METHODS,
+    queue: [],
+    unsigned: new Set(),
+    maxTreeEntries: options.maxTreeEntries ?? Infinity,
     roles: new Map(Object.entries({ ...roles, ...options.collaborators })),
     teams: options.teams ?? [],
     pulls: [],

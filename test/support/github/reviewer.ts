@@ -1,9 +1,10 @@
 import { REVIEWER } from './common.js';
-import { createBranch, deleteBranch, moveBranch } from './model/branches.js';
-import { mergePull, type MergeRequest } from './model/merging.js';
+import { createBranch, deleteBranch, followHead, moveBranch } from './model/branches.js';
+import { enqueue } from './model/merge-queue.js';
+import { mergePull, updateBranch, type MergeRequest } from './model/merging.js';
 import { announcePull, closePull, openPull, reopenPull, retargetPull } from './model/pulls.js';
 import { found } from './model/refusal.js';
-import { commitFiles, pullNumbered } from './model/repository.js';
+import { actBy, commitFiles, pullNumbered, timestamp } from './model/repository.js';
 import type { Files, Pull, Repository, Review } from './model/repository.js';
 import { dismissReview, submitReview } from './model/reviews.js';
 
@@ -17,23 +18,32 @@ interface PushOptions extends Actor {
   from?: string;
 }
 
+type PullText = Partial<Pick<Pull, 'title' | 'body'>>;
+
 /** What people do on GitHub. Each action throws where GitHub would refuse it. */
 export interface Reviewer {
   /** Gives the base's new tip. */
   merge(number: number, options?: Partial<MergeRequest>): string;
+  /** Puts it in the merge queue, which merges it once the queue's commit has passed. */
+  enqueue(number: number, options?: Actor): void;
+  /** Merges the base into its branch, and gives the new head. */
+  updateBranch(number: number, options?: Actor): string;
+  comment(number: number, body: string, options?: Actor): void;
   close(number: number, options?: Actor): void;
   reopen(number: number, options?: Actor): void;
   approve(number: number, options?: Actor): void;
   requestChanges(number: number, options?: Actor): void;
   /** Dismisses the latest review that `by` gave. */
   dismiss(number: number, options?: Actor): void;
-  /** Commits to a pull request's branch, and gives the commit. */
+  /** Commits to a pull request's branch, also in a fork, and gives the commit. */
   edit(number: number, files: Files, options?: Actor): string;
-  rewrite(number: number, text: Partial<Pick<Pull, 'title' | 'body'>>): void;
+  rewrite(number: number, text: PullText): void;
   /** Changes the base, to a branch that is made from the default one if it is missing. */
   retarget(number: number, base: string): void;
+  /** Pushes to a branch and opens its pull request as `by` (`author`), and gives the number. */
+  openPull(branch: string, files: Files, options?: PullText & Actor): number;
   /** Opens a pull request from a fork's branch of this name, and gives its number. */
-  openFromFork(branch: string, files: Files, text?: Partial<Pick<Pull, 'title' | 'body'>>): number;
+  openFromFork(branch: string, files: Files, text?: PullText): number;
   /** Commits past any protection, and gives the commit. A new branch starts at the default one. */
   push(branch: string, files: Files, options?: PushOptions): string;
   deleteBranch(branch: string): void;
@@ -66,6 +76,12 @@ export function reviewerOf(repo: Repository, beforeChange: () => void): Reviewer
       void submitReview(changing(), pull(number), { by, state });
   return {
     merge: (number, options) => mergePull(changing(), pull(number), { by: REVIEWER, ...options }),
+    enqueue: (number, { by = REVIEWER } = {}) => enqueue(changing(), pull(number), by),
+    updateBranch: (number, { by = REVIEWER } = {}) => updateBranch(changing(), pull(number), by),
+    comment(number, body, { by = REVIEWER } = {}) {
+      const comments = [...pull(number).comments, { ...actBy(by), body }];
+      Object.assign(pull(number), { comments, updatedAt: timestamp() });
+    },
     close: (number, { by = REVIEWER } = {}) => closePull(changing(), pull(number), by),
     reopen: (number, { by = REVIEWER } = {}) => reopenPull(changing(), pull(number), by),
     approve: review('APPROVED'),
@@ -75,13 +91,20 @@ export function reviewerOf(repo: Repository, beforeChange: () => void): Reviewer
       dismissReview(changing(), pull(number), latest, REVIEWER);
     },
     edit(number, files, options) {
-      const { headOwner, branch } = pull(number);
-      if (headOwner !== repo.owner) throw new Error("A fork's branch cannot be edited.");
-      return push(changing(), branch, files, options);
+      const { headOwner: by, branch, headSha: parent } = pull(number);
+      if (by === repo.owner) return push(changing(), branch, files, options);
+      const sha = commitFiles(repo, { parent, files, by, message: `Edit ${Object.keys(files)}` });
+      followHead(changing(), pull(number), sha, by);
+      return sha;
     },
     rewrite: (number, text) =>
       announcePull(changing(), Object.assign(pull(number), text), 'edited', REVIEWER),
     retarget: (number, base) => retarget(changing(), pull(number), base),
+    openPull(branch, files, { title = branch, body = null, by = 'author' } = {}) {
+      const headSha = push(changing(), branch, files, { by });
+      const ends = { headOwner: repo.owner, branch, headSha, base: repo.defaultBranch };
+      return openPull(repo, { ...ends, title, body, draft: false }, by).number;
+    },
     openFromFork(branch, files, { title = branch, body = null } = {}) {
       const [by, base] = ['outsider', repo.defaultBranch];
       const parent = repo.branches.get(base);

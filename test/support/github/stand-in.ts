@@ -9,6 +9,7 @@ import { RateLimit } from './http/rate-limit.js';
 import type { LoggedRequest } from './http/traffic.js';
 import { inspectorOf, type Inspector } from './inspector.js';
 import type { Protection } from './model/repository.js';
+import type { Ruleset } from './model/rules.js';
 import { createRepository, type GitHubOptions } from './options.js';
 import { seededRandom } from './random.js';
 import { reviewerOf, type Reviewer } from './reviewer.js';
@@ -33,6 +34,11 @@ export interface GitHub extends Reviewer, Inspector {
   /** Ends every token given so far. An App can fetch a new one. */
   revokeTokens(): void;
   protect(branch: string, protection: Protection): void;
+  setRulesets(rulesets: Ruleset[]): void;
+  /** Refuses what creates content for so long, and still answers reads. 0 ends the pause. */
+  pauseWrites(seconds: number): void;
+  /** The requests so far that count against GitHub's limits on creating content. */
+  writes(): LoggedRequest[];
   /** Rejects if a request had an unknown route or could not be read. */
   stop(): Promise<void>;
 }
@@ -46,9 +52,9 @@ async function listenOnLoopback(): Promise<{ server: Server; origin: string }> {
 
 /** A strict stand-in for GitHub's REST API and webhooks, with one private repository. */
 export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> {
-  const { seed = 1, requestsPerHour = 1_000_000 } = options;
+  const { seed = 1, requestsPerHour = 1_000_000, writeLimits = [], formerName, sunset } = options;
   const { server, origin } = await listenOnLoopback();
-  const credentials = new Credentials(options.app ?? false);
+  const credentials = new Credentials(options.app ?? false, options.classicToken ?? false);
   Object.assign(credentials.permissions, options.permissions);
   const webhooks = new Webhooks(
     (what) => webhookPayload(repo, what),
@@ -57,8 +63,9 @@ export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> 
   const announce = webhooks.announce.bind(webhooks);
   const repo = createRepository(options, { origin, login: credentials.login, announce });
   const faults = new Faults(seededRandom(`faults ${seed}`));
-  const rateLimit = new RateLimit(requestsPerHour);
-  const listener = new Listener({ repo, credentials, rateLimit }, faults, options.plain);
+  const rateLimit = new RateLimit(requestsPerHour, writeLimits);
+  const api = { repo, credentials, rateLimit, formerName, sunset };
+  const listener = new Listener(api, faults, options.plain);
   server.on('request', (request, response) => void listener.serve(request, response));
   const place = { GITHUB_API_URL: repo.apiUrl, GITHUB_OWNER: OWNER, GITHUB_REPO: REPOSITORY };
   return {
@@ -76,6 +83,10 @@ export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> 
     grant: (permissions) => void Object.assign(credentials.permissions, permissions),
     revokeTokens: () => credentials.revokeTokens(),
     protect: (branch, protection) => void repo.protection.set(branch, protection),
+    setRulesets: (rulesets) => void (repo.rulesets = rulesets),
+    pauseWrites: (seconds) => rateLimit.pauseWritesFor(seconds),
+    writes: () =>
+      listener.requests.filter(({ method, url }) => method !== 'GET' && url.includes('/repos/')),
     async stop() {
       server.close().closeAllConnections();
       await webhooks.stop();

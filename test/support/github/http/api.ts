@@ -13,6 +13,10 @@ export interface Api {
   repo: Repository;
   credentials: Credentials;
   rateLimit: RateLimit;
+  /** An `owner/name` that redirects to the repository. */
+  formerName?: string;
+  /** When the oldest version of the API ends. */
+  sunset?: Date;
 }
 
 export interface ApiRequest {
@@ -59,9 +63,18 @@ async function handle(api: Api, request: ApiRequest): Promise<Answer> {
   const { route, url, headers } = request;
   if (!headers['user-agent']) throw new Refusal(403, 'Requests must have a User-Agent header.');
   await api.credentials.authenticate(headers.authorization, route.need);
+  const { owner, repo: name } = request.params;
+  if (`${owner}/${name}` === api.formerName) {
+    const location = url.href.replace(api.formerName, `${api.repo.owner}/${api.repo.name}`);
+    const status = route.name.startsWith('GET') ? 301 : 307;
+    throw new Refusal(status, 'Moved Permanently', { headers: { location } });
+  }
   const repo = repositoryAsSeen(api.repo, request);
+  const sunset = headers['x-github-api-version'] === OLDEST_VERSION ? api.sunset : undefined;
+  if (sunset && sunset < new Date())
+    throw new Refusal(410, 'This API version is no longer supported.');
   api.credentials.authorize(route.need);
-  return route.handle({
+  const answer = route.handle({
     ...api,
     repo,
     url,
@@ -71,6 +84,9 @@ async function handle(api: Api, request: ApiRequest): Promise<Answer> {
     query: new Input(Object.fromEntries(url.searchParams)),
     body: new Input(request.body),
   });
+  return sunset
+    ? { ...answer, headers: { ...answer.headers, sunset: sunset.toUTCString() } }
+    : answer;
 }
 
 function withEtag(answer: Answer, { headers }: ApiRequest): Answer {

@@ -3,7 +3,7 @@ import { generateKeyPairSync, randomBytes, type KeyPairKeyObjectResult } from 'n
 import { Refusal } from '../model/refusal.js';
 import { timestamp } from '../model/repository.js';
 
-type Scope = 'metadata' | 'contents' | 'pull_requests' | 'statuses' | 'administration';
+type Scope = 'metadata' | 'contents' | 'pull_requests' | 'statuses' | 'administration' | 'members';
 
 export type Permissions = Record<Scope, 'none' | 'read' | 'write'>;
 
@@ -15,7 +15,7 @@ export const APP = { id: 4242, slug: 'registry-bot', installationId: 77 };
 const TOKEN_LIFE_MS = 3_600_000;
 const MAX_JWT_LIFE_MS = 600_000;
 
-/** The product's identity: a fine-grained token, or an App and its installation tokens. */
+/** The product's identity: a token, or an App and its installation tokens. */
 export class Credentials {
   readonly login: string;
   readonly env: Record<string, string>;
@@ -25,11 +25,15 @@ export class Credentials {
     pull_requests: 'write',
     statuses: 'write',
     administration: 'none',
+    members: 'read',
   };
   private readonly expiries = new Map<string, number>();
   private readonly keys?: KeyPairKeyObjectResult;
 
-  constructor(readonly isApp: boolean) {
+  constructor(
+    readonly isApp: boolean,
+    readonly isClassic: boolean,
+  ) {
     this.login = isApp ? `${APP.slug}[bot]` : APP.slug;
     this.keys = isApp ? generateKeyPairSync('rsa', { modulusLength: 2048 }) : undefined;
     this.env = this.keys
@@ -39,7 +43,7 @@ export class Credentials {
             this.keys.privateKey.export({ type: 'pkcs1', format: 'pem' }),
           ),
         }
-      : { GITHUB_TOKEN: this.issue('github_pat', Infinity) };
+      : { GITHUB_TOKEN: this.issue(isClassic ? 'ghp' : 'github_pat', Infinity) };
   }
 
   issueInstallationToken(): { token: string; expires_at: string } {

@@ -50,7 +50,8 @@ export class Listener {
     if (!match) throw new Error('The stand-in has no such route.');
     entry.route = match.route.name;
     entry.body = payload ? JSON.parse(payload) : undefined;
-    const limited = rateLimit.refusal();
+    const isWrite = entry.method !== 'GET' && match.route.need !== 'app';
+    const limited = rateLimit.refusal() ?? (isWrite ? rateLimit.admitWrite() : undefined);
     if (limited) {
       entry.tooSoon = true;
       return refusalAnswer(limited);

@@ -1,15 +1,30 @@
-import { contains, reachableFrom } from '../git/history.js';
+import { changesSince, contains, reachableFrom } from '../git/history.js';
 import { collide, isValidBranchName } from '../git/ref-names.js';
 import { announcePull, closePull, markMerged, recordEvent, track } from './pulls.js';
 import { Refusal } from './refusal.js';
 import type { Pull, Repository } from './repository.js';
+import { parametersOf, rulesFor } from './rules.js';
 
 const comesFrom = (repo: Repository, pull: Pull, branch: string): boolean =>
   pull.headOwner === repo.owner && pull.branch === branch;
 
-function followHead(repo: Repository, pull: Pull, sha: string, by: string): void {
+/** An approval is stale once the pull request's diff is no longer the one that was approved. */
+function dismissStaleReviews(repo: Repository, pull: Pull): void {
+  const rules = parametersOf(rulesFor(repo, pull.base), 'pull_request');
+  if (!rules.some((rule) => rule.dismiss_stale_reviews_on_push)) return;
+  const diffOf = (head: string): string =>
+    JSON.stringify(changesSince(repo.git, pull.baseSha, head));
+  pull.reviews = pull.reviews.map((review) =>
+    review.state === 'APPROVED' && diffOf(review.commit) !== diffOf(pull.headSha)
+      ? { ...review, state: 'DISMISSED' }
+      : review,
+  );
+}
+
+export function followHead(repo: Repository, pull: Pull, sha: string, by: string): void {
   if (!contains(repo.git, sha, pull.headSha)) recordEvent(pull, 'head_ref_force_pushed', by, sha);
   track(repo, pull, sha);
+  dismissStaleReviews(repo, pull);
   announcePull(repo, pull, 'synchronize', by);
   if (contains(repo.git, pull.baseSha, sha)) closePull(repo, pull, by);
 }

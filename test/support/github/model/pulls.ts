@@ -59,6 +59,7 @@ export function openPull(
     requestedTeams: [],
     reviews: [],
     comments: [],
+    lineComments: [],
     events: [],
   };
   track(repo, pull, pull.headSha);

@@ -2,6 +2,7 @@ import { treeOf } from '../git/history.js';
 import { FILE_MODE, type ObjectStore, type Signature } from '../git/objects.js';
 import { editTree } from '../git/trees.js';
 import { found, Refusal } from './refusal.js';
+import type { MergeMethod, Ruleset } from './rules.js';
 
 export type Role = 'read' | 'triage' | 'write' | 'maintain' | 'admin';
 
@@ -11,7 +12,14 @@ export type Files = Record<string, string | Buffer | null>;
 /** A protected branch takes changes through pull requests only. */
 export interface Protection {
   checks?: string[];
+  /** The id of the only App whose statuses count. */
+  checksFromApp?: number;
   approvals?: number;
+  upToDate?: boolean;
+  linearHistory?: boolean;
+  signedCommits?: boolean;
+  /** No route shows it, unless it is in a ruleset. */
+  mergeQueue?: boolean;
   /** Enforced alike, but read from the rules route and not from the protection route. */
   asRuleset?: boolean;
 }
@@ -33,6 +41,12 @@ export interface Comment extends Act {
   body: string;
 }
 
+export interface LineComment extends Comment {
+  path: string;
+  /** Undefined for a comment on the whole file. */
+  line?: number;
+}
+
 export interface IssueEvent extends Act {
   event: string;
   commit?: string;
@@ -44,6 +58,8 @@ export interface Status extends Act {
   state: string;
   description?: string;
   targetUrl?: string;
+  /** The App that set it. */
+  appId?: number;
 }
 
 /** Its lists are replaced and never changed, so a shallow copy is a snapshot. */
@@ -68,10 +84,20 @@ export interface Pull {
   requestedTeams: readonly string[];
   reviews: readonly Review[];
   comments: readonly Comment[];
+  lineComments: readonly LineComment[];
   events: readonly IssueEvent[];
 }
 
+export interface QueueEntry {
+  pull: Pull;
+  branch: string;
+  sha: string;
+  parent: string;
+  by: string;
+}
+
 export type Happening =
+  | { event: 'merge_group'; by: string; entry: QueueEntry }
   | { event: 'ping' }
   | { event: 'push'; by: string; branch: string; before?: string; after?: string }
   | { event: 'pull_request'; by: string; action: string; pull: Pull }
@@ -88,6 +114,13 @@ export interface Repository {
   git: ObjectStore;
   branches: Map<string, string>;
   protection: Map<string, Protection>;
+  rulesets: Ruleset[];
+  mergeMethods: readonly MergeMethod[];
+  queue: QueueEntry[];
+  /** The commits without a verified signature. People here sign theirs. */
+  unsigned: Set<string>;
+  /** A request for a tree with more entries times out. */
+  maxTreeEntries: number;
   roles: Map<string, Role>;
   teams: string[];
   pulls: Pull[];

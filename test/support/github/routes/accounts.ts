@@ -1,6 +1,6 @@
 import { APP } from '../http/credentials.js';
 import { accountRoute, created, ok, route, type Answer, type Call } from '../http/route.js';
-import { Refusal } from '../model/refusal.js';
+import { found, Refusal } from '../model/refusal.js';
 import { canWrite } from '../model/repository.js';
 import { repositoryView, userView } from '../views/accounts.js';
 
@@ -20,9 +20,9 @@ function getRepository({ repo, by, credentials }: Call): Answer {
   return ok({
     ...repositoryView(repo),
     permissions,
-    allow_merge_commit: true,
-    allow_squash_merge: true,
-    allow_rebase_merge: true,
+    allow_merge_commit: repo.mergeMethods.includes('merge'),
+    allow_squash_merge: repo.mergeMethods.includes('squash'),
+    allow_rebase_merge: repo.mergeMethods.includes('rebase'),
     delete_branch_on_merge: repo.deleteBranchOnMerge,
   });
 }
@@ -55,6 +55,9 @@ export const ACCOUNT_ROUTES = [
       app_slug: APP.slug,
       permissions: grantedTo(call),
     }),
+  ),
+  accountRoute('GET /orgs/{org}/teams/{team_slug}', 'members=read', ({ repo, params }) =>
+    ok({ slug: found(repo.teams.find((slug) => slug === params.text('team_slug'))) }),
   ),
   accountRoute('GET /user', 'metadata=read', getUser),
   accountRoute('GET /rate_limit', 'metadata=read', ({ rateLimit: { budget } }) =>

@@ -6,6 +6,7 @@ import { ok, route, type Answer, type Call } from '../http/route.js';
 import { moveBranch, requireUnprotected } from '../model/branches.js';
 import { found, Refusal } from '../model/refusal.js';
 import { commitFiles, resolve, type Repository } from '../model/repository.js';
+import { checkPushedFile, checkRefUpdate } from '../model/rules.js';
 import { gitCommitView } from '../views/commits.js';
 
 const MAX_INLINE_BYTES = 2 ** 20;
@@ -74,6 +75,9 @@ function writeContents(call: Call, content: Buffer | null): Answer {
   if (parent) requireUnprotected(repo, branch, 409);
   const message = body.text('message');
   const sha = commitFiles(repo, { parent, files: { [path]: content }, message, by });
+  if (!call.credentials.isApp) repo.unsigned.add(sha);
+  checkPushedFile(repo, { path, bytes: content?.length ?? 0, by }, 409);
+  checkRefUpdate(repo, { branch, sha, by }, 409);
   if (!parent) repo.defaultBranch = branch;
   moveBranch(repo, branch, sha, by);
   const commit = repo.git.commit(sha);

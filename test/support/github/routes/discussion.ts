@@ -1,9 +1,11 @@
+import { Input } from '../http/input.js';
 import { created, ok, page, route, type Answer, type Call } from '../http/route.js';
-import { checkLengths, found, invalid } from '../model/refusal.js';
+import { checkLengths, found, invalid, Refusal } from '../model/refusal.js';
 import { actBy, timestamp, type Comment, type Repository } from '../model/repository.js';
 import { requestReviews, submitReview } from '../model/reviews.js';
 import { userView } from '../views/accounts.js';
 import { pullSummary, reviewView } from '../views/pulls.js';
+import { lineCommentOf } from './line-comments.js';
 import { pullOf } from './pulls.js';
 
 const REVIEW_STATES = {
@@ -53,7 +55,10 @@ function listEvents(call: Call): Answer {
 function createReview(call: Call): Answer {
   const { repo, body, by } = call;
   const state = REVIEW_STATES[body.oneOf('event', ['APPROVE', 'REQUEST_CHANGES', 'COMMENT'])];
-  const review = submitReview(repo, pullOf(call), { by, state, body: body.optional('body') });
+  const pull = pullOf(call);
+  const comments = body.list('comments').map((given) => lineCommentOf(call, new Input(given)));
+  const review = submitReview(repo, pull, { by, state, body: body.optional('body') });
+  pull.lineComments = [...pull.lineComments, ...comments];
   return ok(reviewView(repo, review));
 }
 
@@ -61,6 +66,10 @@ function requestReviewers(call: Call): Answer {
   const { repo, body, by } = call;
   const pull = pullOf(call);
   const [users, teams] = [body.texts('reviewers'), body.texts('team_reviewers')];
+  if (teams.length > 0 && call.credentials.permissions.members === 'none') {
+    const errors = ["Could not resolve to a node with the global id of 'T_team'."];
+    throw new Refusal(422, 'Validation Failed', { errors });
+  }
   requestReviews(repo, pull, { users, teams, by });
   return created(pullSummary(repo, pull));
 }

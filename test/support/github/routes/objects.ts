@@ -4,6 +4,7 @@ import { Input } from '../http/input.js';
 import { created, ok, route, type Answer, type Call, type Route } from '../http/route.js';
 import { found, Refusal } from '../model/refusal.js';
 import { requireCommits, resolve, signatureOf, type Repository } from '../model/repository.js';
+import { checkPushedFile } from '../model/rules.js';
 import { gitCommitView } from '../views/commits.js';
 import { checkPath, rawAnswer, wantsRaw, wrappedBase64 } from './contents.js';
 
@@ -50,11 +51,20 @@ function editOf({ git }: Repository, base: string, entry: Input): [string, Leaf 
   return [path, { mode, sha }];
 }
 
-function createTree({ repo, body }: Call): Answer {
+function createTree({ repo, body, by }: Call): Answer {
   const base = body.optional('base_tree') ?? repo.git.emptyTree;
   if (!repo.git.trees.has(base)) throw new Refusal(422, 'base_tree is not a valid tree oid');
   const edits = body.list('tree').map((entry) => editOf(repo, base, new Input(entry)));
   if (edits.length === 0) throw new Refusal(422, 'Invalid tree info');
+  if (edits.length > repo.maxTreeEntries) {
+    throw new Refusal(
+      422,
+      "Sorry, your request timed out. It's likely that your input was too large.",
+    );
+  }
+  for (const [path, leaf] of edits) {
+    checkPushedFile(repo, { path, by, bytes: repo.git.blobs.get(leaf?.sha ?? '')?.length ?? 0 });
+  }
   return created(treeView(repo, editTree(repo.git, base, new Map(edits)), false));
 }
 
@@ -65,7 +75,7 @@ function signatureIn(body: Input, member: string, fallback: Signature): Signatur
   return { name: given.text('name'), email: given.text('email'), date };
 }
 
-function createCommit({ repo, body, by }: Call): Answer {
+function createCommit({ repo, body, by, credentials }: Call): Answer {
   const { git } = repo;
   const [tree, parents, message] = [body.text('tree'), body.texts('parents'), body.text('message')];
   if (!git.trees.has(tree)) throw new Refusal(422, 'Tree SHA does not exist');
@@ -75,6 +85,8 @@ function createCommit({ repo, body, by }: Call): Answer {
   const author = signatureIn(body, 'author', signatureOf(by));
   const committer = signatureIn(body, 'committer', author);
   const sha = git.writeCommit({ tree, parents, message, author, committer });
+  // GitHub signs for an App, unless the request names an author or a committer.
+  if (!credentials.isApp || body.raw('author') || body.raw('committer')) repo.unsigned.add(sha);
   return created(gitCommitView(repo, git.commit(sha)));
 }
 

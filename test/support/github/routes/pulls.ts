@@ -1,6 +1,5 @@
 import { changesSince, commitsBetween } from '../git/history.js';
 import { created, ok, page, route, type Answer, type Call } from '../http/route.js';
-import { MERGE_METHODS, mergePull } from '../model/merging.js';
 import { announcePull, closePull, openPull, reopenPull, retargetPull } from '../model/pulls.js';
 import { checkLengths, invalid } from '../model/refusal.js';
 import { pullNumbered, type Pull } from '../model/repository.js';
@@ -61,18 +60,6 @@ function updatePull(call: Call): Answer {
   return ok(pullView(repo, pull));
 }
 
-function merge(call: Call): Answer {
-  const { repo, body, by } = call;
-  const message = [body.optional('commit_title'), body.optional('commit_message')].join('\n\n');
-  const sha = mergePull(repo, pullOf(call), {
-    by,
-    method: body.oneOf('merge_method', MERGE_METHODS, 'merge'),
-    sha: body.optional('sha'),
-    message: message.trim() || undefined,
-  });
-  return ok({ sha, merged: true, message: 'Pull Request successfully merged' });
-}
-
 function getPull(call: Call): Answer {
   const pull = pullOf(call);
   return ok({ ...pullView(call.repo, pull), ...mergeabilityView(call.repo, pull) });
@@ -95,7 +82,6 @@ export const PULL_ROUTES = [
   route('POST /pulls', 'pull_requests=write', createPull),
   route('GET /pulls/{pull_number}', 'pull_requests=read', getPull),
   route('PATCH /pulls/{pull_number}', 'pull_requests=write', updatePull),
-  route('PUT /pulls/{pull_number}/merge', 'contents=write', merge),
   route('GET /pulls/{pull_number}/files', 'pull_requests=read', listFiles),
   route('GET /pulls/{pull_number}/commits', 'pull_requests=read', listCommits),
 ];

@@ -3,6 +3,7 @@ import { created, ok, route, type Answer, type Call } from '../http/route.js';
 import { createBranch, deleteBranch, moveBranch, requireUnprotected } from '../model/branches.js';
 import { found, Refusal } from '../model/refusal.js';
 import { requireCommits, type Repository } from '../model/repository.js';
+import { checkRefUpdate } from '../model/rules.js';
 
 function refView(repo: Repository, branch: string): object {
   const sha = found(repo.branches.get(branch));
@@ -27,7 +28,9 @@ function createRef(call: Call): Answer {
   const ref = body.text('ref');
   if (!ref.startsWith('refs/heads/')) throw new Refusal(422, `${ref} is not a valid ref name.`);
   const branch = ref.slice('refs/heads/'.length);
-  createBranch(repo, branch, targetOf(call), by);
+  const sha = targetOf(call);
+  if (!repo.branches.has(branch)) checkRefUpdate(repo, { branch, sha, by });
+  createBranch(repo, branch, sha, by);
   return created(refView(repo, branch));
 }
 
@@ -41,6 +44,7 @@ function updateRef(call: Call): Answer {
   if (!body.flag('force') && !contains(repo.git, sha, tip)) {
     throw new Refusal(422, 'Update is not a fast forward');
   }
+  checkRefUpdate(repo, { branch, sha, by });
   moveBranch(repo, branch, sha, by);
   return ok(refView(repo, branch));
 }
@@ -58,6 +62,7 @@ export const REF_ROUTES = [
   route('POST /git/refs', 'contents=write', createRef),
   route('PATCH /git/refs/{ref}', 'contents=write', updateRef),
   route('DELETE /git/refs/{ref}', 'contents=write', (call) => {
+    checkRefUpdate(call.repo, { branch: branchOf(call), by: call.by });
     deleteBranch(call.repo, branchOf(call), call.by);
     return { status: 204 };
   }),

@@ -1,4 +1,6 @@
+import { APP } from '../http/credentials.js';
 import { created, ok, page, route, type Answer, type Call } from '../http/route.js';
+import { advanceQueue } from '../model/merge-queue.js';
 import { checkLengths, found, invalid, Refusal } from '../model/refusal.js';
 import { actBy, latestStatuses, resolve, type Status } from '../model/repository.js';
 
@@ -9,7 +11,7 @@ function statusView({ id, at, state, context, description, targetUrl }: Status):
   return { id, state, context, ...optional, created_at: at, updated_at: at };
 }
 
-function createStatus({ repo, params, body, by }: Call): Answer {
+function createStatus({ repo, params, body, by, credentials }: Call): Answer {
   const sha = params.text('sha');
   if (!repo.git.commits.has(sha)) throw new Refusal(422, `No commit found for SHA: ${sha}`);
   const status: Status = {
@@ -19,6 +21,7 @@ function createStatus({ repo, params, body, by }: Call): Answer {
     context: body.optional('context') ?? 'default',
     description: body.nullable('description'),
     targetUrl: body.nullable('target_url'),
+    appId: credentials.isApp ? APP.id : undefined,
   };
   checkLengths('Status', status);
   const earlier = repo.statuses.get(sha) ?? [];
@@ -27,6 +30,7 @@ function createStatus({ repo, params, body, by }: Call): Answer {
     throw invalid('Status', { message });
   }
   repo.statuses.set(sha, [status, ...earlier]);
+  advanceQueue(repo);
   return created(statusView(status));
 }
 

@@ -1,5 +1,5 @@
 import { changesSince, commitsBetween, mergedTree } from '../git/history.js';
-import { blockerOf } from '../model/merging.js';
+import { blockerOf, isBehind } from '../model/merging.js';
 import type { Pull, Repository, Review } from '../model/repository.js';
 import { apiUrlOf, idOf, pageUrlOf, repositoryView, userView } from './accounts.js';
 import { withRenames } from './commits.js';
@@ -53,6 +53,7 @@ export function mergeabilityView(repo: Repository, pull: Pull): object {
   if (pull.closed || !base) return {};
   if (!mergedTree(repo.git, base, pull.headSha))
     return { mergeable: false, mergeable_state: 'dirty' };
+  if (isBehind(repo, pull)) return { mergeable: true, mergeable_state: 'behind' };
   return { mergeable: true, mergeable_state: blockerOf(repo, pull) ? 'blocked' : 'clean' };
 }
 

@@ -8,6 +8,14 @@ function detailsOf(repo: Repository, happening: Happening): object {
   switch (happening.event) {
     case 'ping':
       return { zen: 'Review before you publish.', hook_id: 1 };
+    case 'merge_group': {
+      const { sha, branch, parent, pull } = happening.entry;
+      const refs = { head_ref: `refs/heads/${branch}`, base_ref: `refs/heads/${pull.base}` };
+      return {
+        action: 'checks_requested',
+        merge_group: { head_sha: sha, base_sha: parent, ...refs },
+      };
+    }
     case 'push': {
       const { branch, before = NO_COMMIT, after = NO_COMMIT } = happening;
       const [created, deleted] = [before === NO_COMMIT, after === NO_COMMIT];
