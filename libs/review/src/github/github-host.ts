@@ -10,6 +10,7 @@ import {
   type ReviewHost,
 } from '../host.js';
 import { plainTitle } from '../text/markdown.js';
+import { unguarded } from '../write-guard.js';
 import { createClient, type GitHubClient } from './client.js';
 import { diagnose } from './diagnosis.js';
 import { nullOn } from './errors.js';
@@ -118,7 +119,7 @@ export class GitHubHost implements ReviewHost {
   private async firstOfKey(opened: Pull): Promise<Pull> {
     const older = (await this.pullsFrom(opened.branch)).filter((p) => p.number < opened.number);
     const first = await this.pullWithKey(older, opened.key);
-    if (first !== null) await this.ensureClosed(opened);
+    if (first !== null) await unguarded(() => this.ensureClosed(opened));
     return first ?? opened;
   }
 

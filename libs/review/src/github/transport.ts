@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { HostError } from '../host.js';
+import { assertMayWrite } from '../write-guard.js';
 
 interface Call {
   method: string;
@@ -90,6 +91,7 @@ export class Transport {
       await this.wait(turn - Date.now());
     }
     if (this.pausedUntil > Date.now()) await this.awaitTurn(method);
+    if (method !== 'GET') assertMayWrite();
   }
 
   private async wait(milliseconds: number): Promise<void> {
