@@ -25,6 +25,8 @@ A new version is compared with earlier ones as compiled descriptors, so comments
 
 A rule marked _backward_ or _forward_ holds only at that compatibility level and at FULL. All others hold in every direction.
 
+**Types are followed.** A message, enum, service or extension that [moves to another file](refactoring.md) is compared with its old self by the same rules, and the finding lies in its new file.
+
 **Imports count.** An imported message or enum that a field or an RPC uses is compared by the same rules, to any depth. The finding lies on the first field or RPC that leads to it. Confluent reports such a change as \`FIELD_NAMED_TYPE_CHANGED\`, and does not look behind RPCs or extensions.
 `;
 
@@ -47,7 +49,7 @@ A field's type may change within one group without breaking that class. Any chan
 - Reordering a closed enum changes the default of its fields, which is the first value.
 - buf and Confluent know a required field by the keyword. Adding a field with \`features.field_presence = LEGACY_REQUIRED\` makes no finding, though earlier data stops parsing.
 - An extension that keeps its name may change its number with no finding.
-- A number may come back under any name and type that it once had. Once reserved, it may not.
+- A number may come back under a name and type that it once had, unless it has been reserved or has meant something else since.
 
 ## Style
 

@@ -1,4 +1,8 @@
 import type {
+  Break,
+  DeclaredName,
+  Redefinition,
+  RetirementOptions,
   CompareOptions,
   Comparison,
   Compilation,
@@ -30,6 +34,13 @@ export interface SchemaEngine {
   /** A change of schema type is itself a break, of every class but `safety`. */
   compare(before: Schema, after: Schema, options: CompareOptions): Promise<Comparison>;
   remember(memory: Memory | undefined, schemas: readonly Schema[]): Promise<Memory | undefined>;
+  /** Empty for Avro and JSON Schema, as are the redefinitions. */
+  declaredNames(schema: Schema): Promise<DeclaredName[]>;
+  redefinitions(schema: Schema, other: Schema): Promise<Redefinition[]>;
+  /** What breaks when the file leaves its tree. */
+  retire(schema: Schema, options: RetirementOptions): Promise<Break[]>;
+  /** False only if every file that compiles with `before` is sure to with `after`. */
+  mayBreakImporters(before: Schema, after: Schema): Promise<boolean>;
   outline(schema: Schema): Promise<Outline>;
   render(schema: Schema, rendering: Rendering): Promise<string>;
   /** A binary FileDescriptorSet of a Protobuf schema and all that it imports, imports first. */

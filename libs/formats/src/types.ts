@@ -118,14 +118,35 @@ export interface CompareOptions {
   direction: Direction;
   /** What the subject's earlier versions held, deleted ones too. */
   memory?: Memory;
+  /** The same of the files that declared its types before it did. */
+  inherited?: Memory[];
+  /** Files that may declare what `before` did and `after` does not. Its imports are searched too. */
+  elsewhere?: Schema[];
   /** Every version up to `before` is deleted, so only numbers that come back are reported. */
   deleted?: boolean;
   /** Confluent's `compatibilityPolicy=LENIENT`, for JSON Schema. */
   lenient?: boolean;
 }
 
+export interface RetirementOptions extends CompareOptions {
+  /** Compares only these declarations, for a file that stays though they have moved. */
+  only?: string[];
+}
+
+/** A full name that a file takes at its top level, so that no other file of a tree can have it. */
+export interface DeclaredName {
+  name: string;
+  /** A value is one of an enum. */
+  kind: 'message' | 'enum' | 'service' | 'extension' | 'value';
+}
+
+/** A name that another file declares in another way. The message says what differs. */
+export interface Redefinition extends Observation {
+  name: string;
+}
+
 export interface Comparison {
-  /** Positions are in `after`. One that breaks no class is a doubt, and only warns. */
+  /** Positions are in `after`, or in the file that a type moved to. One that breaks no class is a doubt, and only warns. */
   breaks: Break[];
   /** One phrase each, such as `field users.GetUser.isAdmin = 3 (bool)`. */
   additions: string[];
@@ -163,6 +184,16 @@ export interface Member {
 /** Confluent's `format` flag, and its normal form. A format without one gives `canonical`. */
 export type Rendering = 'normalized' | 'serialized' | 'resolved' | 'ignore_extensions';
 
+export interface Declarations {
+  namesOf(schema: Schema): DeclaredName[];
+  /** Identical copies give none. */
+  redefinitions(schema: Schema, other: Schema): Redefinition[];
+  /** What breaks when a file goes, and its types are `elsewhere` or nowhere. */
+  retire(schema: Schema, options: RetirementOptions): Break[];
+  /** If so, every file that compiles with `before` does with `after`. */
+  onlyAddsMembers(before: Schema, after: Schema): boolean;
+}
+
 export interface Format {
   /** The imports that need a contract. Never throws: compiling reports what is wrong with a text. */
   importsOf(text: string): ImportStatement[];
@@ -171,6 +202,8 @@ export interface Format {
   compare(before: Schema, after: Schema, options: CompareOptions): Comparison;
   /** Adds `schemas`, oldest first, to the memory. Formats without a `safety` class leave it out. */
   remember?(memory: Memory | undefined, schemas: readonly Schema[]): Memory;
+  /** For a format whose types have names of their own, apart from their files. */
+  declarations?: Declarations;
   outline(schema: Schema): Outline;
   render(schema: Schema, rendering: Rendering): string;
 }

@@ -62,8 +62,15 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
       fingerprints.set(key, fingerprint);
       return fingerprint;
     },
-    compare: (before, after, compareOptions) =>
-      runner.run(sizeOfComparison(before, after), 'compare', before, after, compareOptions),
+    compare(before, after, compareOptions) {
+      const size = sizeOfComparison(before, after) + sizeOf(compareOptions.elsewhere ?? []);
+      return runner.run(size, 'compare', before, after, compareOptions);
+    },
+    declaredNames: (schema) => runner.run(sizeOf([schema]), 'declaredNames', schema),
+    redefinitions: (...pair) => runner.run(sizeOf(pair), 'redefinitions', ...pair),
+    retire: (schema, given) =>
+      runner.run(sizeOf([schema, ...(given.elsewhere ?? [])]), 'retire', schema, given),
+    mayBreakImporters: (...pair) => runner.run(sizeOf(pair), 'mayBreakImporters', ...pair),
     remember: (memory, schemas) => runner.run(sizeOf(schemas), 'remember', memory, schemas),
     outline: (schema) => runner.run(sizeOf([schema]), 'outline', schema),
     render: (schema, rendering) => runner.run(sizeOf([schema]), 'render', schema, rendering),

@@ -4,6 +4,8 @@ import { descriptorSetOf } from '../protobuf/descriptor-set.js';
 import { forbiddenCharacterIn } from '../text/decode.js';
 import { refusal } from '../text/refusal.js';
 import type {
+  Break,
+  RetirementOptions,
   CompareOptions,
   Comparison,
   Compilation,
@@ -21,6 +23,11 @@ export const TASKS = {
   compile,
   compare,
   remember,
+  retire,
+  mayBreakImporters,
+  declaredNames: (schema: Schema) => FORMATS[schema.schemaType].declarations?.namesOf(schema) ?? [],
+  redefinitions: (schema: Schema, other: Schema) =>
+    FORMATS[schema.schemaType].declarations?.redefinitions(schema, other) ?? [],
   descriptorFingerprint,
   descriptorSet: descriptorSetOf,
   diff: unifiedDiff,
@@ -83,6 +90,33 @@ function compare(before: Schema, after: Schema, options: CompareOptions): Compar
     additions: [],
     change: 'model',
   };
+}
+
+/** A schema without named types lives on only in a file that means the same. */
+function retire(schema: Schema, options: RetirementOptions): Break[] {
+  const { schemaType, path, fingerprint } = schema;
+  const elsewhere = options.elsewhere?.filter((other) => other.schemaType === schemaType);
+  const { declarations } = FORMATS[schemaType];
+  if (declarations) return declarations.retire(schema, { ...options, elsewhere });
+  const copy = elsewhere?.find((other) => other.fingerprint === fingerprint);
+  const fate = copy ? `its schema moved to "${copy.path}"` : 'no other file has its schema';
+  return [
+    {
+      rule: 'FILE_NO_DELETE',
+      breaks: copy ? ['source'] : ['source', 'safety'],
+      message: `"${path}" is retired, and ${fate}.`,
+      fix: 'Keep the file, and deprecate it instead.',
+      path,
+      cause: `${path}:retired:${copy ? '' : 'gone'}`,
+    },
+  ];
+}
+
+function mayBreakImporters(before: Schema, after: Schema): boolean {
+  if (before.schemaType !== after.schemaType) return true;
+  const { declarations } = FORMATS[after.schemaType];
+  if (!declarations) return before.canonical !== after.canonical;
+  return !declarations.onlyAddsMembers(before, after);
 }
 
 function remember(memory: Memory | undefined, schemas: readonly Schema[]): Memory | undefined {

@@ -2,7 +2,7 @@ import type { Check } from './check.js';
 import * as declarations from './checks/declarations.js';
 import { ENUM_CHECKS, valueRemoved, valueRenamed } from './checks/enums.js';
 import { ADDED_FIELD_CHECKS, FIELD_CHECKS, fieldRemoved } from './checks/fields.js';
-import { FILE_CHECKS, packageChanged } from './checks/files.js';
+import { FILE_CHECKS, fileRetired, packageChanged } from './checks/files.js';
 import { extensionRangeRemoved, MESSAGE_CHECKS } from './checks/messages.js';
 import { oneofChanged, oneofRemoved } from './checks/oneofs.js';
 import { reservationRemoved } from './checks/reserved.js';
@@ -18,5 +18,5 @@ export const CATALOG: Record<string, readonly Check<never>[]> = {
   Enums: [declarations.enumRemoved, valueRemoved, valueRenamed, ...ENUM_CHECKS],
   Extensions: [declarations.extensionRemoved, extensionRangeRemoved],
   Services: [serviceRemoved, methodRemoved, ...METHOD_CHECKS],
-  Files: [packageChanged, ...FILE_CHECKS],
+  Files: [packageChanged, fileRetired, ...FILE_CHECKS],
 };

@@ -1,6 +1,6 @@
 import { BREAK_CLASSES, type Break, type Direction } from '../../types.js';
 import { byPlace, placeOf, type Element, type FileModel } from '../model/index.js';
-import type { Check, Note, Rule } from './check.js';
+import type { Check, Note, Pair, Rule } from './check.js';
 
 /** Which rules hold for a pair of definitions, and how the comparison got to them. */
 export interface Reach {
@@ -10,6 +10,8 @@ export interface Reach {
   confluentOnly?: boolean;
   /** The field or method of the new file that leads to these imported definitions. */
   via?: Element;
+  /** The top-level declaration that these definitions are part of, if it is in another file now. */
+  moved?: Pair<Element>;
 }
 
 type Hit = Pick<Rule<never>, 'id' | 'breaks'>;
@@ -18,7 +20,7 @@ type Hit = Pick<Rule<never>, 'id' | 'breaks'>;
 export class Findings {
   private readonly byCause = new Map<string, { note: Note; hits: Set<Hit> }>();
 
-  /** @param file The new version, where every finding is placed. */
+  /** @param file The new version, where every finding is placed but those of moved types. */
   constructor(private readonly file: FileModel) {}
 
   run<Subject>(checks: readonly Check<Subject>[], subject: Subject, reach: Reach): void {
@@ -55,7 +57,12 @@ export class Findings {
   }
 
   /** What is wrong in an imported file is shown where this file uses it. */
-  private placed(note: Note, { via }: Reach): Note {
+  private placed(note: Note, { via, moved }: Reach): Note {
+    if (moved && !via) {
+      const { before, after } = moved;
+      const move = `${after.fullName} moved from "${before.file.path}" to "${after.file.path}"`;
+      return { ...note, message: `${move}, and changed. ${note.message}` };
+    }
     if (!via || note.at.file === this.file) return note;
     const { path } = note.at.file;
     return {

@@ -1,7 +1,14 @@
-import type { Break, ChangeKind, CompareOptions, Comparison, Schema } from '../../types.js';
+import type {
+  Break,
+  ChangeKind,
+  CompareOptions,
+  Comparison,
+  RetirementOptions,
+  Schema,
+} from '../../types.js';
 import { modelOf } from '../model/index.js';
 import { additionsOf } from './additions.js';
-import { breaksBetween } from './walk.js';
+import { breaksBetween, breaksOfRetiring } from './walk.js';
 
 export { remember } from './memory.js';
 
@@ -10,6 +17,10 @@ export function compare(before: Schema, after: Schema, options: CompareOptions):
   const files = { before: modelOf(before), after: modelOf(after) };
   const breaks = breaksBetween(files, options);
   return { breaks, additions: additionsOf(files), change: changeOf(breaks) };
+}
+
+export function retire(schema: Schema, options: RetirementOptions): Break[] {
+  return breaksOfRetiring(modelOf(schema), options);
 }
 
 function changeOf(findings: Break[]): ChangeKind {

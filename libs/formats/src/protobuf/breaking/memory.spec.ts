@@ -62,6 +62,14 @@ describe('a number that had dropped out', () => {
     expect(summaryOf(lastOf(await versionsOf(bodies)))).toEqual(findings);
   });
 
+  it.each([
+    ['a reuse', ['bool a = 1;', '', 'bool b = 1;', '', 'bool a = 1;'], REUSED],
+    ['a change of type', ['bool a = 1;', 'string a = 1;', '', 'bool a = 1;'], REUSED],
+    ['a rename', ['bool a = 1;', 'bool b = 1;', '', 'bool a = 1;'], []],
+  ])('goes back to its first meaning after %s', async (_, fields, findings) => {
+    expect(summaryOf(lastOf(await versionsOf(fields.map(message))))).toEqual(findings);
+  });
+
   it('is remembered for an extension', async () => {
     const bodies = [
       'optional bool a = 1;',

@@ -48,6 +48,14 @@ export function rangeText([first, last]: Range): string {
   return first === last ? `${first}` : `${first} to ${last}`;
 }
 
+const ITEMS_SHOWN = 8;
+
+/** The first few, and how many more there are. */
+export function listed(items: readonly string[]): string {
+  const more = items.length - ITEMS_SHOWN;
+  return items.slice(0, ITEMS_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
 /** The statement that a file opens with. */
 function syntaxStatement({ syntax, descriptor }: FileModel): string {
   const edition = descriptor.edition?.replace('EDITION_', '');

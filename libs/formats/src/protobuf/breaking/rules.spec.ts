@@ -27,12 +27,12 @@ async function disagreementsWithBuf(pairs, schemas) {
 }
 
 describe('the rule table', () => {
-  it("has every rule of buf's that one file can break, in buf's categories", () => {
+  it("has every rule of buf's, in buf's categories", () => {
     const rules = Object.values(CATALOG).flatMap((checks) => checks.flatMap(({ rules }) => rules));
     const ours = rules
       .map((rule) => `${rule.id} ${bufClassesOf([rule])}`)
       .filter((line) => !line.endsWith(' '));
-    const theirs = [...BUF_RULES].filter(([id]) => id !== 'FILE_NO_DELETE');
+    const theirs = [...BUF_RULES];
     expect(new Set(ours)).toEqual(new Set(theirs.map(([id, classes]) => `${id} ${classes}`)));
   });
 

@@ -1,6 +1,23 @@
-import type { Break, CompareOptions } from '../../types.js';
-import { mapParts, membersOf } from '../model/index.js';
-import type { Enum, Field, FileModel, Member, Message, Service } from '../model/index.js';
+import type { Break, CompareOptions, RetirementOptions } from '../../types.js';
+import {
+  counterpartIn,
+  declarationsIn,
+  importedBy,
+  isExtension,
+  isService,
+  mapParts,
+  membersOf,
+  modelOf,
+} from '../model/index.js';
+import type {
+  Declaration,
+  Enum,
+  Field,
+  FileModel,
+  Member,
+  Message,
+  Service,
+} from '../model/index.js';
 import type { Pair } from './check.js';
 import {
   enumRemoved,
@@ -10,7 +27,7 @@ import {
 } from './checks/declarations.js';
 import { ENUM_CHECKS, valueRemoved, valueRenamed } from './checks/enums.js';
 import { ADDED_FIELD_CHECKS, FIELD_CHECKS, fieldRemoved } from './checks/fields.js';
-import { FILE_CHECKS, packageChanged } from './checks/files.js';
+import { FILE_CHECKS, fileRetired, packageChanged } from './checks/files.js';
 import { extensionRangeRemoved, lostExtensionRanges, MESSAGE_CHECKS } from './checks/messages.js';
 import { lostOneofs, oneofChanged, oneofMoves, oneofRemoved } from './checks/oneofs.js';
 import { lostReservations, reservationRemoved } from './checks/reserved.js';
@@ -23,8 +40,14 @@ import { fieldKey } from './notes.js';
 type Type = Message | Enum;
 
 export function breaksBetween(files: Pair<FileModel>, options: CompareOptions): Break[] {
-  const walk = new Walk(files, options);
+  const elsewhere = [...importedBy(files.after), ...(options.elsewhere ?? []).map(modelOf)];
+  const walk = new Walk(files, options, elsewhere);
   return options.deleted ? walk.runFromMemory() : walk.run();
+}
+
+export function breaksOfRetiring(file: FileModel, options: RetirementOptions): Break[] {
+  const elsewhere = (options.elsewhere ?? []).map(modelOf);
+  return new Walk({ before: file, after: file }, options, elsewhere).runRetirement(options.only);
 }
 
 /** Pairs types by name and members by number, so that a check only has to compare. */
@@ -37,10 +60,12 @@ class Walk {
 
   constructor(
     private readonly files: Pair<FileModel>,
-    { direction, memory }: CompareOptions,
+    { direction, memory, inherited = [] }: CompareOptions,
+    /** Where a declaration that has left the file is looked for. */
+    private readonly elsewhere: readonly FileModel[],
   ) {
     this.findings = new Findings(files.after);
-    this.recall = recallFrom(memory);
+    this.recall = recallFrom([memory, ...inherited]);
     this.home = { direction };
   }
 
@@ -55,8 +80,45 @@ class Walk {
     this.scope(files, home);
     this.extensions();
     this.services();
+    return this.finish();
+  }
+
+  /** With `only`, the file itself stays, and just those of its declarations have moved. */
+  runRetirement(only?: readonly string[]): Break[] {
+    const file = this.files.before;
+    const wanted = new Set(only ?? declarationsIn(file).keys());
+    const [moved, gone]: [Declaration[], Declaration[]] = [[], []];
+    for (const [name, declaration] of declarationsIn(file)) {
+      if (!wanted.has(name)) continue;
+      const successor = this.moved(declaration);
+      (successor ? moved : gone).push(successor ?? declaration);
+    }
+    if (!only) this.findings.run([fileRetired], { file, moved, gone }, {});
+    return this.finish();
+  }
+
+  private finish(): Break[] {
     for (const { types, reach } of this.imported.values()) this.types(types, reach);
-    return findings.list();
+    return this.findings.list();
+  }
+
+  /** Finds a declaration in its new file, and compares it with its old self. */
+  private moved(before: Declaration): Declaration | undefined {
+    const after = counterpartIn(this.elsewhere, before);
+    if (!after) return undefined;
+    const moved = { before, after };
+    if (isService(before)) this.methods(moved as Pair<Service>, { moved });
+    else if (!isExtension(before)) this.types(moved as Pair<Type>, { ...this.home, moved });
+    else if (fieldKey(before) === fieldKey(after as Field)) {
+      this.fields(moved as Pair<Field>, { moved });
+    }
+    const later = byNumber(after.file);
+    for (const inner of before.file.extensions.values()) {
+      const isInside = inner.fullName.startsWith(`${before.fullName}.`);
+      const successor = isInside ? later.get(fieldKey(inner)) : undefined;
+      if (successor) this.fields({ before: inner, after: successor }, { moved });
+    }
+    return after;
   }
 
   /** With no live version before it, every number in the file comes back. */
@@ -73,14 +135,20 @@ class Walk {
     const [earlier, later] = [typesIn(parent.before), typesIn(parent.after)];
     for (const [key, element] of earlier) {
       const after = later.get(key);
-      if (after) this.types({ before: element, after }, reach);
-      else if (element.kind === 'enum') findings.run([enumRemoved], { element, parent }, reach);
-      else findings.run([messageRemoved], { element, parent }, reach);
+      if (after) {
+        this.types({ before: element, after }, reach);
+        continue;
+      }
+      const movedTo = element.parent ? undefined : this.moved(element)?.file;
+      if (element.kind === 'enum') findings.run([enumRemoved], { element, parent, movedTo }, reach);
+      else findings.run([messageRemoved], { element, parent, movedTo }, reach);
     }
     for (const [key, element] of later) {
       if (earlier.has(key)) continue;
       if (element.kind === 'message') findings.run([messageAdded], { element, parent }, reach);
-      this.newType(element, reach);
+      // One that comes from an import is compared with its old self there.
+      const wasImported = !element.parent && counterpartIn(importedBy(this.files.before), element);
+      if (!wasImported) this.newType(element, reach);
     }
   }
 
@@ -132,7 +200,7 @@ class Walk {
     this.findings.run(FIELD_CHECKS, fields, reach);
     const [before, after] = [heldType(fields.before), heldType(fields.after)];
     if (!before || !after || fields.after.parent?.isMapEntry) return;
-    const isOwn = fields.after.file === this.files.after;
+    const isOwn = fields.after.file === (reach.moved?.after.file ?? this.files.after);
     this.follow({ before, after }, { ...reach, via: isOwn ? fields.after : reach.via });
   }
 
@@ -151,9 +219,11 @@ class Walk {
   /** Queues the types that a field or a method uses, where an import may have changed them. */
   private follow(types: Pair<Type>, { direction, via }: Reach): void {
     const { before, after } = types;
-    const bothOwn = before.file === this.files.before && after.file === this.files.after;
-    if (bothOwn || before.file.digest === after.file.digest) return;
     const confluentOnly = before.fullName !== after.fullName;
+    // The file's own types are paired by name, wherever they are now.
+    const isOwn =
+      before.file === this.files.before && (after.file === this.files.after || !confluentOnly);
+    if (isOwn || before.file.digest === after.file.digest) return;
     if (before.kind !== after.kind || (confluentOnly && before.localName !== after.localName)) {
       return;
     }
@@ -174,7 +244,8 @@ class Walk {
         this.fields({ before: element, after: successor }, {});
       } else if (scope && !after.extensions.has(element.localName)) {
         const parent = { before: element.parent ?? before, after: scope };
-        this.findings.run([extensionRemoved], { element, parent }, {});
+        const movedTo = element.parent ? undefined : this.moved(element)?.file;
+        this.findings.run([extensionRemoved], { element, parent, movedTo }, {});
       }
     }
     for (const [key, element] of later) {
@@ -185,19 +256,23 @@ class Walk {
   private services(): void {
     for (const [name, element] of this.files.before.services) {
       const after = this.files.after.services.get(name);
-      if (after) this.methods({ before: element, after });
-      else this.findings.run([serviceRemoved], { element, parent: this.files }, {});
+      if (after) {
+        this.methods({ before: element, after }, {});
+      } else {
+        const movedTo = this.moved(element)?.file;
+        this.findings.run([serviceRemoved], { element, parent: this.files, movedTo }, {});
+      }
     }
   }
 
-  private methods(parent: Pair<Service>): void {
+  private methods(parent: Pair<Service>, reach: Reach): void {
     for (const [name, before] of parent.before.methods) {
       const after = parent.after.methods.get(name);
       if (!after) {
-        this.findings.run([methodRemoved], { element: before, parent }, {});
+        this.findings.run([methodRemoved], { element: before, parent }, reach);
         continue;
       }
-      this.findings.run(METHOD_CHECKS, { before, after }, {});
+      this.findings.run(METHOD_CHECKS, { before, after }, reach);
       this.follow({ before: before.request, after: after.request }, { via: after });
       this.follow({ before: before.response, after: after.response }, { via: after });
     }

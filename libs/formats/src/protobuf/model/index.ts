@@ -8,6 +8,7 @@ import { link } from './link.js';
 import { STEP } from './places.js';
 import type { FileModel } from './types.js';
 
+export * from './declarations.js';
 export type { Features } from './features.js';
 export { fieldsOf, methodsOf, typeIn, withPublicImports } from './link.js';
 export * from './members.js';

@@ -11,7 +11,10 @@ import type { Check, Lone, Note } from '../check.js';
 import { fieldLabel } from '../notes.js';
 
 /** A declaration that one version lacks, and the file or message that both have around it. */
-export type Declared<T> = Lone<T, FileModel | Message>;
+export interface Declared<T> extends Lone<T, FileModel | Message> {
+  /** The other file that declares it now. */
+  movedTo?: FileModel;
+}
 
 function anchorIn(scope: FileModel | Message): Anchor {
   return 'at' in scope ? scope : fileAnchor(scope);
@@ -26,6 +29,17 @@ export function removalNote(noun: string, element: Element, at: Anchor): Note {
   };
 }
 
+/** A move has the cause of a removal, so that a waiver for the one covers the other. */
+export function departureNote(noun: string, { element, parent, movedTo }: Declared<Element>): Note {
+  const note = removalNote(noun, element, anchorIn(parent.after));
+  if (!movedTo) return note;
+  return {
+    ...note,
+    message: `${noun} ${element.fullName} moved to "${movedTo.path}".`,
+    fix: `Have its users import "${movedTo.path}", or keep ${element.localName} in this file.`,
+  };
+}
+
 export const messageRemoved: Check<Declared<Message>> = {
   change: 'A message is removed, renamed or moved to another file',
   reason: 'Code names it, and a Kafka record may be of any message of its file.',
@@ -35,7 +49,7 @@ export const messageRemoved: Check<Declared<Message>> = {
     { id: 'MESSAGE_NO_DELETE', breaks: ['source'] },
     { id: 'MESSAGE_REMOVED', breaks: ['confluent'], direction: 'backward' },
   ],
-  explain: ({ element, parent }) => removalNote('Message', element, anchorIn(parent.after)),
+  explain: (message) => departureNote('Message', message),
 };
 
 export const messageAdded: Check<Declared<Message>> = {
@@ -55,17 +69,21 @@ export const enumRemoved: Check<Declared<Enum>> = {
   change: 'An enum is removed, renamed or moved to another file',
   reason: 'Code names it.',
   rules: [{ id: 'ENUM_NO_DELETE', breaks: ['source'] }],
-  explain: ({ element, parent }) => removalNote('Enum', element, anchorIn(parent.after)),
+  explain: (declared) => departureNote('Enum', declared),
 };
 
 export const extensionRemoved: Check<Declared<Field>> = {
-  change: 'An extension is removed',
+  change: 'An extension is removed, or moved to another file',
   reason: 'Code names it.',
   rules: [{ id: 'EXTENSION_NO_DELETE', breaks: ['source'] }],
-  explain: ({ element, parent }) => ({
-    cause: `${element.fullName}:removed`,
-    at: anchorIn(parent.after),
-    message: `${fieldLabel(element)} of ${element.owner} was removed.`,
-    fix: `Put ${element.localName} back, and mark it \`[deprecated = true]\` instead.`,
-  }),
+  explain: (extension) => {
+    const { element, movedTo } = extension;
+    const note = departureNote('Extension', extension);
+    if (movedTo) return note;
+    return {
+      ...note,
+      message: `${fieldLabel(element)} of ${element.owner} was removed.`,
+      fix: `Put ${element.localName} back, and mark it \`[deprecated = true]\` instead.`,
+    };
+  },
 };

@@ -17,6 +17,11 @@ const WIRE_GROUPS = [VARINTS, ZIGZAGS, ...FIXED_WIDTH];
 const JSON_GROUPS = [['int32', 'uint32'], ['int64', 'uint64'], ...FIXED_WIDTH];
 const CONFLUENT_GROUPS = [[...VARINTS, 'enum'], ZIGZAGS, ['string', 'bytes'], ...FIXED_WIDTH];
 
+/** For two types as `shapeOf` writes them. */
+export function readsOnTheWire(before: string, after: string): boolean {
+  return inOneGroup(WIRE_GROUPS, before, after) || (before === 'string' && after === 'bytes');
+}
+
 export function changesType(fields: Pair<Field>): boolean {
   return differ(fields, ({ kind }) => kind) || differ(fields, ({ type }) => type?.fullName);
 }

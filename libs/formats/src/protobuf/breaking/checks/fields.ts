@@ -19,8 +19,12 @@ export const FIELD_CHECKS = [
   ...FIELD_OPTION_CHECKS,
 ];
 
-function inLastingOneof({ element: { oneof }, parent }: LoneField): boolean {
-  return oneof !== undefined && parent.before.oneofs.has(oneof) && parent.after.oneofs.has(oneof);
+/** A oneof lasts while the other version has its name or any of its field numbers. */
+function inLastingOneof({ element, parent: { before, after } }: LoneField): boolean {
+  if (element.oneof === undefined) return false;
+  const [own, other] = before.fields.has(element.number) ? [before, after] : [after, before];
+  const members = own.oneofs.get(element.oneof) ?? [];
+  return other.oneofs.has(element.oneof) || members.some(({ number }) => other.fields.has(number));
 }
 
 /** Why reserving the field would not be enough. */

@@ -1,7 +1,7 @@
 import type { FileOptions } from '../../descriptor.js';
-import { fileAnchor, STEP, type FileModel } from '../../model/index.js';
+import { fileAnchor, labelOf, STEP, type Declaration, type FileModel } from '../../model/index.js';
 import { differ, EVERY_CATEGORY, type Check, type Pair } from '../check.js';
-import { syntaxNote } from '../notes.js';
+import { listed, syntaxNote } from '../notes.js';
 
 export const packageChanged: Check<Pair<FileModel>> = {
   change: 'The package changes',
@@ -14,9 +14,47 @@ export const packageChanged: Check<Pair<FileModel>> = {
   explain: ({ before, after }) => ({
     cause: `package:${before.package}>${after.package}`,
     at: fileAnchor(after),
-    message: `The package changed from ${before.package || 'none'} to ${after.package || 'none'}.`,
-    fix: `${before.package ? `Keep \`package ${before.package};\`` : 'Remove the package statement'}, or submit this file under a new subject.`,
+    message:
+      `The package changed from ${before.package || 'none'} to ${after.package || 'none'}. ` +
+      'That makes it another contract, so no breaking reason waives this.',
+    fix:
+      `${before.package ? `Keep \`package ${before.package};\`` : 'Remove the package statement'}. ` +
+      'Or: (1) give the file with the new package a new path and subject; ' +
+      '(2) change its importers to that path; (3) submit them with a breaking reason; ' +
+      '(4) retire this subject, with a breaking reason too: `contracts retire`.',
   }),
+};
+
+interface Retired {
+  file: FileModel;
+  /** As they are in their new files. */
+  moved: Declaration[];
+  gone: Declaration[];
+}
+
+export const fileRetired: Check<Retired> = {
+  change: 'A file is retired',
+  reason: 'Code imports it. Deployed clients still use the types that move to no other file.',
+  rules: [
+    { id: 'FILE_NO_DELETE', breaks: ['source'] },
+    { id: 'TYPES_GONE', breaks: ['safety'], when: ({ gone }) => gone.length > 0 },
+  ],
+  explain: ({ file, moved, gone }) => {
+    const moves = [...new Set(moved.map((each) => each.file))].map((to) => {
+      const names = moved.filter((each) => each.file === to).map(({ fullName }) => fullName);
+      return `${listed(names)} moved to "${to.path}".`;
+    });
+    const loss = gone.length > 0 ? [`No other file declares ${listed(gone.map(labelOf))}.`] : [];
+    return {
+      cause: `${file.path}:retired:${gone.map(({ fullName }) => fullName).join()}`,
+      at: fileAnchor(file),
+      message: [`"${file.path}" is retired.`, ...moves, ...loss].join(' '),
+      fix:
+        gone.length > 0
+          ? 'Move them to another file in the same proposal, or give a breaking reason.'
+          : 'Have its users import the new path.',
+    };
+  },
 };
 
 const syntaxChanged: Check<Pair<FileModel>> = {

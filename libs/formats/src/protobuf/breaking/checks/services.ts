@@ -1,15 +1,15 @@
-import { fileAnchor, type FileModel, type Method, type Service } from '../../model/index.js';
+import type { Method, Service } from '../../model/index.js';
 import { differ, EVERY_CATEGORY, type Check, type Lone, type Pair } from '../check.js';
-import { removalNote } from './declarations.js';
+import { departureNote, removalNote, type Declared } from './declarations.js';
 
-export const serviceRemoved: Check<Lone<Service, FileModel>> = {
-  change: 'A service is removed or renamed',
-  reason: 'Deployed clients still call it.',
+export const serviceRemoved: Check<Declared<Service>> = {
+  change: 'A service is removed, renamed or moved to another file',
+  reason: 'Code names it, and deployed clients still call it unless it only moved.',
   rules: [
     { id: 'SERVICE_NO_DELETE', breaks: ['source'] },
-    { id: 'SERVICE_GONE', breaks: ['safety'] },
+    { id: 'SERVICE_GONE', breaks: ['safety'], when: ({ movedTo }) => !movedTo },
   ],
-  explain: ({ element, parent }) => removalNote('Service', element, fileAnchor(parent.after)),
+  explain: (service) => departureNote('Service', service),
 };
 
 export const methodRemoved: Check<Lone<Method, Service>> = {
