@@ -1,7 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
+import { silentLogger } from '#libs/logging';
 import { UNRESTRICTED } from '#libs/registry';
+import { DriftRequests } from '#libs/storage';
 import { BREAKING, V1, V2 } from '../../../test/support/review.js';
 import { waitFor } from '../../../test/support/wait.js';
+import { diagnoseReview } from './diagnosis.js';
 import { Readers } from './testing/readers.js';
 
 describe('two readers that get no events', () => {
@@ -39,7 +42,7 @@ describe('two readers that get no events', () => {
       github.requests.filter((r) => r.method === 'DELETE' && r.url.endsWith(branch));
     const pulls = () => github.pulls().filter((pull) => pull.branch === branch);
     stalled.lift();
-    await waitFor(() => removals().length + pulls().length > 2, 'the stalled look to end');
+    await waitFor(() => removals().length + pulls().length > 2, 'the stalled task to end');
     expect(pulls()).toHaveLength(1);
   });
 
@@ -47,13 +50,13 @@ describe('two readers that get no events', () => {
     const { github } = readers;
     const { id, number } = await readers.propose('noticed');
     await readers.doneWith(id);
-    // The late one cannot see the other's notice, as when both look in the same instant.
+    // The late one cannot see the other's notice, as when both read in the same instant.
     const route = 'GET /issues/{issue_number}/comments';
     github.inject({ kind: 'error', status: 501, route, times: Infinity });
     const stalled = github.inject({ kind: 'hang', route: 'GET /git/blobs/{file_sha}' });
     github.edit(number, { 'contracts/noticed_1.proto': 'message {' });
     github.merge(number);
-    await waitFor(() => stalled.hits, 'the look to stall');
+    await waitFor(() => stalled.hits, 'the task to stall');
     await readers.loseLocks();
     await readers.reaches(id, 'failed');
     await readers.doneWith(id);
@@ -63,7 +66,7 @@ describe('two readers that get no events', () => {
     const hasEnded = ({ proposalId, msg }) => proposalId === id && /task failed/.test(msg);
     await waitFor(
       () => readers.logged.slice(before).some(hasEnded) || github.pull(number).comments.length > 1,
-      'the stalled look to end',
+      'the stalled task to end',
     );
     expect(github.pull(number).comments).toHaveLength(1);
   });
@@ -113,17 +116,26 @@ describe('two readers that get no events', () => {
     await readers.reaches(id, 'merged');
   });
 
-  it('report the quota, and the drift that the failed merge left', async () => {
-    await waitFor(async () => (await readers.both[0].metrics()).drift, 'a comparison');
+  it('report the quota, and the drift that a failed merge leaves', async () => {
+    const { github } = readers;
+    const before = (await new DriftRequests(readers.database).ask({ repair: false })).entries
+      .length;
+    const { number } = await readers.propose('drifting');
+    github.edit(number, { 'contracts/drifting_1.proto': 'message {' });
+    github.merge(number);
+    await waitFor(async () => (await readers.both[0].metrics()).drift !== before, 'a comparison');
     const metrics = await Promise.all(readers.both.map((reader) => reader.metrics()));
-    expect(metrics[0]).toMatchObject({ drift: 1 });
+    expect(metrics[0]).toMatchObject({ drift: before + 1 });
     expect(Math.max(...metrics.map(({ quota }) => Number(quota)))).toBeGreaterThan(0);
   });
 
   it('are not joined by one for another repository', async () => {
-    const stranger = readers.another({ GITHUB_REPO: 'other' });
-    await expect(stranger.start()).rejects.toThrow(/CONFIRM_REVIEW_HOST=127.0.0.1\/\w+\/other/);
-    expect((await stranger.diagnose()).at(-1)).toMatchObject({
+    const env = { GITHUB_REPO: 'other' };
+    await expect(readers.startAnother(env)).rejects.toThrow(
+      /CONFIRM_REVIEW_HOST=127.0.0.1\/\w+\/other/,
+    );
+    const settings = readers.settingsWith(env);
+    expect((await diagnoseReview(settings, silentLogger, readers.database)).at(-1)).toMatchObject({
       part: 'Review host',
       status: 'failed',
     });

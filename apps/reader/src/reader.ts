@@ -1,28 +1,15 @@
-import { setMaxListeners } from 'node:events';
+import 'reflect-metadata';
+import { NestFactory } from '@nestjs/core';
 import type { FastifyPluginCallback } from 'fastify';
-import type { EventSource, SourceHealth } from '#libs/events';
-import type { Logger } from '#libs/logging';
-import type { LocalReview, Registry } from '#libs/registry';
-import type { Diagnosis } from '#libs/review';
-import { ReaderStateRepository, TaskQueue, type Database } from '#libs/storage';
-import type { Context } from './context.js';
-import { diagnoseReview } from './diagnosis.js';
+import type { SourceHealth } from '#libs/events';
+import type { LocalReview } from '#libs/registry';
+import type { ReviewHost } from '#libs/review';
+import { ReaderStateRepository, TaskQueue } from '#libs/storage';
 import { Ledger } from './ledger/index.js';
-import { bindHost, createHost, type HostSettings } from './review-host.js';
+import { ReaderModule, type ReaderParts } from './reader.module.js';
 import { LocalDecisions } from './review/local-decisions.js';
-import { checkDrift } from './tasks/drift.js';
-import { poll } from './tasks/poll.js';
-import { followProposal } from './tasks/proposal.js';
-import { Workers } from './tasks/workers.js';
+import { HOST } from './tokens.js';
 import { webhookRoutes } from './webhook-routes.js';
-
-export interface ReaderParts {
-  settings: HostSettings;
-  database: Database;
-  registry: Pick<Registry, 'reviews' | 'proposalRecovery'>;
-  events: EventSource;
-  logger: Logger;
-}
 
 export interface ReaderMetrics {
   /** Requests that GitHub still allows in this hour. Null until it has said. */
@@ -34,8 +21,6 @@ export interface ReaderMetrics {
 }
 
 export interface Reader {
-  /** Throws a SettingError where the database belongs to another review host. */
-  start(): Promise<void>;
   /** Whatever is cut short stays in the queue. */
   stop(): Promise<void>;
   localReview: LocalReview | undefined;
@@ -45,59 +30,34 @@ export interface Reader {
   metrics(): Promise<ReaderMetrics>;
   /** One line for the start banner. */
   describe(): string;
-  diagnose(): Promise<Diagnosis[]>;
 }
 
-export function createReader(parts: ReaderParts): Reader {
-  const { settings, database, events, logger } = parts;
-  const running = new AbortController();
-  const context = createContext(parts, running.signal);
-  const { host, memory, tasks, ledger } = context;
-  const workers = new Workers(context, {
-    proposal: (task) => followProposal(context, task),
-    poll: () => poll(context),
-    drift: () => checkDrift(context),
+/**
+ * Starts the reader as a Nest application without a port of its own, since under `serve` it shares
+ * the API's. Throws a SettingError where the database belongs to another review host.
+ */
+export async function startReader(parts: ReaderParts): Promise<Reader> {
+  const { review } = parts.settings;
+  const app = await NestFactory.createApplicationContext(ReaderModule.of(parts), {
+    logger: false,
+    abortOnError: false,
   });
-
+  const host = app.get<ReviewHost>(HOST);
   return {
-    async start() {
-      await bindHost(context);
-      await ledger.start(parts.registry.proposalRecovery);
-      await tasks.request({ kind: 'poll', id: 0 });
-      await tasks.request({ kind: 'drift', id: 0 });
-      workers.start();
-      events.consume((event) => tasks.requestForEvent(event));
-    },
-    async stop() {
-      running.abort();
-      await Promise.all([workers.ended(), ledger.ended()]);
-    },
-    localReview: settings.review.host === 'local' ? new LocalDecisions(context) : undefined,
-    routes: webhookRoutes(settings.review.github?.webhookSecret, tasks),
-    health: () => events.health(),
+    stop: () => app.close(),
+    localReview: review.host === 'local' ? app.get(LocalDecisions) : undefined,
+    routes: webhookRoutes(review.github?.webhookSecret, app.get(TaskQueue)),
+    health: () => parts.events.health(),
     metrics: async () => ({
       quota: host.site?.quota ?? null,
-      drift: await memory.value('drift-count'),
-      ledgerLagSeconds: await ledger.lagSeconds(),
+      drift: await app.get(ReaderStateRepository).value('drift-count'),
+      ledgerLagSeconds: await app.get(Ledger).lagSeconds(),
     }),
     describe: () => host.description,
-    diagnose: () => diagnoseReview(settings, logger, database),
   };
 }
 
-function createContext(parts: ReaderParts, stopping: AbortSignal): Context {
-  const { settings, database, registry, logger } = parts;
-  // Every wait and every request listens to it.
-  setMaxListeners(0, stopping);
-  const context = {
-    settings: settings.review,
-    host: createHost(settings, logger, stopping),
-    reviews: registry.reviews,
-    database,
-    memory: new ReaderStateRepository(database),
-    tasks: new TaskQueue(database),
-    logger,
-    stopping,
-  };
-  return { ...context, ledger: new Ledger(context) };
+export function createReader(parts: ReaderParts): Reader & { start(): Promise<void> } {
+  const reader = { start: async () => void Object.assign(reader, await startReader(parts)) };
+  return reader as Reader & { start(): Promise<void> };
 }

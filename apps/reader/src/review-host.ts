@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { SettingError, type ReviewSettings, type Settings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { GitHubHost, LOCAL_IDENTITY, LocalHost, type ReviewHost } from '#libs/review';
-import type { Context } from './context.js';
 
 export type HostSettings = Pick<Settings, 'review' | 'dataDir'>;
 
@@ -16,7 +15,7 @@ export function createHost(
   throw new SettingError('GITHUB_OWNER', 'and GITHUB_REPO must be set for the reader.');
 }
 
-/** Why the database may not move to this host, if it may not: a lost setting must open no gate. */
+/** Why the database may not move to this host: a lost setting must not allow local approval. */
 export function objectionToMove(
   remembered: string | null,
   { identity }: ReviewHost,
@@ -31,18 +30,4 @@ export function objectionToMove(
       `Set them as before, or confirm the move with CONTRACTS_CONFIRM_REVIEW_HOST=${identity} ` +
       'for one start.',
   );
-}
-
-export async function bindHost(context: Context): Promise<void> {
-  const { memory, host, settings, logger } = context;
-  const remembered = await memory.host();
-  if (remembered === host.identity) return;
-  const objection = objectionToMove(remembered, host, settings);
-  if (objection !== undefined) throw objection;
-  await memory.moveHost(remembered, host.identity);
-  if (remembered !== null) {
-    logger.warn({ from: remembered, to: host.identity }, 'Review has moved to another host');
-  }
-  // Another replica may have been first, with other settings.
-  await bindHost(context);
 }

@@ -1,7 +1,6 @@
 import type { Discrepancy, RecoveryReport } from '#libs/archive';
-import { blobIdOf, fileOf, HostError } from '#libs/review';
+import { blobIdOf, fileOf, HostError, type Repository } from '#libs/review';
 import type { ReviewedVersion } from '#libs/storage';
-import type { Context } from '../context.js';
 
 // The ledger is only a branch, so what it calls a commit must not reach Git as an option.
 const COMMIT_ID = /^[0-9a-f]{40,64}$/;
@@ -11,7 +10,8 @@ const COMMIT_ID = /^[0-9a-f]{40,64}$/;
  * rest, such as deleted versions, are looked up in the commit that published them.
  */
 export async function checkHistory(
-  { host: { repository }, settings: { folder } }: Pick<Context, 'host' | 'settings'>,
+  repository: Repository,
+  folder: string,
   versions: AsyncIterable<ReviewedVersion>,
 ): Promise<Pick<RecoveryReport, 'checked' | 'discrepancies'>> {
   const base = await repository.files((await repository.base()).commit, folder);

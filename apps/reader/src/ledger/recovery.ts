@@ -1,69 +1,121 @@
+import {
+  Inject,
+  Injectable,
+  type BeforeApplicationShutdown,
+  type OnApplicationBootstrap,
+} from '@nestjs/common';
 import type { RecoveryReport } from '#libs/archive';
-import { Refusal, type ProposalRecovery, type LostProposal } from '#libs/registry';
-import { HostError, type Pull } from '#libs/review';
-import { LedgerStore, RecoveryStore, type StoredRecovery } from '#libs/storage';
-import type { Context } from '../context.js';
-import { withProposalLock } from '../review/proposal-lock.js';
+import type { ReviewSettings } from '#libs/config';
+import type { Logger } from '#libs/logging';
+import { ProposalRecovery, Refusal, Reviews, type LostProposal } from '#libs/registry';
+import { HostError, type Pull, type ReviewHost } from '#libs/review';
+import {
+  Database,
+  LedgerStore,
+  RecoveryStore,
+  TaskQueue,
+  type StoredRecovery,
+} from '#libs/storage';
+import { ProposalReconciler } from '../review/proposal-reconciler.js';
 import { REPAIR_BRANCH } from '../tasks/drift-repair.js';
+import { HOST, LOGGER, SETTINGS, STOPPING } from '../tokens.js';
 import { checkHistory, unlessRefused } from './history.js';
+import { Ledger } from './ledger.js';
 import { readLostProposal, versionOfBranch } from './lost-pulls.js';
+import { Routine } from './routine.js';
 
-/** Takes the next step of what follows a restore after a loss. Each may be cut short and redone. */
-export async function recover(context: Context, proposalRecovery: ProposalRecovery): Promise<void> {
-  await context.database.withLock('recovery', async () => {
-    const { epoch, recovery } = await new LedgerStore(context.database).state();
+/** Takes the steps that follow a restore after a loss. Each may be cut short and redone. */
+@Injectable()
+export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private running: Promise<void> | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly ledger: Ledger,
+    private readonly reconciler: ProposalReconciler,
+    private readonly reviews: Reviews,
+    private readonly proposalRecovery: ProposalRecovery,
+    private readonly tasks: TaskQueue,
+    @Inject(HOST) private readonly host: ReviewHost,
+    @Inject(SETTINGS) private readonly settings: ReviewSettings,
+    @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(STOPPING) private readonly stopping: AbortSignal,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    const routine = new Routine(
+      this.logger,
+      this.stopping,
+      'The recovery could not go on',
+      async () => {
+        const state = await new LedgerStore(this.database).state();
+        if ((state.recovery?.step ?? 'done') === 'done' || !this.ledger.isOurHost(state)) return;
+        await this.database.withLock('recovery', () => this.takeNextStep());
+      },
+    );
+    this.running = routine.run();
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.running;
+  }
+
+  private async takeNextStep(): Promise<void> {
+    const { epoch, recovery } = await new LedgerStore(this.database).state();
     if (recovery === null || recovery.step === 'done') return;
-    const store = new RecoveryStore(context.database, epoch);
-    const steps = new RecoverySteps(context, store, recovery, proposalRecovery);
+    const store = new RecoveryStore(this.database, epoch);
     try {
-      const progress = await (recovery.step === 'reserve' ? steps.reserve() : steps.settle());
+      const progress = await (recovery.step === 'reserve'
+        ? this.reserve(store, recovery)
+        : this.settle(store, recovery));
       await store.keep({ ...recovery, ...progress, error: null });
     } catch (error) {
       if (isExpected(error)) await store.keep({ ...recovery, error: error.message });
       throw error;
     }
-  });
-}
-
-class RecoverySteps {
-  constructor(
-    private readonly context: Context,
-    private readonly store: RecoveryStore,
-    private readonly recovery: StoredRecovery,
-    private readonly proposalRecovery: ProposalRecovery,
-  ) {}
+  }
 
   /** Behind the fence: no version number that the repository has seen may be given again. */
-  async reserve(): Promise<Partial<StoredRecovery>> {
-    const { host, ledger } = this.context;
-    for (const pull of await this.laterPulls()) {
+  private async reserve(
+    store: RecoveryStore,
+    recovery: StoredRecovery,
+  ): Promise<Partial<StoredRecovery>> {
+    const { host, ledger } = this;
+    for (const pull of await this.laterPulls(recovery)) {
       const lost = await this.read(pull).catch(finalRefusal);
-      if (!(lost instanceof Error)) await this.store.reserve(lost.changes);
+      if (!(lost instanceof Error)) await store.reserve(lost.changes);
     }
     const named = (await host.pulls()).map(({ branch }) => branch);
     const branches = [...named, ...(await host.repository.branches())];
-    await this.store.reserve(branches.flatMap((branch) => versionOfBranch(branch) ?? []));
+    await store.reserve(branches.flatMap((branch) => versionOfBranch(branch) ?? []));
     // With the gap on record before an id follows it, a second loss skips those ids too.
     return (await ledger.flush()) ? { step: 'settle' } : {};
   }
 
-  async settle(): Promise<Partial<StoredRecovery>> {
-    const { ledger, tasks, logger } = this.context;
+  private async settle(
+    store: RecoveryStore,
+    recovery: StoredRecovery,
+  ): Promise<Partial<StoredRecovery>> {
+    const { ledger, tasks, logger } = this;
     await ledger.cleared();
     const found: Pick<RecoveryReport, 'pulls' | 'unrecovered'> = { pulls: [], unrecovered: [] };
-    for (const id of this.recovery.open) {
+    for (const id of recovery.open) {
       const followed = await this.follow(id);
       found.pulls.push(...followed.filter(({ state }) => state === 'merged' || state === 'failed'));
     }
     // In their order, since a later one may import or delete what an earlier one added.
-    for (const pull of await this.laterPulls()) {
+    for (const pull of await this.laterPulls(recovery)) {
       if (pull.state === 'closed') continue;
-      const id = await this.recover(pull).catch(finalRefusal);
+      const id = await this.recover(store, pull).catch(finalRefusal);
       const { branch, url } = pull;
       if (id instanceof Error) found.unrecovered.push({ branch, url, reason: id.message });
-      else if (!this.recovery.open.includes(id)) found.pulls.push(...(await this.follow(id)));
+      else if (!recovery.open.includes(id)) found.pulls.push(...(await this.follow(id)));
     }
-    const history = await checkHistory(this.context, this.store.reviewedVersions());
+    const history = await checkHistory(
+      this.host.repository,
+      this.settings.folder,
+      store.reviewedVersions(),
+    );
     await tasks.request({ kind: 'drift', id: 0 });
     const report = { ...history, ...found };
     logger.info(report, 'The recovery is complete');
@@ -71,11 +123,11 @@ class RecoverySteps {
   }
 
   /** Those that were opened after the last one that the archive knows, oldest first. */
-  private async laterPulls(): Promise<Pull[]> {
-    const { host } = this.context;
+  private async laterPulls(recovery: StoredRecovery): Promise<Pull[]> {
+    const { host } = this;
     const pulls: Pull[] = [];
     for (const address of await host.pulls()) {
-      if (address.number <= this.recovery.lastPull || address.branch === REPAIR_BRANCH) continue;
+      if (address.number <= recovery.lastPull || address.branch === REPAIR_BRANCH) continue;
       const pull = await host.findPull(address);
       if (pull !== null) pulls.push(pull);
     }
@@ -83,20 +135,18 @@ class RecoverySteps {
   }
 
   private read(pull: Pull): Promise<LostProposal> {
-    return readLostProposal(this.context.host.repository, this.context.settings.folder, pull);
+    return readLostProposal(this.host.repository, this.settings.folder, pull);
   }
 
-  private async recover(pull: Pull): Promise<number> {
-    const known = await this.store.proposalOfKey(pull.key);
+  private async recover(store: RecoveryStore, pull: Pull): Promise<number> {
+    const known = await store.proposalOfKey(pull.key);
     return known ?? (await this.proposalRecovery.recover(await this.read(pull))).id;
   }
 
-  /** The usual look, which checks what was merged before it publishes it. */
+  /** Reconciles as usual, which checks what was merged before it publishes it. */
   private async follow(proposalId: number): Promise<RecoveryReport['pulls']> {
-    await unlessRefused(
-      withProposalLock(this.context, proposalId, (reconciler) => reconciler.reconcile()),
-    );
-    const proposal = await this.context.reviews.proposal(proposalId);
+    await unlessRefused(this.reconciler.reconcile(proposalId));
+    const proposal = await this.reviews.proposal(proposalId);
     if (proposal === undefined) return [];
     const { title, state, pull } = proposal;
     return [{ proposalId, title, state, url: pull?.url ?? null }];

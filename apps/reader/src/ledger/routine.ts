@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from '#libs/logging';
 import { Refusal } from '#libs/registry';
 import { HostError } from '#libs/review';
 import { isUnavailable } from '#libs/storage';
-import type { Context } from '../context.js';
 import { retryDelay } from '../tasks/workers.js';
 
 const MIN_PAUSE_MS = 250;
@@ -13,7 +13,8 @@ export class Routine {
   private woken = new AbortController();
 
   constructor(
-    private readonly context: Pick<Context, 'logger' | 'stopping'>,
+    private readonly logger: Logger,
+    private readonly stopping: AbortSignal,
     private readonly failureMessage: string,
     private readonly step: () => Promise<void>,
   ) {}
@@ -23,7 +24,8 @@ export class Routine {
   }
 
   async run(): Promise<void> {
-    const { stopping } = this.context;
+    const { stopping } = this;
+    stopping.addEventListener('abort', () => this.wake());
     let failures = 0;
     while (!stopping.aborted) {
       this.woken = new AbortController();
@@ -41,7 +43,7 @@ export class Routine {
 
   /** Gives the time to wait. */
   private report(error: unknown, failures: number): number {
-    const { logger, stopping } = this.context;
+    const { logger, stopping } = this;
     const retryInMs = retryDelay(error, failures);
     if (stopping.aborted || isUnavailable(error)) return retryInMs;
     if (error instanceof HostError || error instanceof Refusal) {

@@ -14,7 +14,7 @@ import {
 } from '#libs/archive';
 import { blobIdOf, HostError, type FileEdit, type Repository } from '#libs/review';
 import type { LedgerFile, LedgerSnapshot, LedgerStore } from '#libs/storage';
-import type { Inspection } from './inspection.js';
+import type { LedgerComparison } from './comparison.js';
 
 /** What the branch holds before a write, as far as the write may change it. */
 interface Baseline {
@@ -30,7 +30,7 @@ export async function writeLedger(
   store: LedgerStore,
   repository: Repository,
   branch: string,
-  { tip, state }: Inspection,
+  { tip, state }: LedgerComparison,
 ): Promise<void> {
   const known = tip === state.commit ? state.totals : null;
   const which = known === null ? 'all' : 'changed';

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
 import { sha256 } from '#libs/formats';
 import {
   ensureBranchRemoved,
@@ -6,76 +7,74 @@ import {
   NOTICES,
   renderRepairBody,
   type Difference,
+  type FileEdit,
   type Pull,
+  type ReviewHost,
 } from '#libs/review';
-import type { Context } from '../context.js';
+import { ReaderStateRepository } from '#libs/storage';
+import { HOST } from '../tokens.js';
 
 export const REPAIR_BRANCH = 'repair-drift';
 const TITLE = 'Repair drift from the published contracts';
 const CHECK = { ok: true, summary: 'Makes the branch match the published contracts' };
 
-/** The open pull request that repairs exactly these differences. Any other is cleared away. */
-export async function currentRepair(
-  { host, memory }: Context,
-  differences: readonly Difference[],
-): Promise<Pull | null> {
-  const last = await memory.value('drift-repair');
-  if (last === null) return null;
-  const address = { key: last.key, branch: REPAIR_BRANCH };
-  const pull = await host.findPull(address);
-  if (pull?.state === 'open') {
-    if (last.digest === digestOf(differences)) {
-      if (!last.checked) await markChecked({ host, memory }, pull, last);
-      return pull;
-    }
-    await host.site?.ensureComment(pull, NOTICES.repairOutdated);
-    await host.ensureClosed(pull);
-  }
-  await ensureBranchRemoved(host.repository, pull ?? address);
-  await memory.keepValue('drift-repair', null);
-  return null;
-}
+/** The one pull request that makes the base branch match what is published. */
+@Injectable()
+export class DriftRepair {
+  constructor(
+    private readonly state: ReaderStateRepository,
+    @Inject(HOST) private readonly host: ReviewHost,
+  ) {}
 
-/** Local review has nowhere to approve a repair, and it publishes nothing, so it lands at once. */
-export async function repairDrift(
-  context: Context,
-  differences: readonly Difference[],
-): Promise<Pull | null> {
-  const { host, memory } = context;
-  const edits = differences.map(({ repair }) => repair);
-  if (host.site === undefined) {
-    const base = await host.repository.base();
-    const commit = await host.repository.commit({ parent: base.commit, message: TITLE, edits });
-    if (!(await host.repository.advanceBranch(base.branch, commit))) {
-      throw new HostError('A merge came between the comparison and the repair. Try again.');
+  /** The open pull request that repairs exactly these differences. Any other repair is closed. */
+  async current(differences: readonly Difference[]): Promise<Pull | null> {
+    const last = await this.state.value('drift-repair');
+    if (last === null) return null;
+    const address = { key: last.key, branch: REPAIR_BRANCH };
+    const pull = await this.host.findPull(address);
+    if (pull?.state === 'open') {
+      if (last.digest === digestOf(differences)) {
+        if (!last.checked) await this.markChecked(pull, last);
+        return pull;
+      }
+      await this.host.site?.ensureComment(pull, NOTICES.repairOutdated);
+      await this.host.ensureClosed(pull);
     }
-    await memory.keepValue('drift-count', 0);
+    await ensureBranchRemoved(this.host.repository, pull ?? address);
+    await this.state.saveValue('drift-repair', null);
     return null;
   }
-  const repair = { key: randomUUID(), digest: digestOf(differences), checked: false };
-  await memory.keepValue('drift-repair', repair);
-  const body = renderRepairBody(differences.map(({ entry }) => entry));
-  const draft = {
-    key: repair.key,
-    branch: REPAIR_BRANCH,
-    proposalId: 0,
-    title: TITLE,
-    body,
-    edits,
-  };
-  const pull = await host.ensurePull(draft);
-  await markChecked(context, pull, repair);
-  return pull;
-}
 
-/** Branch protection may require the status of every pull request. */
-async function markChecked(
-  { host, memory }: Pick<Context, 'host' | 'memory'>,
-  pull: Pull,
-  repair: { key: string; digest: string },
-): Promise<void> {
-  const checked = (await host.site?.ensureCheck(pull, CHECK)) ?? true;
-  await memory.keepValue('drift-repair', { ...repair, checked });
+  /** Local review has nowhere to approve a repair, and it publishes nothing, so it lands at once. */
+  async start(differences: readonly Difference[]): Promise<Pull | null> {
+    const edits = differences.map(({ repair }) => repair);
+    if (this.host.site === undefined) return this.commitToBase(edits);
+    const repair = { key: randomUUID(), digest: digestOf(differences), checked: false };
+    await this.state.saveValue('drift-repair', repair);
+    const body = renderRepairBody(differences.map(({ entry }) => entry));
+    const address = { key: repair.key, branch: REPAIR_BRANCH };
+    const draft = { ...address, proposalId: 0, title: TITLE, body, edits };
+    const pull = await this.host.ensurePull(draft);
+    await this.markChecked(pull, repair);
+    return pull;
+  }
+
+  private async commitToBase(edits: FileEdit[]): Promise<null> {
+    const { repository } = this.host;
+    const base = await repository.base();
+    const commit = await repository.commit({ parent: base.commit, message: TITLE, edits });
+    if (!(await repository.advanceBranch(base.branch, commit))) {
+      throw new HostError('A merge came between the comparison and the repair. Try again.');
+    }
+    await this.state.saveValue('drift-count', 0);
+    return null;
+  }
+
+  /** Branch protection may require the status of every pull request. */
+  private async markChecked(pull: Pull, repair: { key: string; digest: string }): Promise<void> {
+    const checked = (await this.host.site?.ensureCheck(pull, CHECK)) ?? true;
+    await this.state.saveValue('drift-repair', { ...repair, checked });
+  }
 }
 
 function digestOf(differences: readonly Difference[]): string {

@@ -26,12 +26,11 @@ describe('Workers', () => {
   let tasks: TaskQueue;
   const endings: (() => Promise<void>)[] = [];
 
-  function startReplica(handler: TaskHandler, host: object = { site: {} }) {
+  function startReplica(run: TaskHandler['run'], host: object = { site: {} }) {
     const running = new AbortController();
-    const context = { host, tasks, logger: silentLogger, stopping: running.signal };
-    const workers = new Workers(context, { proposal: handler, poll: handler, drift: handler });
-    workers.start();
-    endings.push(() => (running.abort(), workers.ended()));
+    const workers = new Workers(tasks, { proposal: { run } }, host, silentLogger, running.signal);
+    workers.onApplicationBootstrap();
+    endings.push(() => (running.abort(), workers.beforeApplicationShutdown()));
   }
   const request = (id: number) => tasks.request({ kind: 'proposal', id });
   const queued = () => database.query<{ id: number; failures: number }>('TABLE reader_tasks');

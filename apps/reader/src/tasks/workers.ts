@@ -1,10 +1,24 @@
+import {
+  Inject,
+  Injectable,
+  type BeforeApplicationShutdown,
+  type OnApplicationBootstrap,
+} from '@nestjs/common';
+import type { Logger } from '#libs/logging';
 import { Refusal } from '#libs/registry';
-import { HostError } from '#libs/review';
-import { isUnavailable, type Task, type TaskKind } from '#libs/storage';
-import type { Context } from '../context.js';
+import { guardWrites, HostError, type ReviewHost } from '#libs/review';
+import { isUnavailable, TaskQueue, type Task, type TaskKind } from '#libs/storage';
+import { HOST, LOGGER, STOPPING } from '../tokens.js';
 
-/** Gives the milliseconds after which to run again, or undefined when the task is done. */
-export type TaskHandler = (task: Task) => Promise<number | undefined>;
+export interface TaskHandler {
+  /** Gives the milliseconds after which to run again, or undefined when the task is done. */
+  run(task: Task): Promise<number | undefined>;
+}
+
+export type TaskHandlers = Record<TaskKind, TaskHandler>;
+
+/** Injects the `TaskHandlers`. */
+export const TASK_HANDLERS = Symbol('TASK_HANDLERS');
 
 const WORKERS = 5;
 /** One worker is kept for urgent tasks, since paced writes can hold the others for long. */
@@ -29,21 +43,23 @@ function isRoutine({ kind, urgent }: Task): boolean {
 }
 
 /** Runs the queue's tasks, beside any number of other replicas. A failure delays its own task alone. */
-export class Workers {
+@Injectable()
+export class Workers implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly running = new Map<string, Task>();
   private readonly loops: Promise<void>[] = [];
   private readonly sleepers = new Set<() => void>();
   private wakings = 0;
 
   constructor(
-    private readonly context: Pick<Context, 'tasks' | 'logger' | 'stopping'> & {
-      host: Pick<Context['host'], 'site'>;
-    },
-    private readonly handlers: Record<TaskKind, TaskHandler>,
+    private readonly tasks: TaskQueue,
+    @Inject(TASK_HANDLERS) private readonly handlers: TaskHandlers,
+    @Inject(HOST) private readonly host: Pick<ReviewHost, 'site'>,
+    @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(STOPPING) private readonly stopping: AbortSignal,
   ) {}
 
-  start(): void {
-    const { tasks, stopping } = this.context;
+  onApplicationBootstrap(): void {
+    const { tasks, stopping } = this;
     const unsubscribe = tasks.onRequest(() => this.wakeOne());
     const timer = setInterval(() => this.wakeOne(), IDLE_CHECK_MS);
     stopping.addEventListener('abort', () => {
@@ -54,12 +70,12 @@ export class Workers {
     for (let count = 0; count < WORKERS; count += 1) this.loops.push(this.loop());
   }
 
-  async ended(): Promise<void> {
+  async beforeApplicationShutdown(): Promise<void> {
     await Promise.all(this.loops);
   }
 
   private async loop(): Promise<void> {
-    const { stopping, logger } = this.context;
+    const { stopping, logger } = this;
     while (!stopping.aborted) {
       const wakings = this.wakings;
       const worked = await this.runNext().catch((error: unknown) => {
@@ -82,7 +98,7 @@ export class Workers {
   }
 
   private async runNext(): Promise<boolean> {
-    for (const task of await this.context.tasks.due(Object.keys(this.handlers), CANDIDATES)) {
+    for (const task of await this.tasks.due(Object.keys(this.handlers), CANDIDATES)) {
       if (await this.tryTask(task)) return true;
     }
     return false;
@@ -90,28 +106,34 @@ export class Workers {
 
   private async tryTask(candidate: Task): Promise<boolean> {
     const name = `${candidate.kind} ${candidate.id}`;
-    if (this.running.has(name) || this.context.stopping.aborted) return false;
+    if (this.running.has(name) || this.stopping.aborted) return false;
     if (isRoutine(candidate) && !this.hasRoomForRoutine()) return false;
     this.running.set(name, candidate);
+    let lock: AbortSignal | undefined;
     try {
-      return await this.context.tasks.take(candidate, (task) => this.run(task));
+      return await this.tasks.take(candidate, (task, lost) => {
+        lock = lost;
+        return guardWrites(lost, () => this.run(task));
+      });
     } finally {
       this.running.delete(name);
+      // A write that was under way may have landed after the lock's next holder had finished.
+      if (lock?.aborted) await this.tasks.request(candidate);
     }
   }
 
   /** Local Git has no network waits to overlap, and its work would only crowd out the API's. */
   private hasRoomForRoutine(): boolean {
-    const most = this.context.host.site === undefined ? 1 : MAX_ROUTINE;
+    const most = this.host.site === undefined ? 1 : MAX_ROUTINE;
     return [...this.running.values()].filter(isRoutine).length < most;
   }
 
   private async run(task: Task): Promise<void> {
-    const { tasks, logger, stopping } = this.context;
-    // Where there was one task there may be more. None is urgent if this one is not.
+    const { tasks, logger, stopping } = this;
+    // More tasks may be due. Urgent ones come first, so after a routine task only routine ones are.
     if (!isRoutine(task) || this.hasRoomForRoutine()) this.wakeOne();
     try {
-      const delay = await this.handlers[task.kind](task);
+      const delay = await this.handlers[task.kind].run(task);
       await (delay === undefined ? tasks.finish(task) : this.postpone(task, delay, 0));
     } catch (error) {
       if (stopping.aborted) return;
@@ -126,7 +148,7 @@ export class Workers {
   }
 
   private async postpone(task: Task, delayMs: number, failures: number): Promise<void> {
-    await this.context.tasks.postpone(task, delayMs, failures);
+    await this.tasks.postpone(task, delayMs, failures);
     if (delayMs < IDLE_CHECK_MS) setTimeout(() => this.wakeOne(), delayMs + 1).unref();
   }
 }

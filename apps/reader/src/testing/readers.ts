@@ -13,7 +13,7 @@ import {
 import { createTestDatabase } from '../../../../test/support/postgres.js';
 import { V1 } from '../../../../test/support/review.js';
 import { waitFor } from '../../../../test/support/wait.js';
-import { createReader, type Reader } from '../reader.js';
+import { startReader, type Reader } from '../reader.js';
 
 const NO_EVENTS: EventSource = {
   consume() {},
@@ -42,7 +42,7 @@ export class Readers {
       this.database = await Database.open(server.settings, this.logger);
       const defaults = readSettings(new Environment({}), 'api').policy;
       this.registry = createRegistry({ store: new PostgresStore(this.database), engine, defaults });
-      this.both = [this.another(env), this.another(env)];
+      this.both = await Promise.all([this.startAnother(env), this.startAnother(env)]);
       endings.push(
         server.drop,
         this.github.stop,
@@ -50,7 +50,6 @@ export class Readers {
         () => this.database.close(),
       );
       endings.push(...this.both.map((reader) => reader.stop));
-      await Promise.all(this.both.map((reader) => reader.start()));
     });
     afterEach(() => this.github.liftFaults());
     afterAll(async () => {
@@ -58,14 +57,15 @@ export class Readers {
     });
   }
 
-  another(env: Record<string, string>): Reader {
-    const { database, registry, github, logger } = this;
+  settingsWith(env: Record<string, string>) {
     const defaults = { GITHUB_POLL_SECONDS: '0.1', CONTRACTS_LEDGER: 'false' };
-    const settings = readSettings(
-      new Environment({ ...github.env, ...defaults, ...env }),
-      'reader',
-    );
-    return createReader({ settings, database, registry, events: NO_EVENTS, logger });
+    return readSettings(new Environment({ ...this.github.env, ...defaults, ...env }), 'reader');
+  }
+
+  startAnother(env: Record<string, string>): Promise<Reader> {
+    const { database, registry, logger } = this;
+    const settings = this.settingsWith(env);
+    return startReader({ settings, database, registry, events: NO_EVENTS, logger });
   }
 
   async submit(subject: string, schema = V1): Promise<number> {
@@ -109,6 +109,6 @@ export class Readers {
   /** No task is left for the proposal, so none keeps failing. */
   async doneWith(id: number): Promise<void> {
     const sql = "SELECT FROM reader_tasks WHERE kind = 'proposal' AND id = $1";
-    await waitFor(async () => (await this.database.query(sql, [id])).length === 0, 'the last look');
+    await waitFor(async () => (await this.database.query(sql, [id])).length === 0, 'its last task');
   }
 }

@@ -3,12 +3,12 @@ import { findingList } from './findings.js';
 import { code, counted, fenced, list } from './markdown.js';
 
 /** What the check of a pull request's head found. */
-export interface Inspection extends Verdict {
+export interface HeadVerdict extends Verdict {
   /** Whether the head differs from what was submitted. */
   edited: boolean;
 }
 
-export const AS_SUBMITTED: Inspection = { ok: true, findings: [], edited: false };
+export const AS_SUBMITTED: HeadVerdict = { ok: true, findings: [], edited: false };
 
 // GitHub takes 65,536 characters. The other sections have bounds that leave the diffs a fair part.
 const MAX_BODY = 60_000;
@@ -19,16 +19,14 @@ export function isDeliberateBreak({ changes }: Pick<ProposalDetails, 'changes'>)
   return changes.some(({ breakingReason }) => breakingReason !== null);
 }
 
-export function renderBody(details: ProposalDetails, inspection: Inspection): string {
+export function renderBody(details: ProposalDetails, verdict: HeadVerdict): string {
   const { proposal, changes } = details;
   const findings =
-    inspection.ok && !inspection.edited
-      ? changes.flatMap((change) => change.findings)
-      : inspection.findings;
+    verdict.ok && !verdict.edited ? changes.flatMap((change) => change.findings) : verdict.findings;
   const lead = [
-    `## ${verdictOf(details, inspection)}`,
+    `## ${verdictOf(details, verdict)}`,
     list(changes.map(summaryOf), MAX_SECTION),
-    inspection.edited &&
+    verdict.edited &&
       '**This pull request was edited after submission.** The verdict and findings are for its ' +
         'files as they are now. The labels, additions and diff are for what was submitted.',
     `Proposal ${proposal.id}, submitted by ${code(proposal.proposer.name)}. ` +
@@ -52,15 +50,15 @@ export function renderBody(details: ProposalDetails, inspection: Inspection): st
 }
 
 /** The first line of the body, and the text of the commit status. */
-export function verdictOf(details: ProposalDetails, { ok, edited }: Inspection): string {
+export function verdictOf(details: ProposalDetails, { ok, edited }: HeadVerdict): string {
   if (!ok) return 'Does not pass: a merge would publish nothing';
   const [first, second] = details.changes;
-  const verdict = isDeliberateBreak(details) ? 'Deliberate break' : 'Passes';
+  const result = isDeliberateBreak(details) ? 'Deliberate break' : 'Passes';
   if (first === undefined || second !== undefined) {
-    return `${verdict}: ${counted(details.changes.length, 'version')}`;
+    return `${result}: ${counted(details.changes.length, 'version')}`;
   }
-  if (first.action === 'delete') return `${verdict}: deletes ${first.semver}`;
-  return edited ? `${verdict}, as edited` : `${verdict}: ${first.semver}`;
+  if (first.action === 'delete') return `${result}: deletes ${first.semver}`;
+  return edited ? `${result}, as edited` : `${result}: ${first.semver}`;
 }
 
 function summaryOf(change: ChangeDetails): string {

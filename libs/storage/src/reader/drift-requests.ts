@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { In, IsNull, Raw } from 'typeorm';
 import { Refusal } from '#libs/registry';
 import type { DriftReport } from '#libs/review';
 import type { Database } from '../database/index.js';
+import { DriftRequestEntity } from './reader.entity.js';
 import { TaskQueue } from './task-queue.js';
 
 export interface DriftRequest {
@@ -19,35 +21,32 @@ export class DriftRequests {
   constructor(private readonly database: Database) {}
 
   async ask({ repair }: { repair: boolean }): Promise<DriftReport> {
-    const [request] = await this.database.query<{ id: number }>(
-      `INSERT INTO drift_requests (repair, expires_at)
-       VALUES ($1, now() + make_interval(secs => $2)) RETURNING id`,
-      [repair, PATIENCE_MS / 1000],
+    const request = { repair, expiresAt: () => `now() + interval '${PATIENCE_MS} ms'` };
+    const { identifiers } = await this.database.run((manager) =>
+      manager.insert(DriftRequestEntity, request),
     );
     await new TaskQueue(this.database).request({ kind: 'drift', id: 0 });
-    const answer = await this.awaitAnswer(request?.id);
+    const answer = await this.awaitAnswer(Number(identifiers[0]?.id));
     if ('report' in answer) return answer.report;
     throw new Refusal('busy', answer.error, { retryAfterSeconds: 5 });
   }
 
-  /** Those whose askers are still waiting. */
-  async unanswered(): Promise<DriftRequest[]> {
-    await this.database.query(
-      "DELETE FROM drift_requests WHERE expires_at < now() - '1m'::interval",
-    );
-    return this.database.query<DriftRequest>(
-      'SELECT id, repair FROM drift_requests WHERE answer IS NULL AND expires_at > now()',
-    );
+  /** The requests that are still waiting. Times are the database's, as replicas' clocks differ. */
+  unanswered(): Promise<DriftRequest[]> {
+    return this.database.run(async (manager) => {
+      const longExpired = Raw((time) => `${time} < now() - interval '1 minute'`);
+      await manager.delete(DriftRequestEntity, { expiresAt: longExpired });
+      const expiresAt = Raw((time) => `${time} > now()`);
+      return manager.findBy(DriftRequestEntity, { answer: IsNull(), expiresAt });
+    });
   }
 
   async answer(requests: readonly DriftRequest[], answer: DriftAnswer): Promise<void> {
-    await this.database.query('UPDATE drift_requests SET answer = $2 WHERE id = ANY($1)', [
-      requests.map(({ id }) => id),
-      JSON.stringify(answer),
-    ]);
+    const id = In(requests.map(({ id }) => id));
+    await this.database.run((manager) => manager.update(DriftRequestEntity, { id }, { answer }));
   }
 
-  private async awaitAnswer(id: number | undefined): Promise<DriftAnswer> {
+  private async awaitAnswer(id: number): Promise<DriftAnswer> {
     const deadline = Date.now() + PATIENCE_MS;
     for (let pause = 10; Date.now() < deadline; pause = Math.min(pause * 1.5, MAX_PAUSE_MS)) {
       await sleep(pause);

@@ -1,10 +1,11 @@
 import { CacheTag, type ProposalState } from '#libs/registry';
 import type { Database } from '../database/index.js';
 import { refuseIfFenced } from '../registry/postgres-store.js';
+import { ReaderNoteEntity, ReaderTaskEntity, ReaderValueEntity } from './reader.entity.js';
 
-/** What the reader has already done for a proposal, so that a look need not do it again. */
+/** What the reader has already done for a proposal, so that it need not write it again. */
 export interface ReaderNote {
-  /** The state for which all is done. */
+  /** The proposal's state when it was last fully reconciled. */
   state: ProposalState;
   stamp: string | null;
   bodyDigest: string | null;
@@ -43,53 +44,49 @@ export class ReaderStateRepository {
       );
       const linked = await tx.query<{ subject: string }>('SELECT DISTINCT subject FROM changes');
       for (const { subject } of linked) tx.announce(CacheTag.subject(subject));
-      await tx.query('DELETE FROM reader_notes');
-      await tx.query('DELETE FROM reader_values');
-      await tx.query("DELETE FROM reader_tasks WHERE kind = 'proposal'");
+      await tx.manager.deleteAll(ReaderNoteEntity);
+      await tx.manager.deleteAll(ReaderValueEntity);
+      await tx.manager.delete(ReaderTaskEntity, { kind: 'proposal' });
       await tx.query(
         "INSERT INTO reader_tasks SELECT 'proposal', id, false FROM proposals WHERE state = 'open'",
       );
     });
   }
 
-  /** For before a step in Git that the fenced database could not follow. */
+  /** Call this before a write to Git that a fenced database could not record. */
   refuseIfFenced(): Promise<void> {
     return this.database.transaction(refuseIfFenced);
   }
 
-  async note(proposalId: number): Promise<ReaderNote | undefined> {
-    const [note] = await this.database.query<ReaderNote>(
-      `SELECT state, stamp, body_digest AS "bodyDigest", check_digest AS "checkDigest", reviewers
-       FROM reader_notes WHERE proposal_id = $1`,
-      [proposalId],
+  async note(proposalId: number): Promise<ReaderNote> {
+    const row = await this.database.run((manager) =>
+      manager.findOneBy(ReaderNoteEntity, { proposalId }),
     );
-    return note;
+    const { state = 'open', stamp = null, reviewers = [] } = row ?? {};
+    const { bodyDigest = null, checkDigest = null } = row ?? {};
+    return { state, stamp, bodyDigest, checkDigest, reviewers };
   }
 
-  async keepNote(proposalId: number, note: ReaderNote): Promise<void> {
-    const { state, stamp, bodyDigest, checkDigest, reviewers } = note;
-    await this.database.query(
-      `INSERT INTO reader_notes (proposal_id, state, stamp, body_digest, check_digest, reviewers)
-       VALUES ($1, $2, $3, $4, $5, $6)
-       ON CONFLICT (proposal_id) DO UPDATE SET
-         state = $2, stamp = $3, body_digest = $4, check_digest = $5, reviewers = $6, noted_at = now()`,
-      [proposalId, state, stamp, bodyDigest, checkDigest, JSON.stringify(reviewers)],
-    );
+  async saveNote(proposalId: number, note: ReaderNote): Promise<void> {
+    const row = { ...note, proposalId, notedAt: () => 'now()' };
+    await this.database.run((manager) => manager.upsert(ReaderNoteEntity, row, ['proposalId']));
   }
 
   async value<Name extends keyof ReaderValues>(name: Name): Promise<ReaderValues[Name] | null> {
-    const sql = 'SELECT value FROM reader_values WHERE name = $1';
-    const [row] = await this.database.query<{ value: ReaderValues[Name] }>(sql, [name]);
-    return row?.value ?? null;
+    const row = await this.database.run((manager) =>
+      manager.findOneBy(ReaderValueEntity, { name }),
+    );
+    return (row?.value ?? null) as ReaderValues[Name] | null;
   }
 
-  async keepValue<Name extends keyof ReaderValues>(
+  async saveValue<Name extends keyof ReaderValues>(
     name: Name,
     value: ReaderValues[Name],
   ): Promise<void> {
-    await this.database.query(
-      'INSERT INTO reader_values VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2',
-      [name, JSON.stringify(value)],
+    await this.database.run<unknown>((manager) =>
+      value === null
+        ? manager.delete(ReaderValueEntity, { name })
+        : manager.upsert(ReaderValueEntity, { name, value }, ['name']),
     );
   }
 }

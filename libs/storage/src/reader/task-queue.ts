@@ -1,6 +1,7 @@
 import type { ContractEvent } from '#libs/registry';
 import type { PullHint } from '#libs/review';
 import type { Database } from '../database/index.js';
+import { ReaderTaskEntity } from './reader.entity.js';
 
 export type TaskKind = 'proposal' | 'poll' | 'drift';
 
@@ -14,7 +15,7 @@ export interface Task extends TaskKey {
   /** Goes ahead of the others, so that a merge does not wait behind a backlog of openings. */
   urgent: boolean;
   revision: number;
-  /** In a row. */
+  /** How many times in a row it has failed. */
   failures: number;
 }
 
@@ -25,7 +26,7 @@ const THIS_TASK = 'kind = $1 AND id = $2';
 const RUN_AGAIN = `DO UPDATE SET revision = task.revision + 1,
   urgent = task.urgent OR excluded.urgent, due_at = least(task.due_at, now())`;
 
-/** What the readers have yet to look at. A task says where to look, never what to do. */
+/** The readers' shared queue. A task names what to reconcile, never what to do about it. */
 export class TaskQueue {
   constructor(private readonly database: Database) {}
 
@@ -63,7 +64,7 @@ export class TaskQueue {
 
   /**
    * Catches what events and polls missed: proposals never opened, those decided unseen, and the one
-   * open proposal that has gone longest without a look.
+   * open proposal that has gone longest without being reconciled.
    */
   sweep(ages: { unopenedSeconds: number; unseenSeconds: number }): Promise<void> {
     const rows = `
@@ -97,21 +98,24 @@ export class TaskQueue {
   }
 
   /** Runs `work` if the task is still due and nobody else has it. A crash frees it at once. */
-  async take({ kind, id }: TaskKey, work: (task: Task) => Promise<void>): Promise<boolean> {
-    const taken = await this.database.withLock(`reader-task ${kind} ${id}`, async () => {
+  async take(
+    { kind, id }: TaskKey,
+    work: (task: Task, lost: AbortSignal) => Promise<void>,
+  ): Promise<boolean> {
+    const taken = await this.database.withLock(`reader-task ${kind} ${id}`, async (lost) => {
       const [task] = await this.database.query<Task>(
         `SELECT ${COLUMNS} FROM reader_tasks WHERE ${THIS_TASK} AND due_at <= now()`,
         [kind, id],
       );
-      if (task !== undefined) await work(task);
+      if (task !== undefined) await work(task, lost);
       return task !== undefined;
     });
     return taken === true;
   }
 
+  /** A task that was requested again meanwhile has a higher revision, and stays. */
   async finish({ kind, id, revision }: Task): Promise<void> {
-    const sql = `DELETE FROM reader_tasks WHERE ${THIS_TASK} AND revision = $3`;
-    await this.database.query(sql, [kind, id, revision]);
+    await this.database.run((manager) => manager.delete(ReaderTaskEntity, { kind, id, revision }));
   }
 
   /** A task that was requested again meanwhile stays due. */

@@ -3,7 +3,7 @@ import { Refusal } from '#libs/registry';
 import type { Repository } from '#libs/review';
 import type { LedgerState, LedgerStore } from '#libs/storage';
 
-export interface Inspection {
+export interface LedgerComparison {
   tip: string | null;
   state: LedgerState;
   /** Why the branch must not be written. */
@@ -13,11 +13,11 @@ export interface Inspection {
 const AFRESH = 'To start afresh instead, set CONTRACTS_LEDGER_BRANCH to a new name.';
 
 /** Compares the database with the ledger branch, and sets or lifts the fence accordingly. */
-export async function inspectLedger(
+export async function compareLedger(
   store: LedgerStore,
   repository: Repository,
   branch: string,
-): Promise<Inspection> {
+): Promise<LedgerComparison> {
   const tip = await repository.tip(branch);
   // GitHub also says "no such branch" of a repository that the token cannot see. This throws there.
   if (tip === null) await repository.base();

@@ -1,0 +1,37 @@
+import type { Logger } from '#libs/logging';
+import type { Proposal, ProposalDetails, Reviews } from '#libs/registry';
+import { branchOf, type PullAddress } from '#libs/review';
+import type { ReaderNote } from '#libs/storage';
+
+/** A proposal while this reader holds its lock, with what has been loaded about it meanwhile. */
+export class LockedProposal {
+  private loadedDetails: Promise<ProposalDetails> | undefined;
+
+  constructor(
+    public proposal: Proposal,
+    readonly note: ReaderNote,
+    private readonly reviews: Reviews,
+    private readonly logger: Logger,
+  ) {}
+
+  get address(): PullAddress {
+    const { uuid: key, pull } = this.proposal;
+    return { key, branch: pull?.branch ?? branchOf(this.proposal), number: pull?.number };
+  }
+
+  details(): Promise<ProposalDetails> {
+    return (this.loadedDetails ??= this.reviews.details(this.proposal.id));
+  }
+
+  /** The lock keeps other readers out, but the API can withdraw the proposal at any time. */
+  async reload(): Promise<void> {
+    const before = this.proposal.state;
+    this.proposal = (await this.reviews.proposal(this.proposal.id)) ?? this.proposal;
+    if (this.proposal.state !== before) this.log('Proposal changed state');
+  }
+
+  log(message: string): void {
+    const { id: proposalId, requestId, state, pull } = this.proposal;
+    this.logger.info({ proposalId, requestId, state, branch: pull?.branch }, message);
+  }
+}
