@@ -10,13 +10,15 @@ export class LockedProposal {
   constructor(
     public proposal: Proposal,
     readonly note: ReaderNote,
+    private readonly branchPrefix: string,
     private readonly reviews: Reviews,
     private readonly logger: Logger,
   ) {}
 
   get address(): PullAddress {
     const { uuid: key, pull } = this.proposal;
-    return { key, branch: pull?.branch ?? branchOf(this.proposal), number: pull?.number };
+    const branch = pull?.branch ?? this.branchPrefix + branchOf(this.proposal);
+    return { key, branch, number: pull?.number };
   }
 
   details(): Promise<ProposalDetails> {

@@ -53,7 +53,9 @@ export class OpenPullUpdater {
     await locked.reload();
     if (locked.proposal.state !== 'open') return;
     await this.host.ensureMerged(pull, AUTO_MERGE);
-    await this.tasks.request({ kind: 'proposal', id });
+    // It may only have entered a merge queue.
+    const isMerged = (await this.host.findPull(pull))?.state === 'merged';
+    if (isMerged) await this.tasks.request({ kind: 'proposal', id });
   }
 }
 
@@ -86,6 +88,6 @@ async function ensureReviewers(
   note: ReaderNote,
 ): Promise<void> {
   const unasked = reviewers.filter((name) => !note.reviewers.includes(name));
-  if (unasked.length > 0) await site.ensureReviewers(pull, unasked);
-  note.reviewers.push(...unasked);
+  if (unasked.length === 0) return;
+  note.reviewers.push(...((await site.ensureReviewers(pull, unasked)) ?? unasked));
 }

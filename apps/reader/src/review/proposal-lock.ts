@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
+import type { ReviewSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { Refusal, Reviews, type Proposal } from '#libs/registry';
 import { branchOf, guardWrites, HostError, type ReviewHost } from '#libs/review';
 import { Database, isUnavailable, ReaderStateRepository } from '#libs/storage';
 import { Ledger } from '../ledger/ledger.js';
-import { HOST, LOGGER, STOPPING } from '../tokens.js';
+import { HOST, LOGGER, SETTINGS, STOPPING } from '../tokens.js';
 import { LockedProposal } from './locked-proposal.js';
 
 type Work<T> = (locked: LockedProposal) => Promise<T>;
@@ -24,6 +25,7 @@ export class ProposalLock {
     private readonly state: ReaderStateRepository,
     private readonly ledger: Ledger,
     @Inject(HOST) private readonly host: ReviewHost,
+    @Inject(SETTINGS) private readonly settings: ReviewSettings,
     @Inject(LOGGER) private readonly logger: Logger,
     @Inject(STOPPING) private readonly stopping: AbortSignal,
   ) {}
@@ -58,7 +60,9 @@ export class ProposalLock {
     try {
       await this.ledger.cleared();
       const note = await this.state.note(id);
-      const result = await work(new LockedProposal(proposal, note, this.reviews, this.logger));
+      const { branchPrefix } = this.settings;
+      const locked = new LockedProposal(proposal, note, branchPrefix, this.reviews, this.logger);
+      const result = await work(locked);
       if (proposal.lastError !== null) await this.reviews.noteError(id, null);
       return result;
     } catch (error) {

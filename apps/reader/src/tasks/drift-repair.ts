@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
+import type { ReviewSettings } from '#libs/config';
 import { sha256 } from '#libs/formats';
 import {
   ensureBranchRemoved,
@@ -12,7 +13,7 @@ import {
   type ReviewHost,
 } from '#libs/review';
 import { ReaderStateRepository } from '#libs/storage';
-import { HOST } from '../tokens.js';
+import { HOST, SETTINGS } from '../tokens.js';
 
 export const REPAIR_BRANCH = 'repair-drift';
 const TITLE = 'Repair drift from the published contracts';
@@ -21,16 +22,21 @@ const CHECK = { ok: true, summary: 'Makes the branch match the published contrac
 /** The one pull request that makes the base branch match what is published. */
 @Injectable()
 export class DriftRepair {
+  private readonly branch: string;
+
   constructor(
     private readonly state: ReaderStateRepository,
     @Inject(HOST) private readonly host: ReviewHost,
-  ) {}
+    @Inject(SETTINGS) { branchPrefix }: ReviewSettings,
+  ) {
+    this.branch = branchPrefix + REPAIR_BRANCH;
+  }
 
   /** The open pull request that repairs exactly these differences. Any other repair is closed. */
   async current(differences: readonly Difference[]): Promise<Pull | null> {
     const last = await this.state.value('drift-repair');
     if (last === null) return null;
-    const address = { key: last.key, branch: REPAIR_BRANCH };
+    const address = { key: last.key, branch: this.branch };
     const pull = await this.host.findPull(address);
     if (pull?.state === 'open') {
       if (last.digest === digestOf(differences)) {
@@ -52,7 +58,7 @@ export class DriftRepair {
     const repair = { key: randomUUID(), digest: digestOf(differences), checked: false };
     await this.state.saveValue('drift-repair', repair);
     const body = renderRepairBody(differences.map(({ entry }) => entry));
-    const address = { key: repair.key, branch: REPAIR_BRANCH };
+    const address = { key: repair.key, branch: this.branch };
     const draft = { ...address, proposalId: 0, title: TITLE, body, edits };
     const pull = await this.host.ensurePull(draft);
     await this.markChecked(pull, repair);

@@ -15,7 +15,7 @@ export interface TaskHandler {
   run(task: Task): Promise<number | undefined>;
 }
 
-export type TaskHandlers = Record<TaskKind, TaskHandler>;
+export type TaskHandlers = Partial<Record<TaskKind, TaskHandler>>;
 
 /** Injects the `TaskHandlers`. */
 export const TASK_HANDLERS = Symbol('TASK_HANDLERS');
@@ -133,7 +133,7 @@ export class Workers implements OnApplicationBootstrap, BeforeApplicationShutdow
     // More tasks may be due. Urgent ones come first, so after a routine task only routine ones are.
     if (!isRoutine(task) || this.hasRoomForRoutine()) this.wakeOne();
     try {
-      const delay = await this.handlers[task.kind].run(task);
+      const delay = await this.handlers[task.kind]?.run(task);
       await (delay === undefined ? tasks.finish(task) : this.postpone(task, delay, 0));
     } catch (error) {
       if (stopping.aborted) return;

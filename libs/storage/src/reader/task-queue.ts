@@ -1,9 +1,9 @@
 import type { ContractEvent } from '#libs/registry';
 import type { PullHint } from '#libs/review';
-import type { Database } from '../database/index.js';
+import type { Database, Transaction } from '../database/index.js';
 import { ReaderTaskEntity } from './reader.entity.js';
 
-export type TaskKind = 'proposal' | 'poll' | 'drift';
+export type TaskKind = 'proposal' | 'poll' | 'drift' | 'merge-queue';
 
 export interface TaskKey {
   kind: TaskKind;
@@ -129,15 +129,34 @@ export class TaskQueue {
     );
   }
 
-  /** In the order of their ids, so that two replicas' requests cannot deadlock. */
-  private async add(rows: string, params: unknown[], onConflict: string): Promise<void> {
-    await this.database.transaction(async (tx) => {
-      const added = await tx.query(
-        `INSERT INTO reader_tasks AS task (kind, id, urgent) ${rows} ORDER BY 2
-         ON CONFLICT (kind, id) ${onConflict} RETURNING id`,
-        params,
-      );
-      if (added.length > 0) tx.announce(TAG);
-    });
+  private add(rows: string, params: unknown[], onConflict: string): Promise<void> {
+    return this.database.transaction((tx) => addTasks(tx, rows, params, onConflict));
   }
+}
+
+/** For a change that no event announces: its proposal, and the open ones on these subjects. */
+export function requestProposalTasks(
+  tx: Transaction,
+  proposalId: number,
+  subjects: readonly string[],
+): Promise<void> {
+  const rows = `
+    SELECT 'proposal', $1::integer, false
+    UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = ANY($2)`;
+  return addTasks(tx, rows, [proposalId, subjects], RUN_AGAIN);
+}
+
+/** In the order of their ids, so that two replicas' requests cannot deadlock. */
+async function addTasks(
+  tx: Transaction,
+  rows: string,
+  params: unknown[],
+  onConflict: string,
+): Promise<void> {
+  const added = await tx.query(
+    `INSERT INTO reader_tasks AS task (kind, id, urgent) ${rows} ORDER BY 2, 1
+     ON CONFLICT (kind, id) ${onConflict} RETURNING id`,
+    params,
+  );
+  if (added.length > 0) tx.announce(TAG);
 }
