@@ -1,8 +1,8 @@
-import type { AuditEntry, DriftRepair, KeyRequest } from './admin-types.js';
 import { RefusedError, UnreachableError } from './errors.js';
 import { listing, type Listing } from './listing.js';
 import type {
   AuditFilter,
+  BatchOptions,
   CallOptions,
   ClientOptions,
   Described,
@@ -18,8 +18,8 @@ import { Transport } from './transport.js';
 import type * as Api from './types.js';
 
 const BATCH_TIMEOUT_MS = 300_000;
-const FIRST_LOOK_MS = 100;
-const LOOK_INTERVAL_MS = 2000;
+const FIRST_POLL_MS = 100;
+const POLL_INTERVAL_MS = 2000;
 const OUTAGE_MS = 120_000;
 
 type Proposed = Api.Proposal | Api.NoProposal;
@@ -44,33 +44,28 @@ export class ContractsClient {
   }
 
   /** Gives the pending contract, or the existing one if nothing changed. */
-  submit(submission: Api.Submission, call?: CallOptions): Promise<Api.Contract> {
-    return this.http.json('POST', '/contracts', { ...call, json: submission });
+  submit(submission: Api.Submission, options?: CallOptions): Promise<Api.Contract> {
+    return this.http.json('POST', '/contracts', { ...options, json: submission });
   }
 
-  check(submission: Api.Submission, call?: CallOptions): Promise<Api.CheckResult> {
-    return this.http.json('POST', '/contracts/check', { ...call, json: submission });
+  check(submission: Api.Submission, options?: CallOptions): Promise<Api.CheckResult> {
+    return this.http.json('POST', '/contracts/check', { ...options, json: submission });
   }
 
   /** One proposal for contracts that may import each other. Unchanged ones are left out. */
-  submitAll(
-    contracts: Api.Submission[],
-    { description, ...call }: Described = {},
-  ): Promise<Api.BatchResult> {
-    const json = { contracts, description };
-    return this.http.json('POST', '/proposals', { timeoutMs: this.batchTimeoutMs, ...call, json });
+  submitAll(contracts: Api.Submission[], options?: BatchOptions): Promise<Api.BatchResult> {
+    return this.sendBatch('/proposals', contracts, options);
   }
 
-  checkAll(contracts: Api.Submission[], call?: CallOptions): Promise<Api.BatchCheckResult> {
-    const options = { timeoutMs: this.batchTimeoutMs, ...call, json: { contracts } };
-    return this.http.json('POST', '/proposals/check', options);
+  checkAll(contracts: Api.Submission[], options?: BatchOptions): Promise<Api.BatchCheckResult> {
+    return this.sendBatch('/proposals/check', contracts, options);
   }
 
   compare(
     pair: { before: string; after: string; schemaType?: Api.SchemaType },
-    call?: CallOptions,
+    options?: CallOptions,
   ): Promise<Api.Comparison> {
-    return this.http.json('POST', '/contracts/compare', { ...call, json: pair });
+    return this.http.json('POST', '/contracts/compare', { ...options, json: pair });
   }
 
   async get(
@@ -115,16 +110,19 @@ export class ContractsClient {
   async importers(
     subject: string,
     version: VersionSelector = 'latest',
-    call?: CallOptions,
+    options?: CallOptions,
   ): Promise<Api.Importer[]> {
-    return this.http.json('GET', `${versionPath(subject, version)}/importers`, call);
+    return this.http.json('GET', `${versionPath(subject, version)}/importers`, options);
   }
 
   async diff(
     subject: string,
-    { from, to, ...call }: CallOptions & { from?: VersionSelector; to?: VersionSelector } = {},
+    { from, to, ...options }: CallOptions & { from?: VersionSelector; to?: VersionSelector } = {},
   ): Promise<Api.Diff> {
-    return this.http.json('GET', `${subjectPath(subject)}/diff`, { ...call, query: { from, to } });
+    return this.http.json('GET', `${subjectPath(subject)}/diff`, {
+      ...options,
+      query: { from, to },
+    });
   }
 
   /** The subjects that have a published version. */
@@ -151,171 +149,188 @@ export class ContractsClient {
   async deleteVersion(
     subject: string,
     version: VersionSelector,
-    { description, ...call }: Described = {},
+    { description, ...options }: Described = {},
   ): Promise<Proposed> {
     return this.http.json('DELETE', versionPath(subject, version), {
-      ...call,
+      ...options,
       query: { description },
     });
   }
 
   async deleteSubject(
     subject: string,
-    { description, ...call }: Described = {},
+    { description, ...options }: Described = {},
   ): Promise<Proposed> {
-    return this.http.json('DELETE', subjectPath(subject), { ...call, query: { description } });
+    return this.http.json('DELETE', subjectPath(subject), { ...options, query: { description } });
   }
 
   async undelete(
     subject: string,
     version: VersionSelector,
-    { description, breakingReason, ...call }: Described & { breakingReason?: string } = {},
+    { description, breakingReason, ...options }: Described & { breakingReason?: string } = {},
   ): Promise<Proposed> {
     const json = { description, breakingReason };
-    return this.http.json('POST', `${versionPath(subject, version)}/undelete`, { ...call, json });
+    return this.http.json('POST', `${versionPath(subject, version)}/undelete`, {
+      ...options,
+      json,
+    });
   }
 
   async deprecate(
     subject: string,
     version: VersionSelector,
-    { reason, successor, ...call }: CallOptions & { reason: string; successor?: string },
+    { reason, successor, ...options }: CallOptions & { reason: string; successor?: string },
   ): Promise<Api.Contract> {
     const json = { reason, successor };
-    return this.http.json('POST', `${versionPath(subject, version)}/deprecate`, { ...call, json });
+    return this.http.json('POST', `${versionPath(subject, version)}/deprecate`, {
+      ...options,
+      json,
+    });
   }
 
   async undeprecate(
     subject: string,
     version: VersionSelector,
-    call?: CallOptions,
+    options?: CallOptions,
   ): Promise<Api.Contract> {
-    return this.http.json('POST', `${versionPath(subject, version)}/undeprecate`, call);
+    return this.http.json('POST', `${versionPath(subject, version)}/undeprecate`, options);
   }
 
   async disable(
     subject: string,
     version: VersionSelector,
-    call?: CallOptions,
+    options?: CallOptions,
   ): Promise<Api.Contract> {
-    return this.http.json('POST', `${versionPath(subject, version)}/disable`, call);
+    return this.http.json('POST', `${versionPath(subject, version)}/disable`, options);
   }
 
   async enable(
     subject: string,
     version: VersionSelector,
-    call?: CallOptions,
+    options?: CallOptions,
   ): Promise<Api.Contract> {
-    return this.http.json('POST', `${versionPath(subject, version)}/enable`, call);
+    return this.http.json('POST', `${versionPath(subject, version)}/enable`, options);
   }
 
   proposals(filter?: ProposalFilter): Listing<Api.Proposal> {
     return listing(this.http, '/proposals', filter);
   }
 
-  proposal(id: number, call?: CallOptions): Promise<Api.Proposal> {
-    return this.http.json('GET', `/proposals/${id}`, call);
+  proposal(id: number, options?: CallOptions): Promise<Api.Proposal> {
+    return this.http.json('GET', `/proposals/${id}`, options);
   }
 
   /** With its texts, diffs and importers. */
-  proposalDetails(id: number, call?: CallOptions): Promise<Api.ProposalDetails> {
-    return this.http.json('GET', `/proposals/${id}/details`, call);
+  proposalDetails(id: number, options?: CallOptions): Promise<Api.ProposalDetails> {
+    return this.http.json('GET', `/proposals/${id}/details`, options);
   }
 
-  approve(id: number, call?: CallOptions): Promise<Api.Proposal> {
+  approve(id: number, options?: CallOptions): Promise<Api.Proposal> {
     return this.http.json('POST', `/proposals/${id}/approve`, {
       timeoutMs: this.batchTimeoutMs,
-      ...call,
+      ...options,
     });
   }
 
-  reject(id: number, call?: CallOptions): Promise<Api.Proposal> {
-    return this.http.json('POST', `/proposals/${id}/reject`, call);
+  reject(id: number, options?: CallOptions): Promise<Api.Proposal> {
+    return this.http.json('POST', `/proposals/${id}/reject`, options);
   }
 
-  withdraw(id: number, call?: CallOptions): Promise<Api.Proposal> {
-    return this.http.json('DELETE', `/proposals/${id}`, call);
+  withdraw(id: number, options?: CallOptions): Promise<Api.Proposal> {
+    return this.http.json('DELETE', `/proposals/${id}`, options);
   }
 
   /** Gives the proposal once it is no longer open. A restart of the server does not end the wait. */
   async waitForOutcome(
     id: number,
-    { intervalMs = LOOK_INTERVAL_MS, onOpen, ...call }: WaitOptions = {},
+    { intervalMs = POLL_INTERVAL_MS, onOpen, ...options }: WaitOptions = {},
   ): Promise<Api.Proposal> {
     let lastSeen = -Infinity;
-    for (let wait = FIRST_LOOK_MS; ; wait *= 1.5) {
+    for (let wait = FIRST_POLL_MS; ; wait *= 1.5) {
       try {
-        const proposal = await this.proposal(id, call);
+        const proposal = await this.proposal(id, options);
         if (proposal.state !== 'open') return proposal;
         lastSeen = Date.now();
         onOpen?.(proposal);
       } catch (error) {
         if (!isOutage(error) || Date.now() - lastSeen > OUTAGE_MS) throw error;
       }
-      await pause(Math.min(wait, intervalMs), call.signal);
+      await pause(Math.min(wait, intervalMs), options.signal);
     }
   }
 
   /** `scope` is a subject, a context written `:.payments:`, or undefined for the whole registry. */
-  async policy(scope?: string, call?: CallOptions): Promise<Api.Policy> {
-    return this.http.json('GET', policyPath(scope), call);
+  async policy(scope?: string, options?: CallOptions): Promise<Api.Policy> {
+    return this.http.json('GET', policyPath(scope), options);
   }
 
   async setPolicy(
     scope: string | undefined,
     patch: Api.PolicyPatch,
-    call?: CallOptions,
+    options?: CallOptions,
   ): Promise<Api.Policy> {
-    return this.http.json('PUT', policyPath(scope), { ...call, json: patch });
+    return this.http.json('PUT', policyPath(scope), { ...options, json: patch });
   }
 
-  async clearPolicy(scope?: string, call?: CallOptions): Promise<Api.Policy> {
-    return this.http.json('DELETE', policyPath(scope), call);
+  async clearPolicy(scope?: string, options?: CallOptions): Promise<Api.Policy> {
+    return this.http.json('DELETE', policyPath(scope), options);
   }
 
   /** Who the server takes the caller for. */
-  session(call?: CallOptions): Promise<Api.Session> {
-    return this.http.json('GET', '/session', call);
+  session(options?: CallOptions): Promise<Api.Session> {
+    return this.http.json('GET', '/session', options);
   }
 
   keys(): Listing<Api.ApiKey> {
     return listing(this.http, '/admin/keys');
   }
 
-  createKey(request: KeyRequest, call?: CallOptions): Promise<Api.NewApiKey> {
-    return this.http.json('POST', '/admin/keys', { ...call, json: request });
+  createKey(request: Api.KeyRequest, options?: CallOptions): Promise<Api.NewApiKey> {
+    return this.http.json('POST', '/admin/keys', { ...options, json: request });
   }
 
   /** The old key works for `graceSeconds` more. */
   async rotateKey(
     id: string,
-    { graceSeconds, ...call }: CallOptions & { graceSeconds?: number } = {},
+    { graceSeconds, ...options }: CallOptions & { graceSeconds?: number } = {},
   ): Promise<Api.NewApiKey> {
     return this.http.json('POST', `/admin/keys/${segment(id)}/rotate`, {
-      ...call,
+      ...options,
       json: { graceSeconds },
     });
   }
 
-  async revokeKey(id: string, call?: CallOptions): Promise<Api.ApiKey> {
-    return this.http.json('DELETE', `/admin/keys/${segment(id)}`, call);
+  async revokeKey(id: string, options?: CallOptions): Promise<Api.ApiKey> {
+    return this.http.json('DELETE', `/admin/keys/${segment(id)}`, options);
   }
 
-  audit(filter?: AuditFilter): Listing<AuditEntry> {
+  audit(filter?: AuditFilter): Listing<Api.AuditEntry> {
     return listing(this.http, '/audit', filter);
   }
 
   /** Where the review repository differs from what is published. */
-  drift(call?: CallOptions): Promise<Api.DriftEntry[]> {
-    return this.http.json('GET', '/drift', call);
+  drift(options?: CallOptions): Promise<Api.DriftEntry[]> {
+    return this.http.json('GET', '/drift', options);
   }
 
-  repairDrift(call?: CallOptions): Promise<DriftRepair> {
-    return this.http.json('POST', '/drift/repair', call);
+  repairDrift(options?: CallOptions): Promise<Api.DriftRepair> {
+    return this.http.json('POST', '/drift/repair', options);
+  }
+
+  private sendBatch<Answer>(
+    path: string,
+    contracts: Api.Submission[],
+    options: BatchOptions = {},
+  ): Promise<Answer> {
+    const { signal, timeoutMs = this.batchTimeoutMs } = options;
+    const { description, retire, breakingReason, module, folder } = options;
+    const json = { contracts, description, retire, breakingReason, module, folder };
+    return this.http.json('POST', path, { signal, timeoutMs, json });
   }
 }
 
-function previewing({ preview, ...call }: ReadOptions = {}): RequestOptions {
-  return { ...call, query: { preview: preview || undefined } };
+function previewing({ preview, ...options }: ReadOptions = {}): RequestOptions {
+  return { ...options, query: { preview: preview || undefined } };
 }
 
 function isOutage(error: unknown): boolean {

@@ -1,4 +1,3 @@
-export type * from './admin-types.js';
 export { ContractsClient } from './client.js';
 export { RefusedError, UnreachableError, type UnreachableReason } from './errors.js';
 export type { Listing, Page, PageOptions } from './listing.js';

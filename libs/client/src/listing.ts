@@ -20,26 +20,26 @@ export interface Listing<Item> extends AsyncIterable<Item> {
 }
 
 export function listing<Item>(transport: Transport, path: string, filter?: Query): Listing<Item> {
-  function page({ limit, after, ...call }: PageOptions = {}): Promise<Page<Item>> {
+  function page({ limit, after, ...options }: PageOptions = {}): Promise<Page<Item>> {
     const query = { ...filter, limit, after };
-    return transport.send('GET', path, { ...call, query }, async (response) => ({
+    return transport.send('GET', path, { ...options, query }, async (response) => ({
       items: await readJson<Item[]>(response, transport.url),
       next: cursorOf(response),
     }));
   }
 
-  async function* items(call?: CallOptions): AsyncGenerator<Item> {
+  async function* items(options?: CallOptions): AsyncGenerator<Item> {
     let after: string | undefined;
     do {
-      const { items, next } = await page({ ...call, after });
+      const { items, next } = await page({ ...options, after });
       yield* items;
       after = next ?? undefined;
     } while (after !== undefined);
   }
 
-  async function all(call?: CallOptions): Promise<Item[]> {
+  async function all(options?: CallOptions): Promise<Item[]> {
     const found: Item[] = [];
-    for await (const item of items(call)) found.push(item);
+    for await (const item of items(options)) found.push(item);
     return found;
   }
 

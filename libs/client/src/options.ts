@@ -43,10 +43,21 @@ export interface Described extends CallOptions {
   description?: string;
 }
 
+export interface BatchOptions extends Described {
+  /** Subjects that leave the current tree. */
+  retire?: string[];
+  /** For the retirements, and for each contract that gives none. */
+  breakingReason?: string;
+  /** The contracts are all the files of this module. */
+  module?: string;
+  /** The contracts are one folder's files, so a file whose types they took over is left behind. */
+  folder?: boolean;
+}
+
 export interface WaitOptions extends CallOptions {
-  /** The longest pause between two looks. The default is 2 seconds. */
+  /** The longest pause between two polls. The default is 2 seconds. */
   intervalMs?: number;
-  /** Called at each look while the proposal is open. */
+  /** Called at each poll while the proposal is open. */
   onOpen?: (proposal: Proposal) => void;
 }
 

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { BreakClass, Compatibility, Policy, PolicyValues } from '#libs/client';
+import { metadataLines, ruleLines } from '../core/annotations.js';
 import { client } from '../core/api.js';
 import { useLoad } from '../core/use-load.js';
 import { count } from '../core/wording.js';
@@ -27,25 +28,31 @@ export function PolicyTab({ entry: { subject } }: Shown): VNode {
     <Loaded load={load}>
       {(policy) => (
         <dl class="card policy">
-          {Object.entries(membersOf(policy)).map(([key, { label, value, meaning }]) => (
-            <div>
-              <dt>{label}</dt>
-              <dd>
-                <code class="prose">{value}</code>
-                <p class="muted">{meaning}</p>
-              </dd>
-              <dd>
-                {key in policy.own ? <Badge tone="info">Set here</Badge> : <Badge>Inherited</Badge>}
-              </dd>
-            </div>
-          ))}
+          {[...Object.entries(membersOf(policy)), ...confluentMembersOf(policy)].map(
+            ([key, { label, value, meaning }]) => (
+              <div>
+                <dt>{label}</dt>
+                <dd>
+                  <code class="prose">{value}</code>
+                  <p class="muted">{meaning}</p>
+                </dd>
+                <dd>
+                  {key in policy.own ? (
+                    <Badge tone="info">Set here</Badge>
+                  ) : (
+                    <Badge>Inherited</Badge>
+                  )}
+                </dd>
+              </div>
+            ),
+          )}
         </dl>
       )}
     </Loaded>
   );
 }
 
-function membersOf(policy: Policy): Record<keyof PolicyValues, Member> {
+function membersOf(policy: Policy): Record<string, Member> {
   const { compatibility, enforce, review, reviewers, rules, mode } = policy;
   const blocked = new Intl.ListFormat('en', { type: 'disjunction' }).format(
     enforce.map((name) => CLASSES[name]),
@@ -82,6 +89,59 @@ function membersOf(policy: Policy): Record<keyof PolicyValues, Member> {
       meaning: mode.startsWith('READONLY') ? 'Changes are refused.' : 'Changes are taken.',
     },
   };
+}
+
+/** Those that have a value. */
+function confluentMembersOf(policy: Policy): [string, Member][] {
+  const members: [keyof PolicyValues, string, string | boolean | undefined, string][] = [
+    [
+      'compatibilityPolicy',
+      'JSON Schema',
+      policy.compatibilityPolicy,
+      'LENIENT lets an open object gain properties.',
+    ],
+    [
+      'compatibilityGroup',
+      'Group',
+      policy.compatibilityGroup,
+      'Only versions that agree in this metadata property are compared.',
+    ],
+    [
+      'defaultRuleSet',
+      'Default rules',
+      ruleLines(policy.defaultRuleSet).join('\n'),
+      "A new version's own rules replace these, by name.",
+    ],
+    [
+      'overrideRuleSet',
+      'Override rules',
+      ruleLines(policy.overrideRuleSet).join('\n'),
+      'Every new version gets these.',
+    ],
+    [
+      'defaultMetadata',
+      'Default metadata',
+      metadataLines(policy.defaultMetadata).join('\n'),
+      "A new version's own metadata replaces this, by key.",
+    ],
+    [
+      'overrideMetadata',
+      'Override metadata',
+      metadataLines(policy.overrideMetadata).join('\n'),
+      'Every new version gets this.',
+    ],
+    ['alias', 'Alias', policy.alias, "Confluent's API answers for that subject."],
+    ['normalize', 'Normalize', policy.normalize, "Whether Confluent's API normalizes schemas."],
+    [
+      'validateFields',
+      'Validate fields',
+      policy.validateFields,
+      'Whether fields that confluent:reserved names are refused.',
+    ],
+  ];
+  return members
+    .filter(([, , value]) => value !== undefined && value !== '')
+    .map(([key, label, value, meaning]) => [key, { label, value: String(value), meaning }]);
 }
 
 function demandOf(level: Compatibility): string {

@@ -3,6 +3,7 @@ import type { Finding } from '#libs/client';
 import { Source } from '../code/source.js';
 import { client } from '../core/api.js';
 import { useLoad } from '../core/use-load.js';
+import { Annotations } from '../ui/annotations.js';
 import { FindingList, isWithin } from '../ui/findings.js';
 import { CopyButton } from '../ui/snippet.js';
 import { Loaded } from '../ui/states.js';
@@ -11,14 +12,14 @@ import type { Shown } from './shown.js';
 export function SourceTab({ entry }: Shown): VNode {
   const { subject, version, schemaType, path, findings } = entry;
   const load = useLoad(
-    (signal) => client.schema(subject, version, { preview: true, signal }),
+    (signal) => client.get(subject, version, { preview: true, signal }),
     [subject, version],
   );
   const place = (finding: Finding): VNode | false =>
     isWithin(path, finding) && <a href={`#L${finding.line}`}>Line {finding.line}</a>;
   return (
     <Loaded load={load}>
-      {(text) => (
+      {({ schema: text, metadata, ruleSet }) => (
         <>
           <section class="card" aria-label="Source" key={version}>
             <div class="card-head">
@@ -27,6 +28,7 @@ export function SourceTab({ entry }: Shown): VNode {
             </div>
             <Source type={schemaType} text={text} />
           </section>
+          <Annotations metadata={metadata} ruleSet={ruleSet} />
           <FindingList findings={findings} place={place} />
         </>
       )}

@@ -29,6 +29,8 @@ export interface Draft {
   description: string;
   breakingReason: string;
   supersedes: number | null;
+  /** Those of an unpublished version that it starts from, which it would not inherit. */
+  annotations: Pick<Submission, 'metadata' | 'ruleSet'>;
 }
 
 /** What the person has set. Everything else follows the version that they start from. */
@@ -44,9 +46,14 @@ export function draftOf(base: Contract | undefined, edits: Edits): Draft {
     description: '',
     breakingReason: '',
     supersedes: base?.state === 'pending' ? base.version : null,
+    annotations: base && base.state !== 'published' ? annotationsOf(base) : {},
     ...edits,
     schemaType,
   };
+}
+
+function annotationsOf({ metadata, ruleSet }: Contract): Draft['annotations'] {
+  return { metadata: metadata ?? {}, ruleSet: ruleSet ?? {} };
 }
 
 /** A Protobuf import that is taken out takes its reference with it, which would hold up a deletion. */
@@ -70,6 +77,7 @@ export function submissionOf(draft: Draft): Submission {
     description: draft.description.trim() || undefined,
     breakingReason: draft.breakingReason.trim() || undefined,
     supersedes: draft.supersedes ?? undefined,
+    ...draft.annotations,
   };
 }
 

@@ -45,7 +45,7 @@ export function FindingList({ findings, place }: ListProps): VNode | null {
 }
 
 export function FindingNote(props: { finding: Finding; children?: ComponentChildren }): VNode {
-  const { rule, severity, breaks, message, fix } = props.finding;
+  const { rule, severity, breaks, message, example, fix } = props.finding;
   const tone = severity === 'error' ? 'bad' : 'warn';
   return (
     <div class={`finding ${tone}`}>
@@ -54,6 +54,11 @@ export function FindingNote(props: { finding: Finding; children?: ComponentChild
       </span>
       <div>
         <p>{withCode(message)}</p>
+        {example !== undefined && (
+          <p class="muted">
+            <b>Example:</b> <code>{JSON.stringify(example)}</code>
+          </p>
+        )}
         {fix && (
           <p class="muted">
             <b>Fix:</b> {withCode(fix)}

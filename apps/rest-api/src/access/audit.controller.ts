@@ -1,15 +1,15 @@
 import { Controller, Get, Header, Inject, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import type { AuditQuery, AuditRecord } from '#libs/auth';
+import type { AuditQuery } from '#libs/auth';
 import { authorizeScope, parseScope, reachOf, type Caller } from '#libs/registry';
 import { readAuditTrail } from '#libs/storage';
 import { paged } from '../http/paging.js';
 import { Documented } from '../openapi/documented.js';
-import { listOf } from '../openapi/shapes.js';
+import { listOf, ref } from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
-import { AUDIT_ENTRY } from './answers.js';
 import { AuditFilter, parseTime } from './dtos.js';
+import { AuditEntry } from './responses.js';
 import { CurrentCaller, Needs } from './routes.js';
 
 const PAGE = 1000;
@@ -22,14 +22,14 @@ export class AuditController {
   @Get()
   @Needs('administer')
   @Header('cache-control', 'no-store')
-  @Documented('Read the audit trail', { 200: listOf(AUDIT_ENTRY) })
+  @Documented('Read the audit trail', { 200: listOf(ref(AuditEntry)) })
   list(
     @CurrentCaller() caller: Caller,
     @Query() filter: AuditFilter,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<AuditRecord[]> {
+  ): Promise<AuditEntry[]> {
     const query = queryFor(caller, filter);
-    const load = (limit?: number): Promise<AuditRecord[]> =>
+    const load = (limit?: number): Promise<AuditEntry[]> =>
       readAuditTrail(this.parts.database, { ...query, limit });
     return paged(reply, Math.min(filter.limit ?? PAGE, PAGE), load, ({ id }) => id);
   }

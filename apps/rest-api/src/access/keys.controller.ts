@@ -1,14 +1,13 @@
 import { Body, Controller, Delete, Get, Header, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Keys, type ApiKey, type IssuedKey } from '#libs/auth';
-import type * as Wire from '#libs/client';
+import { Keys, type ApiKey as StoredKey, type IssuedKey } from '#libs/auth';
 import { Refusal, type Caller, type Grant } from '#libs/registry';
 import { NamePageQuery, paged } from '../http/paging.js';
 import { Documented } from '../openapi/documented.js';
-import { listOf } from '../openapi/shapes.js';
-import { API_KEY, NEW_API_KEY } from './answers.js';
+import { listOf, ref } from '../openapi/shapes.js';
 import { KeyDto, parseTime, RotationDto } from './dtos.js';
+import { ApiKey, NewApiKey } from './responses.js';
 import { CurrentCaller, Needs } from './routes.js';
 
 const MAX_GRANTS = 100;
@@ -21,13 +20,13 @@ export class KeysController {
   @Get()
   @Needs('administer')
   @Header('cache-control', 'no-store')
-  @Documented('List API keys, oldest first', { 200: listOf(API_KEY) })
+  @Documented('List API keys, oldest first', { 200: listOf(ref(ApiKey)) })
   list(
     @CurrentCaller() caller: Caller,
     @Query() { after, limit }: NamePageQuery,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<Wire.ApiKey[]> {
-    const load = async (limit?: number): Promise<Wire.ApiKey[]> =>
+  ): Promise<ApiKey[]> {
+    const load = async (limit?: number): Promise<ApiKey[]> =>
       (await this.keys.list(caller, { after, limit })).map(keyView);
     return paged(reply, limit, load, ({ id }) => id);
   }
@@ -35,8 +34,8 @@ export class KeysController {
   @Post()
   @Needs('administer')
   @Header('cache-control', 'no-store')
-  @Documented('Create an API key, whose secret is shown this once', { 201: NEW_API_KEY })
-  async create(@CurrentCaller() caller: Caller, @Body() body: KeyDto): Promise<Wire.NewApiKey> {
+  @Documented('Create an API key, whose secret is shown this once', { 201: ref(NewApiKey) })
+  async create(@CurrentCaller() caller: Caller, @Body() body: KeyDto): Promise<NewApiKey> {
     const expiresAt = parseTime('expiresAt', body.expiresAt);
     const request = { name: body.name, grants: grantsIn(body), expiresAt };
     return issuedView(await this.keys.create(caller, request));
@@ -45,19 +44,19 @@ export class KeysController {
   @Post(':id/rotate')
   @Needs('administer')
   @Header('cache-control', 'no-store')
-  @Documented('Give an API key a new secret', { 201: NEW_API_KEY })
+  @Documented('Give an API key a new secret', { 201: ref(NewApiKey) })
   async rotate(
     @CurrentCaller() caller: Caller,
     @Param('id') id: string,
     @Body() { graceSeconds }: RotationDto,
-  ): Promise<Wire.NewApiKey> {
+  ): Promise<NewApiKey> {
     return issuedView(await this.keys.rotate(caller, parseId(id), graceSeconds));
   }
 
   @Delete(':id')
   @Needs('administer')
-  @Documented('Revoke an API key', { 200: API_KEY })
-  async revoke(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<Wire.ApiKey> {
+  @Documented('Revoke an API key', { 200: ref(ApiKey) })
+  async revoke(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<ApiKey> {
     return keyView(await this.keys.revoke(caller, parseId(id)));
   }
 }
@@ -77,7 +76,7 @@ function grantsIn({ grants, role, context, subjects }: KeyDto): Grant[] {
   );
 }
 
-function keyView(key: ApiKey): Wire.ApiKey {
+function keyView(key: StoredKey): ApiKey {
   return {
     id: key.id,
     name: key.name,
@@ -89,6 +88,6 @@ function keyView(key: ApiKey): Wire.ApiKey {
   };
 }
 
-function issuedView({ key, secret }: IssuedKey): Wire.NewApiKey {
+function issuedView({ key, secret }: IssuedKey): NewApiKey {
   return { ...keyView(key), key: secret };
 }

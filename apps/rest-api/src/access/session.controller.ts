@@ -1,11 +1,11 @@
 import { Controller, Get, Header, Inject } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiTags } from '@nestjs/swagger';
-import type { Session } from '#libs/client';
 import type { Caller } from '#libs/registry';
 import { Documented } from '../openapi/documented.js';
+import { ref } from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
-import { SESSION } from './answers.js';
+import { Session } from './responses.js';
 import { CurrentCaller } from './routes.js';
 
 @ApiTags('Access')
@@ -16,7 +16,7 @@ export class SessionController {
   @Get()
   @RouteConfig({ permission: 'nothing', identifies: true })
   @Header('cache-control', 'no-store')
-  @Documented('Say who the caller is and what they may do', { 200: SESSION })
+  @Documented('Say who the caller is and what they may do', { 200: ref(Session) })
   get(@CurrentCaller() { id, name, grants }: Caller): Session {
     const { access, review } = this.parts.settings;
     const { authentication } = access;

@@ -1,21 +1,14 @@
 import { Readable } from 'node:stream';
 import { Controller, Get, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
-import { ApiBody, ApiConsumes, ApiResponse, ApiTags } from '@nestjs/swagger';
+import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import {
-  ARCHIVE_MEDIA_TYPE,
-  Archives,
-  FILE_COUNT_HEADER,
-  filesIn,
-  type Recovery,
-  type Restored,
-} from '#libs/archive';
+import { ARCHIVE_MEDIA_TYPE, Archives, FILE_COUNT_HEADER, filesIn } from '#libs/archive';
 import { Refusal, type Caller } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { Choice } from '../http/fields.js';
-import { Documented } from '../openapi/documented.js';
-import { BINARY } from '../openapi/shapes.js';
-import { RECOVERY, RESTORED } from './answers.js';
+import { BYTES, Documented, fileAnswer } from '../openapi/documented.js';
+import { ref } from '../openapi/shapes.js';
+import { Recovery, Restored } from './responses.js';
 
 export const RESTORE_ROUTE = '/archive/restore';
 
@@ -34,12 +27,7 @@ export class ArchiveController {
 
   @Get()
   @Needs('administer')
-  @Documented('Download a consistent backup', {})
-  @ApiResponse({
-    status: 200,
-    description: LINES,
-    content: { [ARCHIVE_MEDIA_TYPE]: { schema: BINARY } },
-  })
+  @Documented('Download a consistent backup', { 200: fileAnswer(ARCHIVE_MEDIA_TYPE, LINES) })
   async backup(@CurrentCaller() caller: Caller, @Res() reply: FastifyReply): Promise<void> {
     const spool = await this.archives.backup(caller);
     try {
@@ -57,9 +45,9 @@ export class ArchiveController {
   @HttpCode(200)
   @Needs('administer')
   @ApiConsumes(ARCHIVE_MEDIA_TYPE)
-  @ApiBody({ description: LINES, schema: BINARY })
+  @ApiBody({ description: LINES, schema: BYTES })
   @Documented('Load an archive into an empty registry, or an older copy of the same one', {
-    200: RESTORED,
+    200: ref(Restored),
   })
   async restore(
     @CurrentCaller() caller: Caller,
@@ -76,7 +64,7 @@ export class ArchiveController {
 
   @Get('recovery')
   @Needs('administer')
-  @Documented('See what the reader found in the repository after a restore', { 200: RECOVERY })
+  @Documented('See what the reader found in the repository after a restore', { 200: ref(Recovery) })
   recovery(@CurrentCaller() caller: Caller): Promise<Recovery> {
     return this.archives.recovery(caller);
   }

@@ -1,5 +1,5 @@
 import { Body, Controller, HttpCode, Inject, Post } from '@nestjs/common';
-import { ApiBody, ApiTags } from '@nestjs/swagger';
+import { ApiBody, ApiTags, OmitType } from '@nestjs/swagger';
 import {
   Confluent,
   ImportRun,
@@ -10,22 +10,43 @@ import {
 } from '#libs/registry';
 import { PostgresConfluentStore } from '#libs/storage';
 import { CurrentCaller, Needs } from '../access/index.js';
+import { ConfluentSchemaRequest } from '../confluent/bodies.js';
+import { ConfigDto } from '../confluent/config.dto.js';
 import { LenientJsonReader, readSchemaRequest } from '../confluent/index.js';
 import { readConfigPatch } from '../confluent/requests.js';
 import { parseJsonObject } from '../http/input.pipe.js';
 import { Documented } from '../openapi/documented.js';
-import { BOOLEAN, INTEGER, listOf, object, STRING } from '../openapi/shapes.js';
+import {
+  BOOLEAN,
+  INTEGER,
+  listOf,
+  Member,
+  OptionalMember,
+  ref,
+  STRING,
+} from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
-import { IMPORTED } from './answers.js';
+import { ImportResult } from './responses.js';
 
 const MAX_ITEMS = 1000;
 
-const VERSION = object(
-  { subject: STRING, version: INTEGER, id: INTEGER, schema: STRING },
-  { deleted: BOOLEAN, schemaType: STRING, references: listOf(object({})) },
-);
-const CONFIG = object({ subject: STRING }, { compatibility: STRING });
-const BATCH = object({}, { dryRun: BOOLEAN, versions: listOf(VERSION), configs: listOf(CONFIG) });
+class ImportedVersionRequest extends OmitType(ConfluentSchemaRequest, ['id', 'version']) {
+  @Member(STRING) subject!: string;
+  @Member(INTEGER) version!: number;
+  @Member(INTEGER) id!: number;
+  @OptionalMember(BOOLEAN) deleted?: boolean;
+}
+
+class ImportedConfigRequest extends ConfigDto {
+  @Member(STRING, 'A subject, or a context written as `:.payments:`.') subject!: string;
+}
+
+/** Read by hand, so that a fault in one item does not refuse the others. */
+class ImportDto {
+  @OptionalMember(BOOLEAN) dryRun?: boolean;
+  @OptionalMember(listOf(ref(ImportedVersionRequest)), 'Imports first.') versions?: unknown[];
+  @OptionalMember(listOf(ref(ImportedConfigRequest))) configs?: unknown[];
+}
 
 @ApiTags('Backup and migration')
 @Controller('import')
@@ -42,15 +63,11 @@ export class ImportController {
   @Post()
   @HttpCode(200)
   @Needs('administer')
-  @ApiBody({
-    description: "Versions, imports first, and configs in Confluent's shapes.",
-    schema: BATCH,
+  @ApiBody({ type: ImportDto })
+  @Documented("Take another registry's versions with their ids, without review", {
+    200: ref(ImportResult),
   })
-  @Documented("Take another registry's versions with their ids, without review", { 200: IMPORTED })
-  async take(
-    @CurrentCaller() caller: Caller,
-    @Body() bytes: Buffer,
-  ): Promise<Record<'versions' | 'configs', ImportOutcome[]>> {
+  async take(@CurrentCaller() caller: Caller, @Body() bytes: Buffer): Promise<ImportResult> {
     const body = new LenientJsonReader(parseJsonObject(bytes));
     const run = new ImportRun(this.store, this.confluent, caller, body.boolean('dryRun') ?? false);
     const [sentVersions, sentConfigs] = [body.objects('versions'), body.objects('configs')];

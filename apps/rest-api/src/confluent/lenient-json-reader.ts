@@ -77,6 +77,8 @@ export class LenientJsonReader {
   }
 }
 
+export type MemberReader = (body: LenientJsonReader, name: string) => unknown;
+
 /** Undefined means that the value is of another kind. */
 type Converter<Value> = (value: unknown) => Value | undefined;
 

@@ -1,5 +1,5 @@
 /** What replies may be called, by preference. */
-const MEDIA_TYPES = [
+export const MEDIA_TYPES = [
   'application/vnd.schemaregistry.v1+json',
   'application/vnd.schemaregistry+json',
   'application/json',

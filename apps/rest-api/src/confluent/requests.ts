@@ -14,10 +14,30 @@ import {
   type SchemaRequest,
   type TagRequest,
 } from '#libs/registry';
-import type { LenientJsonReader } from './lenient-json-reader.js';
+import type { LenientJsonReader, MemberReader } from './lenient-json-reader.js';
 import { readRuleSet } from './rule-sets.js';
 
-const POLICIES = ['STRICT', 'LENIENT'];
+export const COMPATIBILITY_POLICIES = ['STRICT', 'LENIENT'];
+
+const readFlag: MemberReader = (body, name) => body.boolean(name);
+const readName: MemberReader = (body, name) => body.text(name) || null;
+
+export const CONFIG_READERS: Record<keyof ConfigPatch, MemberReader> = {
+  alias: readName,
+  normalize: readFlag,
+  validateFields: readFlag,
+  validateNewSchemas: readFlag,
+  validateRules: readFlag,
+  compatibility: (body, name) =>
+    oneOf(COMPATIBILITY_LEVELS, body.text(name), 'compatibility level'),
+  compatibilityPolicy: (body, name) =>
+    oneOf(COMPATIBILITY_POLICIES, body.text(name), 'compatibility policy'),
+  compatibilityGroup: readName,
+  defaultMetadata: readMetadata,
+  overrideMetadata: readMetadata,
+  defaultRuleSet: readRuleSet,
+  overrideRuleSet: readRuleSet,
+};
 
 export function readSchemaRequest(body: LenientJsonReader, normalize = false): SchemaRequest {
   const type = body.text('schemaType') || 'AVRO';
@@ -40,8 +60,8 @@ export function readSchemaRequest(body: LenientJsonReader, normalize = false): S
     schemaType,
     schema: body.text('schema') ?? '',
     references: references.map(readReference),
-    metadata: readMetadata(body.object('metadata')),
-    ruleSet: readRuleSet(body.object('ruleSet')),
+    metadata: readMetadata(body, 'metadata'),
+    ruleSet: readRuleSet(body, 'ruleSet'),
     id: id < 0 ? undefined : id,
     // Confluent takes 0 for no version, and numbers the metadata of a schema whose tags it edits.
     version: (body.integer('version') ?? (editsTags ? -1 : 0)) || undefined,
@@ -58,39 +78,19 @@ export function readTagRequest(body: LenientJsonReader): TagRequest {
       remove: body.objects('tagsToRemove').map(readTags),
       propagate: false,
     },
-    metadata: readMetadata(body.object('metadata')),
-    ruleSet: readRuleSet(body.object('ruleSet')),
-    rulesToMerge: readRuleSet(body.object('rulesToMerge')),
+    metadata: readMetadata(body, 'metadata'),
+    ruleSet: readRuleSet(body, 'ruleSet'),
+    rulesToMerge: readRuleSet(body, 'rulesToMerge'),
     rulesToRemove: body.texts('rulesToRemove'),
   };
 }
 
 export function readConfigPatch(body: LenientJsonReader): ConfigPatch {
-  const level = (name: string): unknown =>
-    oneOf(COMPATIBILITY_LEVELS, body.text(name), 'compatibility level');
-  const flag = (name: string): unknown => body.boolean(name);
-  const text = (name: string): unknown => body.text(name) || null;
-  const metadata = (name: string): unknown => readMetadata(body.object(name));
-  const ruleSet = (name: string): unknown => readRuleSet(body.object(name));
-  const readers: Record<keyof ConfigPatch, (name: string) => unknown> = {
-    alias: text,
-    normalize: flag,
-    validateFields: flag,
-    validateNewSchemas: flag,
-    validateRules: flag,
-    compatibility: level,
-    compatibilityPolicy: (name) => oneOf(POLICIES, body.text(name), 'compatibility policy'),
-    compatibilityGroup: text,
-    defaultMetadata: metadata,
-    overrideMetadata: metadata,
-    defaultRuleSet: ruleSet,
-    overrideRuleSet: ruleSet,
-  };
   const given = body.names();
   return Object.fromEntries(
-    Object.entries(readers).flatMap(([name, read]) => {
+    Object.entries(CONFIG_READERS).flatMap(([name, read]) => {
       if (body.isNull(name)) return [[name, null]];
-      return given.includes(name) ? [[name, read(name)]] : [];
+      return given.includes(name) ? [[name, read(body, name)]] : [];
     }),
   );
 }
@@ -121,7 +121,8 @@ function readReference(reference: LenientJsonReader): Reference {
   return { name, subject, version };
 }
 
-function readMetadata(metadata: LenientJsonReader | undefined): Metadata | null {
+export function readMetadata(body: LenientJsonReader, name: string): Metadata | null {
+  const metadata = body.object(name);
   if (metadata === undefined) return null;
   const [tags, properties] = [metadata.object('tags'), metadata.object('properties')];
   return tidyMetadata({

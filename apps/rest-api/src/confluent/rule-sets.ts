@@ -5,16 +5,15 @@ import {
   RULE_PHASES,
   type RuleSet,
 } from '#libs/registry';
+import { MIGRATION_MODES, RECORD_MODES, RULE_KINDS } from '../contracts/annotations.js';
 import type { LenientJsonReader } from './lenient-json-reader.js';
 
 type Phase = (typeof RULE_PHASES)[number];
 
 const NAME = /^[\p{L}_][\p{L}\d_-]{0,63}$/u;
-const KINDS = ['TRANSFORM', 'CONDITION'];
-const MIGRATION_MODES = ['UPGRADE', 'DOWNGRADE', 'UPDOWN'];
-const RECORD_MODES = ['WRITE', 'READ', 'WRITEREAD'];
 
-export function readRuleSet(members: LenientJsonReader | undefined): RuleSet | null {
+export function readRuleSet(body: LenientJsonReader, name: string): RuleSet | null {
+  const members = body.object(name);
   if (members === undefined) return null;
   const phases = RULE_PHASES.map((phase) => {
     const rules = members.objects(phase).map((rule) => readRule(rule, phase));
@@ -31,8 +30,8 @@ function readRule(rule: LenientJsonReader, phase: Phase): { name: string } {
   if (!NAME.test(name)) {
     throw invalid('A rule needs a name of up to 64 letters, digits, "_" and "-", a letter first.');
   }
-  if (kind !== undefined && !KINDS.includes(kind)) {
-    throw invalid(`The kind of the rule "${name}" must be ${KINDS.join(' or ')}.`);
+  if (kind !== undefined && !RULE_KINDS.includes(kind)) {
+    throw invalid(`The kind of the rule "${name}" must be ${RULE_KINDS.join(' or ')}.`);
   }
   const modes = phase === 'migrationRules' ? MIGRATION_MODES : RECORD_MODES;
   if (!modes.includes(mode ?? 'WRITEREAD')) {

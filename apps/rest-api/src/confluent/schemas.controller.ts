@@ -1,5 +1,5 @@
 import { Controller, Get, Res } from '@nestjs/common';
-import { ApiExcludeController } from '@nestjs/swagger';
+import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import type { SchemaType } from '#libs/formats';
 import {
@@ -11,100 +11,138 @@ import {
   type Registered,
 } from '#libs/registry';
 import { Needs } from '../access/index.js';
+import { VersionKey } from '../contracts/responses.js';
+import { ANY_VALUE, listOf, ref, STRING } from '../openapi/shapes.js';
+import { ConfluentContextId, ConfluentSchema } from './bodies.js';
 import { ConfluentRequest, PAGE_LIMIT } from './confluent-request.js';
+import { CONFLUENT_TAG, ConfluentRoute } from './documented.js';
 import { toInteger } from './lenient-json-reader.js';
 import { BARE_TEXT, BY_GUID, BY_ID, schemaJson } from './views.js';
 
-@ApiExcludeController()
+@ApiTags(CONFLUENT_TAG)
 @Controller('schemas')
 export class SchemasController {
   constructor(private readonly confluent: Confluent) {}
 
   @Get()
   @Needs('read')
+  @ConfluentRoute('List schemas', {
+    query: ['subjectPrefix', 'deleted', 'latestOnly', 'aliases', 'offset', 'limit'],
+    answer: listOf(ref(ConfluentSchema)),
+  })
   async list(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
-    const schemas = await this.confluent.listings.schemas(call.caller, {
-      ...call.slice(PAGE_LIMIT),
-      subjectPrefix: call.name('subjectPrefix'),
-      which: call.flag('deleted') ? 'all' : 'live',
-      latestOnly: call.flag('latestOnly'),
-      aliases: call.flag('aliases'),
+    const request = new ConfluentRequest(reply);
+    const schemas = await this.confluent.listings.schemas(request.caller, {
+      ...request.slice(PAGE_LIMIT),
+      subjectPrefix: request.name('subjectPrefix'),
+      which: request.flag('deleted') ? 'all' : 'live',
+      latestOnly: request.flag('latestOnly'),
+      aliases: request.flag('aliases'),
     });
-    call.answer(schemas.map((found) => schemaJson(found)));
+    request.answer(schemas.map((found) => schemaJson(found)));
   }
 
   @Get('types')
   @Needs('read')
+  @ConfluentRoute('List the formats', { answer: listOf(STRING) })
   types(@Res() reply: FastifyReply): void {
     new ConfluentRequest(reply).answer(['JSON', 'PROTOBUF', 'AVRO'] satisfies SchemaType[]);
   }
 
   @Get('ids/:id')
   @Needs('read')
+  @ConfluentRoute('Get a schema by its id', {
+    query: ['subject', 'format', 'fetchMaxId'],
+    answer: ref(ConfluentSchema),
+    hasEtag: true,
+  })
   async byId(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
-    const found = await this.find(call);
-    if (!call.flag('fetchMaxId')) return call.show(BY_ID, found);
-    call.answer({ ...schemaJson(found, 'id'), maxId: await this.confluent.ids.lastId(found) });
+    const request = new ConfluentRequest(reply);
+    const found = await this.find(request);
+    if (!request.flag('fetchMaxId')) return request.show(BY_ID, found);
+    request.answer({ ...schemaJson(found, 'id'), maxId: await this.confluent.ids.lastId(found) });
   }
 
   @Get('ids/:id/schema')
   @Needs('read')
+  @ConfluentRoute("Get a schema's bare text by its id", {
+    query: ['subject', 'format'],
+    answer: ANY_VALUE,
+    hasEtag: true,
+  })
   async text(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
-    call.show(BARE_TEXT, await this.find(call));
+    const request = new ConfluentRequest(reply);
+    request.show(BARE_TEXT, await this.find(request));
   }
 
   @Get('ids/:id/subjects')
   @Needs('read')
+  @ConfluentRoute('List the subjects that have an id', {
+    query: ['subject', 'deleted', 'offset', 'limit'],
+    answer: listOf(STRING),
+  })
   async subjects(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
-    call.answer((await this.versionsWithId(call)).map(({ subject }) => subject));
+    const request = new ConfluentRequest(reply);
+    request.answer((await this.versionsWithId(request)).map(({ subject }) => subject));
   }
 
   @Get('ids/:id/versions')
   @Needs('read')
+  @ConfluentRoute('List the versions that have an id', {
+    query: ['subject', 'deleted', 'offset', 'limit'],
+    answer: listOf(ref(VersionKey)),
+  })
   async versions(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
-    call.answer(
-      (await this.versionsWithId(call)).map(({ subject, version }) => ({ subject, version })),
+    const request = new ConfluentRequest(reply);
+    request.answer(
+      (await this.versionsWithId(request)).map(({ subject, version }) => ({ subject, version })),
     );
   }
 
   @Get('guids/:guid')
   @Needs('read')
+  @ConfluentRoute('Get a schema by its guid', {
+    query: ['format'],
+    answer: ref(ConfluentSchema),
+    hasEtag: true,
+  })
   async byGuid(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
+    const request = new ConfluentRequest(reply);
     const { ids, publishedSchemas } = this.confluent;
-    const found = await ids.byGuid(call.caller, call.parameter('guid'));
-    call.show(BY_GUID, await publishedSchemas.formatted(call.caller, found, call.text('format')));
+    const found = await ids.byGuid(request.caller, request.parameter('guid'));
+    request.show(
+      BY_GUID,
+      await publishedSchemas.formatted(request.caller, found, request.text('format')),
+    );
   }
 
   @Get('guids/:guid/ids')
   @Needs('read')
+  @ConfluentRoute("List a guid's id in each context", { answer: listOf(ref(ConfluentContextId)) })
   async idsOfGuid(@Res() reply: FastifyReply): Promise<void> {
-    const call = new ConfluentRequest(reply);
-    call.answer(await this.confluent.ids.idsOf(call.caller, call.parameter('guid')));
+    const request = new ConfluentRequest(reply);
+    request.answer(await this.confluent.ids.idsOf(request.caller, request.parameter('guid')));
   }
 
-  private find(call: ConfluentRequest): Promise<Registered> {
+  private async find(request: ConfluentRequest): Promise<Registered> {
     const { ids, publishedSchemas } = this.confluent;
-    const [finding, format] = [ids.get(call.caller, addressOf(call)), call.text('format')];
-    return format
-      ? finding.then((found) => publishedSchemas.formatted(call.caller, found, format))
-      : finding;
+    const found = await ids.get(request.caller, addressOf(request));
+    return publishedSchemas.formatted(request.caller, found, request.text('format'));
   }
 
-  private async versionsWithId(call: ConfluentRequest): Promise<Listed[]> {
+  private async versionsWithId(request: ConfluentRequest): Promise<Listed[]> {
     const { ids } = this.confluent;
-    const holders = await ids.versionsWithId(call.caller, addressOf(call), call.flag('deleted'));
-    return sliced(holders, call.slice());
+    const versions = await ids.versionsWithId(
+      request.caller,
+      addressOf(request),
+      request.flag('deleted'),
+    );
+    return sliced(versions, request.slice());
   }
 }
 
-function addressOf(call: ConfluentRequest): IdAddress {
-  const id = toInteger(call.parameter('id'));
+function addressOf(request: ConfluentRequest): IdAddress {
+  const id = toInteger(request.parameter('id'));
   if (id === undefined) throw new ConfluentRefusal(404, 'HTTP 404 Not Found');
-  return { id, subject: call.name('subject') };
+  return { id, subject: request.name('subject') };
 }

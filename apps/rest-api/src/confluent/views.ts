@@ -1,12 +1,13 @@
 import type { Aliased, Registered } from '#libs/registry';
 import { memoized, represent, type Representation } from '../http/representation.js';
+import type { ConfluentSchema } from './bodies.js';
 import type { MediaType } from './media.js';
 
 /** One way to show an item, under each name that a client may ask for. */
 export type View<Item> = Record<MediaType, (item: Item) => Representation>;
 
 /** Null and empty members are left out, as are those named in `without`. */
-export function schemaJson(found: Aliased, ...without: (keyof Registered)[]): object {
+export function schemaJson(found: Aliased, ...without: (keyof Registered)[]): ConfluentSchema {
   const { subject, version, id, guid, schemaType, references, metadata, ruleSet, schema } = found;
   const members = {
     subject,

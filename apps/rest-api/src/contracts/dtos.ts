@@ -1,10 +1,17 @@
 import { OmitType } from '@nestjs/swagger';
 import { SCHEMA_TYPES, type SchemaType } from '#libs/formats';
+import type { SubmissionInput } from '#libs/registry';
+import { ConfluentField } from '../confluent/confluent-field.js';
+import { readMetadata } from '../confluent/requests.js';
+import { readRuleSet } from '../confluent/rule-sets.js';
 import { AnyText, Choice, Line, NestedList, Prose, WholeNumber } from '../http/fields.js';
 import { NamePageQuery } from '../http/paging.js';
+import { ref } from '../openapi/shapes.js';
+import { Metadata, RuleSet } from './annotations.js';
 
 const EXAMPLE = 'syntax = "proto3";\npackage users;\n\nmessage GetUser {\n  string id = 1;\n}\n';
 const SCHEMA_TYPE = { description: 'In any letter case. `PROTOBUF` if left out.' };
+const INHERITED = "If left out: the previous version's. `{}` drops that.";
 
 class ReferenceDto {
   @Line(1024, { required: true, description: 'The import path, Avro full name or `$ref` value.' })
@@ -31,7 +38,10 @@ export class UploadQuery extends UndeleteDto {
   @Choice(SCHEMA_TYPES, SCHEMA_TYPE)
   schemaType?: SchemaType;
 
-  @Line(255, { description: 'The name that others import it by. The subject if left out.' })
+  @Line(255, {
+    description:
+      "The name that others import it by. If left out: the previous version's, or the subject.",
+  })
   path?: string;
 
   @WholeNumber({ description: 'A pending version to withdraw in the same transaction.' })
@@ -47,6 +57,12 @@ export class SubmissionDto extends UploadQuery {
 
   @NestedList(ReferenceDto, { description: 'An import without one is found by its path.' })
   references?: ReferenceDto[];
+
+  @ConfluentField(ref(Metadata), readMetadata, { description: INHERITED })
+  metadata?: SubmissionInput['metadata'];
+
+  @ConfluentField(ref(RuleSet), readRuleSet, { description: INHERITED })
+  ruleSet?: SubmissionInput['ruleSet'];
 }
 
 export class VersionSubmissionDto extends OmitType(SubmissionDto, ['subject']) {}

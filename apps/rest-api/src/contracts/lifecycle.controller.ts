@@ -1,18 +1,19 @@
 import { Body, Controller, Delete, HttpCode, Post, Query, Res } from '@nestjs/common';
-import { ApiBody, ApiTags } from '@nestjs/swagger';
+import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import type { Contract, NoProposal, Proposal } from '#libs/client';
 import { Deletions, Lifecycle, type Caller, type Lookup, type Outcome } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { Documented } from '../openapi/documented.js';
 import { eitherOf, ref } from '../openapi/shapes.js';
+import { NoProposal, Proposal } from '../proposals/responses.js';
 import { noProposalView, proposalView } from '../proposals/views.js';
 import { Addressed, OnSubject, OnVersion } from './address.js';
 import { DeprecationDto, DescriptionDto, UndeleteDto } from './dtos.js';
+import { Contract } from './responses.js';
 import { contractView } from './views.js';
 
-const PROPOSED = { 202: ref('Proposal'), 200: eitherOf(ref('Proposal'), ref('NoProposal')) };
-const MARKED = { 200: ref('Contract') };
+const PROPOSED = { 202: ref(Proposal), 200: eitherOf(ref(Proposal), ref(NoProposal)) };
+const MARKED = { 200: ref(Contract) };
 
 @ApiTags('Lifecycle')
 @Controller('contracts/:subject')
@@ -54,7 +55,6 @@ export class LifecycleController {
   @Post('versions/:version/undelete')
   @Needs('propose')
   @OnVersion()
-  @ApiBody({ type: UndeleteDto, required: false })
   @Documented('Propose a deleted version again, under its old number and id', PROPOSED)
   async undelete(
     @CurrentCaller() caller: Caller,

@@ -1,7 +1,6 @@
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import type { CatalogueEntry, HistoryEntry } from '#libs/client';
 import { ContractQueries, type Caller, type Lookup } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { NumberPageQuery, paged } from '../http/paging.js';
@@ -9,6 +8,7 @@ import { Documented } from '../openapi/documented.js';
 import { INTEGER, listOf, ref, STRING } from '../openapi/shapes.js';
 import { Addressed, OnSubject } from './address.js';
 import { SearchQuery, SubjectsQuery } from './dtos.js';
+import { CatalogueEntry, HistoryEntry } from './responses.js';
 import { catalogueView, historyView } from './views.js';
 
 const SEARCH_PAGE = 100;
@@ -21,7 +21,7 @@ export class ListingController {
   @Get()
   @Needs('read')
   @Documented('Search the subjects that have a published or pending version', {
-    200: listOf(ref('CatalogueEntry')),
+    200: listOf(ref(CatalogueEntry)),
   })
   search(
     @CurrentCaller() caller: Caller,
@@ -72,7 +72,7 @@ export class ListingController {
   @Get(':subject/history')
   @Needs('read')
   @OnSubject()
-  @Documented('List every version in every state', { 200: listOf(ref('HistoryEntry')) })
+  @Documented('List every version in every state', { 200: listOf(ref(HistoryEntry)) })
   history(
     @CurrentCaller() caller: Caller,
     @Addressed() { subject }: Lookup,

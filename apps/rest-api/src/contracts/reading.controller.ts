@@ -1,14 +1,18 @@
 import { Controller, Get, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import type { Importer, Outline } from '#libs/client';
 import { ContractQueries, type Caller, type Lookup } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { send } from '../http/representation.js';
-import { Documented } from '../openapi/documented.js';
-import { BINARY, listOf, ref, TEXT } from '../openapi/shapes.js';
+import { Documented, fileAnswer, NOT_MODIFIED } from '../openapi/documented.js';
+import { listOf, ref } from '../openapi/shapes.js';
 import { Addressed, OnLatest, OnPreviewableVersion, OnVersion } from './address.js';
 import { contractAsDescriptor, contractAsJson, contractAsText } from './representations.js';
+import { Contract, Importer, Outline } from './responses.js';
+
+const CONTRACT = { 200: ref(Contract), 304: NOT_MODIFIED };
+const FILE = { 200: fileAnswer('text/plain', 'The file.'), 304: NOT_MODIFIED };
+const DESCRIPTOR = { 200: fileAnswer('application/x-protobuf', 'The set.'), 304: NOT_MODIFIED };
 
 /** Reads of one version. */
 @ApiTags('Contracts')
@@ -19,7 +23,7 @@ export class ReadingController {
   @Get('latest')
   @Needs('read')
   @OnLatest()
-  @Documented('Get the latest published contract', { 200: ref('Contract') })
+  @Documented('Get the latest published contract', CONTRACT)
   latest(
     @CurrentCaller() caller: Caller,
     @Addressed() at: Lookup,
@@ -31,7 +35,7 @@ export class ReadingController {
   @Get('versions/:version')
   @Needs('read')
   @OnPreviewableVersion()
-  @Documented('Get a published contract', { 200: ref('Contract') })
+  @Documented('Get a published contract', CONTRACT)
   async version(
     @CurrentCaller() caller: Caller,
     @Addressed() at: Lookup,
@@ -43,7 +47,7 @@ export class ReadingController {
   @Get('latest/schema')
   @Needs('read')
   @OnLatest()
-  @Documented('Get the latest published file', { 200: TEXT })
+  @Documented('Get the latest published file', FILE)
   latestSchema(
     @CurrentCaller() caller: Caller,
     @Addressed() at: Lookup,
@@ -55,7 +59,7 @@ export class ReadingController {
   @Get('versions/:version/schema')
   @Needs('read')
   @OnPreviewableVersion()
-  @Documented('Get a published file', { 200: TEXT })
+  @Documented('Get a published file', FILE)
   async schema(
     @CurrentCaller() caller: Caller,
     @Addressed() at: Lookup,
@@ -67,7 +71,7 @@ export class ReadingController {
   @Get('latest/descriptor')
   @Needs('read')
   @OnLatest()
-  @Documented("Get the latest contract's FileDescriptorSet, with its imports", { 200: BINARY })
+  @Documented("Get the latest contract's FileDescriptorSet, with its imports", DESCRIPTOR)
   latestDescriptor(
     @CurrentCaller() caller: Caller,
     @Addressed() at: Lookup,
@@ -79,7 +83,7 @@ export class ReadingController {
   @Get('versions/:version/descriptor')
   @Needs('read')
   @OnPreviewableVersion()
-  @Documented("Get a contract's FileDescriptorSet, with its imports", { 200: BINARY })
+  @Documented("Get a contract's FileDescriptorSet, with its imports", DESCRIPTOR)
   async descriptor(
     @CurrentCaller() caller: Caller,
     @Addressed() at: Lookup,
@@ -92,7 +96,7 @@ export class ReadingController {
   @Get('versions/:version/outline')
   @Needs('read')
   @OnPreviewableVersion()
-  @Documented("Get a contract's definitions with their comments", { 200: ref('Outline') })
+  @Documented("Get a contract's definitions with their comments", { 200: ref(Outline) })
   outline(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Outline> {
     return this.contracts.outline(caller, at);
   }
@@ -100,7 +104,7 @@ export class ReadingController {
   @Get('versions/:version/importers')
   @Needs('read')
   @OnVersion()
-  @Documented('List what imports a version, directly or not', { 200: listOf(ref('Importer')) })
+  @Documented('List what imports a version, directly or not', { 200: listOf(ref(Importer)) })
   async importers(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Importer[]> {
     const importers = await this.contracts.importers(caller, at);
     return importers.map(({ subject, version, state, direct }) => ({

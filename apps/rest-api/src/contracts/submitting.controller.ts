@@ -1,7 +1,6 @@
 import { Body, Controller, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
-import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
+import { ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { CheckResult, Contract } from '#libs/client';
 import { Submissions, type Caller, type Lookup, type SubmissionInput } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { readBody } from '../http/input.pipe.js';
@@ -10,9 +9,18 @@ import { ref, STRING } from '../openapi/shapes.js';
 import { Addressed, OnSubject } from './address.js';
 import { SubmissionDto, UploadQuery, VersionSubmissionDto } from './dtos.js';
 import { locationOf } from './representations.js';
-import { contractView } from './views.js';
+import { CheckResult, Contract } from './responses.js';
+import { checkView, contractView } from './views.js';
 
-const SUBMITTED = { 201: ref('Contract'), 200: ref('Contract') };
+const SUBMITTED = { 201: ref(Contract), 200: ref(Contract) };
+const UPLOAD = {
+  required: true,
+  description: 'The file, under any content type but JSON.',
+  content: {
+    'text/plain': { schema: STRING },
+    'application/json': { schema: ref(VersionSubmissionDto) },
+  },
+};
 
 @ApiTags('Contracts')
 @Controller('contracts')
@@ -33,8 +41,7 @@ export class SubmittingController {
   @Post(':subject/versions')
   @Needs('propose')
   @OnSubject()
-  @ApiConsumes('text/plain')
-  @ApiBody({ schema: STRING, description: 'The file. As JSON: a submission without its subject.' })
+  @ApiOperation({ requestBody: UPLOAD })
   @Documented('Submit a file as it is', SUBMITTED)
   upload(
     @CurrentCaller() caller: Caller,
@@ -53,12 +60,12 @@ export class SubmittingController {
   @Post('check')
   @HttpCode(200)
   @Needs('read')
-  @Documented('Check a contract, storing nothing', { 200: ref('CheckResult') })
+  @Documented('Check a contract, storing nothing', { 200: ref(CheckResult) })
   async check(
     @CurrentCaller() caller: Caller,
     @Body() submission: SubmissionDto,
   ): Promise<CheckResult | undefined> {
-    return (await this.submissions.check(caller, [submission]))[0];
+    return (await this.submissions.check(caller, [submission])).map(checkView)[0];
   }
 
   private async submitOne(

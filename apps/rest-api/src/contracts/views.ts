@@ -1,17 +1,21 @@
-import type * as Wire from '#libs/client';
 import type {
   CatalogueRow,
+  CheckReport,
   Contract,
   HistoryEntry,
   ProposalLink,
   VersionSummary,
 } from '#libs/registry';
+import type * as Response from './responses.js';
 
-export function linkView({ id, state, pull }: ProposalLink): Wire.ProposalLink {
+export function linkView({ id, state, pull }: ProposalLink): Response.ProposalLink {
   return { id, state, url: pull?.url ?? null, branch: pull?.branch ?? null };
 }
 
-function summaryView(version: VersionSummary, proposal: ProposalLink | null): Wire.ContractSummary {
+function summaryView(
+  version: VersionSummary,
+  proposal: ProposalLink | null,
+): Response.ContractSummary {
   return {
     subject: version.subject,
     version: version.version,
@@ -25,16 +29,18 @@ function summaryView(version: VersionSummary, proposal: ProposalLink | null): Wi
     proposal: proposal && linkView(proposal),
     deprecation: version.deprecation,
     disabled: version.disabled,
+    retiredAt: null,
     createdAt: version.createdAt.toISOString(),
     publishedAt: version.publishedAt?.toISOString() ?? null,
   };
 }
 
-export function contractView(contract: Contract): Wire.Contract {
-  return { ...summaryView(contract, contract.proposal), schema: contract.text };
+export function contractView(contract: Contract): Response.Contract {
+  const { metadata, ruleSet } = contract;
+  return { ...summaryView(contract, contract.proposal), schema: contract.text, metadata, ruleSet };
 }
 
-export function historyView(entry: HistoryEntry): Wire.HistoryEntry {
+export function historyView(entry: HistoryEntry): Response.HistoryEntry {
   return {
     ...summaryView(entry, entry.proposal),
     approvers: entry.proposal?.approvers ?? [],
@@ -42,7 +48,11 @@ export function historyView(entry: HistoryEntry): Wire.HistoryEntry {
   };
 }
 
-export function catalogueView(row: CatalogueRow): Wire.CatalogueEntry {
+export function checkView(report: CheckReport): Response.CheckResult {
+  return { action: 'add', ...report };
+}
+
+export function catalogueView(row: CatalogueRow): Response.CatalogueEntry {
   const { subject, context, schemaType, path, version, semver, id, deprecated } = row;
   const latest = row.isLatest && id !== null ? { version, semver, id, deprecated } : null;
   return {

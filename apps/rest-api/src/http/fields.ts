@@ -3,7 +3,10 @@ import { applyDecorators, type Type as Class } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { Transform, Type } from 'class-transformer';
 import { IsOptional, ValidateBy, ValidateNested } from 'class-validator';
-import { MAX_NUMBER } from '#libs/registry';
+import { MAX_NUMBER, Refusal } from '#libs/registry';
+import { verbatim, type Shape } from '../openapi/shapes.js';
+
+const MAX_ITEMS = 100;
 
 export interface FieldOptions {
   description?: string;
@@ -24,9 +27,9 @@ function field(
   { schema, expected, accepts, convert }: Kind,
   options: FieldOptions,
 ): PropertyDecorator {
-  const { required = false, nullable = false } = options;
+  const { required = false, nullable = false, ...described } = options;
   return applyDecorators(
-    ApiProperty({ ...schema, ...options, required }),
+    ApiProperty({ ...schema, ...described, required }),
     Transform(({ value }: { value: unknown }) => {
       if (value === null) return nullable ? null : undefined;
       return convert ? convert(value) : value;
@@ -93,6 +96,11 @@ export function WholeNumber(
   return field(kind, options);
 }
 
+export function Flag(options: FieldOptions): PropertyDecorator {
+  const accepts = (value: unknown): boolean => typeof value === 'boolean';
+  return field({ schema: { type: Boolean }, expected: 'true or false', accepts }, options);
+}
+
 /** In any letter case. */
 function choiceKind(choices: readonly string[]): Kind {
   return {
@@ -142,15 +150,45 @@ export function NestedList(dto: Class, options: FieldOptions): PropertyDecorator
   );
 }
 
+/** A member that `parse` reads as it was sent. Its `Refusal` is reported with the others' faults. */
+export function Parsed(
+  shape: Shape,
+  { nullable, description }: FieldOptions,
+  parse: (sent: unknown, name: string) => unknown,
+): PropertyDecorator {
+  return applyDecorators(
+    ApiProperty({ ...verbatim(shape), description, required: false }),
+    // Keeps class-transformer from copying the value, which loses keys such as "constructor".
+    Type(() => Boolean),
+    Transform(({ obj, key }) => {
+      const sent = (obj as Record<string, unknown>)[key];
+      try {
+        return sent === null ? (nullable ? null : undefined) : parse(sent, key);
+      } catch (cause) {
+        if (cause instanceof Refusal) return cause;
+        throw cause;
+      }
+    }),
+    ValidateBy({
+      name: 'field',
+      validator: {
+        validate: (value) => !(value instanceof Refusal),
+        defaultMessage: (given) =>
+          `$property: ${(given?.value as Refusal).message.replace(/\.$/, '')}`,
+      },
+    }),
+  );
+}
+
 function listOf({ expected, accepts, convert }: Kind, items: object): Kind {
   return {
-    schema: { type: 'array', items },
+    schema: { type: 'array', items, maxItems: MAX_ITEMS },
     expected: `an array whose items are each ${expected}`,
     convert: (value) => {
       const list = typeof value === 'string' ? value.split(',').map((item) => item.trim()) : value;
       return Array.isArray(list) ? [...new Set(convert ? list.map(convert) : list)] : list;
     },
-    accepts: (value) => Array.isArray(value) && value.length <= 100 && value.every(accepts),
+    accepts: (value) => Array.isArray(value) && value.length <= MAX_ITEMS && value.every(accepts),
   };
 }
 

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException } from '@nestjs/common';
-import type { Problem } from '#libs/client';
 import { EngineBusyError } from '#libs/formats';
 import { LIMITS, Refusal, type RefusalKind } from '#libs/registry';
+import type { Problem } from './responses.js';
 
 const STATUSES: Record<RefusalKind, number> = {
   malformed: 400,

@@ -1,25 +1,44 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiOperation, ApiResponse } from '@nestjs/swagger';
-import { BINARY, ref, TEXT, type Shape } from './shapes.js';
+import { Problem } from '../http/responses.js';
+import { ref, STRING, type Shape } from './shapes.js';
 
-const MEDIA_TYPES = new Map([
-  [TEXT, 'text/plain'],
-  [BINARY, 'application/x-protobuf'],
-]);
+/** An answer that is not JSON, or has no body. */
+export interface OtherAnswer {
+  description: string;
+  content?: Record<string, { schema: Shape }>;
+}
 
-/** A route's summary and its answers by status. Every other answer is a problem document. */
-export function Documented(summary: string, answers: Record<number, Shape>): MethodDecorator {
-  const successes = Object.entries(answers).map(([status, schema]) =>
+export const BYTES: Shape = { type: 'string', format: 'binary' };
+export const NOT_MODIFIED: OtherAnswer = { description: 'It still has the `If-None-Match` ETag.' };
+
+export const REFUSED: OtherAnswer = {
+  description: 'Refused, with nothing changed.',
+  content: { 'application/problem+json': { schema: ref(Problem) } },
+};
+
+export function fileAnswer(mediaType: string, description: string): OtherAnswer {
+  const schema = mediaType.startsWith('text/') ? STRING : BYTES;
+  return { description, content: { [mediaType]: { schema } } };
+}
+
+/** A native route's summary and its answers by status. Every other answer is a problem document. */
+export function Documented(
+  summary: string,
+  answers: Record<number, Shape | OtherAnswer>,
+): MethodDecorator {
+  const successes = Object.entries(answers).map(([status, answer]) =>
     ApiResponse({
       status: Number(status),
-      description: 'Done.',
-      content: { [MEDIA_TYPES.get(schema) ?? 'application/json']: { schema } },
+      ...(isOtherAnswer(answer)
+        ? answer
+        : { description: 'Done.', content: { 'application/json': { schema: answer } } }),
     }),
   );
-  const refusal = ApiResponse({
-    status: 'default',
-    description: 'Refused, with nothing changed.',
-    content: { 'application/problem+json': { schema: ref('Problem') } },
-  });
+  const refusal = ApiResponse({ status: 'default', ...REFUSED });
   return applyDecorators(ApiOperation({ summary }), ...successes, refusal);
+}
+
+function isOtherAnswer(answer: Shape | OtherAnswer): answer is OtherAnswer {
+  return answer.description !== undefined;
 }

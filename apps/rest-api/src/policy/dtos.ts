@@ -1,42 +1,44 @@
 import { Allow } from 'class-validator';
 import { BREAK_CLASSES, type BreakClass } from '#libs/formats';
 import {
-  COMPATIBILITY_LEVELS,
   LINT_LEVELS,
   REVIEW_SETTINGS,
-  type Compatibility,
   type LintLevel,
   type Mode,
   type ReviewSetting,
 } from '#libs/registry';
+import { ConfigDto } from '../confluent/config.dto.js';
 import { Choice, ChoiceByName, Choices, Line, Lines, Nested, WholeNumber } from '../http/fields.js';
+import { ANY_VALUE, OptionalMember } from '../openapi/shapes.js';
 
 // IMPORT has conditions, which PUT /mode checks.
 const MODES: Mode[] = ['READWRITE', 'READONLY', 'READONLY_OVERRIDE'];
 
-class RulesDto {
-  @ChoiceByName(LINT_LEVELS, { description: 'By lint rule id. A rule that is not listed warns.' })
-  lint?: Record<string, LintLevel>;
+export class RulesDto {
+  @ChoiceByName(LINT_LEVELS, {
+    nullable: true,
+    description: 'By lint rule id. A rule that is not listed warns.',
+  })
+  lint?: Record<string, LintLevel> | null;
 
   @Line(1000, {
+    nullable: true,
     description: 'An RE2 pattern that the whole name, without its context, must match.',
   })
-  subjectPattern?: string;
+  subjectPattern?: string | null;
 
-  @WholeNumber({ description: 'The size limit of a file.' })
-  maxBytes?: number;
+  @WholeNumber({ nullable: true, description: 'The size limit of a file.' })
+  maxBytes?: number | null;
 
   @Lines(/^[^\p{Cc}\p{Cs}]+$/u, 'a field name', {
+    nullable: true,
     description: 'Fields that each top-level message must have.',
   })
-  requiredFields?: string[];
+  requiredFields?: string[] | null;
 }
 
-/** A member that is left out stays as it is; null makes it inherited again. */
-export class PolicyDto {
-  @Choice(COMPATIBILITY_LEVELS, { nullable: true })
-  compatibility?: Compatibility | null;
-
+/** A member that is left out stays as it is; null makes it inherited again. So within `rules`. */
+export class PolicyDto extends ConfigDto {
   @Choices(BREAK_CLASSES, { nullable: true, description: 'The classes that block. Others warn.' })
   enforce?: BreakClass[] | null;
 
@@ -49,13 +51,13 @@ export class PolicyDto {
   })
   reviewers?: string[] | null;
 
-  @Nested(RulesDto, { nullable: true, description: 'Replaces the rules that are set here.' })
+  @Nested(RulesDto, { nullable: true, description: "The team's own rules." })
   rules?: RulesDto | null;
 
   @Choice(MODES, { nullable: true })
   mode?: Mode | null;
 
-  /** Ignored, so that a policy that was read can be sent back. */
   @Allow()
+  @OptionalMember(ANY_VALUE, 'Ignored, so that a policy that was read can be sent back.')
   own?: unknown;
 }

@@ -1,13 +1,14 @@
 import { Body, Controller, Delete, Get, Param, Put } from '@nestjs/common';
 import { ApiParam, ApiTags } from '@nestjs/swagger';
-import type { Policy } from '#libs/client';
-import { parseScope, Policies, type Caller, type PolicyView } from '#libs/registry';
+import { parseScope, Policies, type Caller } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { Documented } from '../openapi/documented.js';
 import { ref } from '../openapi/shapes.js';
 import { PolicyDto } from './dtos.js';
+import { Policy } from './responses.js';
+import { patchOf, policyView } from './translation.js';
 
-const POLICY = { 200: ref('Policy') };
+const POLICY = { 200: ref(Policy) };
 const SCOPE = { name: 'subject', description: 'A subject, or a context written as `:.payments:`.' };
 
 @ApiTags('Policy')
@@ -25,11 +26,8 @@ export class PolicyController {
   @Put()
   @Needs('administer')
   @Documented("Change the registry's policy; null makes a member inherited again", POLICY)
-  async setGlobal(
-    @CurrentCaller() caller: Caller,
-    @Body() { own, ...patch }: PolicyDto,
-  ): Promise<Policy> {
-    return policyView(await this.policies.set(caller, undefined, patch));
+  async setGlobal(@CurrentCaller() caller: Caller, @Body() body: PolicyDto): Promise<Policy> {
+    return policyView(await this.policies.set(caller, undefined, patchOf(body)));
   }
 
   @Delete()
@@ -54,9 +52,9 @@ export class PolicyController {
   async set(
     @CurrentCaller() caller: Caller,
     @Param('subject') scope: string,
-    @Body() { own, ...patch }: PolicyDto,
+    @Body() body: PolicyDto,
   ): Promise<Policy> {
-    return policyView(await this.policies.set(caller, parseScope(scope), patch));
+    return policyView(await this.policies.set(caller, parseScope(scope), patchOf(body)));
   }
 
   @Delete(':subject')
@@ -66,11 +64,4 @@ export class PolicyController {
   async clear(@CurrentCaller() caller: Caller, @Param('subject') scope: string): Promise<Policy> {
     return policyView(await this.policies.clear(caller, parseScope(scope)));
   }
-}
-
-/** Confluent's own keys are shown by GET /config. */
-function policyView(view: PolicyView): Policy {
-  const { confluent: inheritedConfig, ...inForce } = view.inForce;
-  const { confluent: ownConfig, ...own } = view.own;
-  return { ...inForce, own };
 }

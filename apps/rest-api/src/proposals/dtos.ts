@@ -1,11 +1,16 @@
 import { PROPOSAL_STATES, type ProposalState } from '#libs/registry';
 import { DescriptionDto, SubmissionDto } from '../contracts/dtos.js';
-import { AnyText, Choice, NestedList } from '../http/fields.js';
+import { AnyText, Choice, Flag, NestedList } from '../http/fields.js';
 import { NumberPageQuery } from '../http/paging.js';
 
+class BatchContractDto extends SubmissionDto {
+  @Flag({ description: 'In a batch: taken only if it is imported, and no contract has its path.' })
+  dependency?: boolean;
+}
+
 export class BatchDto extends DescriptionDto {
-  @NestedList(SubmissionDto, { required: true, description: 'They may import each other.' })
-  contracts!: SubmissionDto[];
+  @NestedList(BatchContractDto, { required: true, description: 'They may import each other.' })
+  contracts!: BatchContractDto[];
 }
 
 export class ProposalsQuery extends NumberPageQuery {

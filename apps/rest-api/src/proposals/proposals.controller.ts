@@ -12,18 +12,25 @@ import {
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import type { BatchCheckResult, BatchResult, Proposal, ProposalDetails } from '#libs/client';
 import { parseSubject, Proposals, Refusal, Submissions, type Caller } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
+import { checkView } from '../contracts/views.js';
 import { paged } from '../http/paging.js';
 import { Documented } from '../openapi/documented.js';
 import { listOf, ref } from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
 import { BatchDto, ProposalsQuery } from './dtos.js';
+import {
+  BATCH_RESULT,
+  BatchCheckResult,
+  Proposal,
+  ProposalDetails,
+  type BatchResult,
+} from './responses.js';
 import { batchView, detailsView, proposalView } from './views.js';
 
 const PAGE = 1000;
-const PROPOSAL = { 200: ref('Proposal') };
+const PROPOSAL = { 200: ref(Proposal) };
 
 @ApiTags('Proposals')
 @Controller('proposals')
@@ -37,8 +44,8 @@ export class ProposalsController {
   @Post()
   @Needs('propose')
   @Documented('Submit several contracts as one proposal; 200 if all are unchanged', {
-    201: ref('BatchResult'),
-    200: ref('BatchResult'),
+    201: BATCH_RESULT,
+    200: BATCH_RESULT,
   })
   async submit(
     @CurrentCaller() caller: Caller,
@@ -54,15 +61,19 @@ export class ProposalsController {
   @Post('check')
   @HttpCode(200)
   @Needs('read')
-  @Documented('Check several contracts, storing nothing', { 200: ref('BatchCheckResult') })
+  @Documented('Check several contracts, storing nothing', { 200: ref(BatchCheckResult) })
   async check(@CurrentCaller() caller: Caller, @Body() batch: BatchDto): Promise<BatchCheckResult> {
     const contracts = await this.submissions.check(caller, contractsOf(batch));
-    return { ok: contracts.every(({ ok }) => ok), contracts };
+    return {
+      ok: contracts.every(({ ok }) => ok),
+      contracts: contracts.map(checkView),
+      findings: [],
+    };
   }
 
   @Get()
   @Needs('read')
-  @Documented('List proposals', { 200: listOf(ref('Proposal')) })
+  @Documented('List proposals', { 200: listOf(ref(Proposal)) })
   list(
     @CurrentCaller() caller: Caller,
     @Query() { state, subject, order, after, limit = PAGE }: ProposalsQuery,
@@ -84,7 +95,7 @@ export class ProposalsController {
 
   @Get(':id/details')
   @Needs('read')
-  @Documented('Get a proposal with its texts, diffs and importers', { 200: ref('ProposalDetails') })
+  @Documented('Get a proposal with its texts, diffs and importers', { 200: ref(ProposalDetails) })
   async details(
     @CurrentCaller() caller: Caller,
     @Param('id') id: string,

@@ -1,4 +1,3 @@
-import type * as Wire from '#libs/client';
 import type {
   Change,
   ChangeDetails,
@@ -7,20 +6,22 @@ import type {
   Submitted,
 } from '#libs/registry';
 import { linkView } from '../contracts/views.js';
+import type { Finding } from '../http/responses.js';
+import type * as Response from './responses.js';
 
 type Changed = Pick<Change, 'action' | 'subject' | 'version' | 'findings'>;
 
-function changeView({ action, subject, version }: Changed): Wire.Change {
+function changeView({ action, subject, version }: Changed): Response.Change {
   return { action, subject, version };
 }
 
-function findingsOf(changes: readonly Changed[]): Wire.Finding[] {
+function findingsOf(changes: readonly Changed[]): Finding[] {
   return changes.flatMap(({ subject, findings }) =>
     findings.map((found) => ({ ...found, subject })),
   );
 }
 
-export function proposalView(proposal: Proposal): Wire.Proposal {
+export function proposalView(proposal: Proposal): Response.Proposal {
   const { state, changes, decidedBy } = proposal;
   const reasons = new Set(changes.flatMap(({ breakingReason }) => breakingReason ?? []));
   return {
@@ -41,12 +42,12 @@ export function proposalView(proposal: Proposal): Wire.Proposal {
   };
 }
 
-export function noProposalView(changes: readonly Changed[]): Wire.NoProposal {
+export function noProposalView(changes: readonly Changed[]): Response.NoProposal {
   const state = changes.length === 0 ? 'unchanged' : 'applied';
   return { id: null, state, changes: changes.map(changeView), findings: findingsOf(changes) };
 }
 
-export function batchView({ proposal, added, unchanged }: Submitted): Wire.BatchResult {
+export function batchView({ proposal, added, unchanged }: Submitted): Response.BatchResult {
   return {
     ...(proposal
       ? proposalView(proposal)
@@ -64,7 +65,7 @@ export function detailsView({
   proposal,
   changes,
   actions,
-}: ProposalWithActions): Wire.ProposalDetails {
+}: ProposalWithActions): Response.ProposalDetails {
   return {
     ...proposalView({ ...proposal, changes }),
     changes: changes.map(changeDetailsView),
@@ -72,7 +73,7 @@ export function detailsView({
   };
 }
 
-function changeDetailsView(details: ChangeDetails): Wire.ChangeDetails {
+function changeDetailsView(details: ChangeDetails): Response.ChangeDetails {
   const { text, base, caseCollisionIndex, waivers, disabled, ...shown } = details;
   return {
     ...shown,

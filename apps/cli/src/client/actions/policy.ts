@@ -1,20 +1,17 @@
 import type { Policy, PolicyPatch, PolicyValues } from '#libs/client';
+import { POLICY_MEMBERS, type PolicyMember } from '../definitions/policy-options.js';
 import { UsageError } from '../shell/failures.js';
 import type { Context } from '../shell/run.js';
 
-type Member = keyof PolicyValues;
-
 interface PolicyInput extends Partial<PolicyValues> {
   scope?: string;
-  inherit?: Member[];
+  inherit?: PolicyMember[];
   clear?: boolean;
 }
 
-const MEMBERS: Member[] = ['compatibility', 'enforce', 'review', 'reviewers', 'rules', 'mode'];
-
 export async function policy({ client, out }: Context, input: PolicyInput): Promise<void> {
   const { scope, inherit = [], clear } = input;
-  const set = MEMBERS.filter((member) => input[member] !== undefined);
+  const set = POLICY_MEMBERS.filter((member) => input[member] !== undefined);
   if (set.some((member) => inherit.includes(member)) || (clear && set.length > 0)) {
     throw new UsageError('A member cannot be both set and inherited. Leave one option out.');
   }
@@ -25,7 +22,7 @@ export async function policy({ client, out }: Context, input: PolicyInput): Prom
   if (clear) result = await client.clearPolicy(scope);
   else if (Object.keys(patch).length > 0) result = await client.setPolicy(scope, patch);
   else result = await client.policy(scope);
-  const rows = MEMBERS.map((member) => [
+  const rows = POLICY_MEMBERS.filter((member) => result[member] !== undefined).map((member) => [
     member,
     describe(result[member]),
     member in result.own ? 'set here' : 'inherited',
@@ -33,8 +30,8 @@ export async function policy({ client, out }: Context, input: PolicyInput): Prom
   out.result(result, () => out.table(['MEMBER', 'VALUE', 'FROM'], rows));
 }
 
-function describe(value: PolicyValues[Member]): string {
-  if (typeof value === 'string') return value;
+function describe(value: PolicyValues[PolicyMember]): string {
+  if (typeof value !== 'object') return String(value);
   if (Object.keys(value).length === 0) return '-';
   return Array.isArray(value) ? value.join(',') : JSON.stringify(value);
 }

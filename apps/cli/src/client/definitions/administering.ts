@@ -1,8 +1,6 @@
-import { InvalidArgumentError } from 'commander';
 import { option, repeated, type CommandDefinition } from '../shell/define.js';
 import { context, duration, listOf, oneOf } from './options.js';
-
-const LEVELS = ['BACKWARD', 'FORWARD', 'FULL'].flatMap((level) => [level, `${level}_TRANSITIVE`]);
+import { POLICY_MEMBERS, POLICY_OPTIONS } from './policy-options.js';
 
 export const POLICY: CommandDefinition = {
   usage: 'policy [scope]',
@@ -11,29 +9,13 @@ export const POLICY: CommandDefinition = {
     'policy',
     'policy getUser --compatibility FULL --enforce wire,json,safety',
     'policy :.sandbox: --review none',
+    'policy :.payments: --override-rule-set @encrypt-pii.json',
     'policy getUser --inherit enforce',
   ],
   options: [
-    option(
-      '--compatibility <level>',
-      'BACKWARD, FORWARD or FULL, each also with _TRANSITIVE, or NONE',
-    ).argParser(oneOf(...LEVELS, 'NONE')),
-    option(
-      '--enforce <classes>',
-      'those that block, of wire,json,source,confluent,safety',
-    ).argParser(listOf(oneOf('wire', 'json', 'source', 'confluent', 'safety'))),
-    option('--review <setting>', 'required, or none to publish at once').argParser(
-      oneOf('required', 'none'),
-    ),
-    option('--reviewers <names>', 'GitHub users and org/teams, with commas').argParser(
-      listOf((name) => name.replace(/^@/, '')),
-    ),
-    option('--rules <json>', "the team's own rules").argParser(jsonObject),
-    option('--mode <mode>', 'READWRITE, READONLY or READONLY_OVERRIDE').argParser(
-      oneOf('READWRITE', 'READONLY', 'READONLY_OVERRIDE'),
-    ),
+    ...Object.values(POLICY_OPTIONS),
     option('--inherit <members>', 'inherit these again, such as enforce,review').argParser(
-      listOf(oneOf('compatibility', 'enforce', 'review', 'reviewers', 'rules', 'mode')),
+      listOf(oneOf(...POLICY_MEMBERS)),
     ),
     option('--clear', 'inherit everything again'),
   ],
@@ -79,13 +61,3 @@ export const KEYS: CommandDefinition[] = [
     load: async () => (await import('../actions/keys.js')).revoke,
   },
 ];
-
-function jsonObject(text: string): unknown {
-  try {
-    const value: unknown = JSON.parse(text);
-    if (typeof value === 'object' && value !== null) return value;
-  } catch {
-    // Refused below, as any other text that is no object.
-  }
-  throw new InvalidArgumentError('It must be a JSON object, such as {"maxBytes": 100000}.');
-}
