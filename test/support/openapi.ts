@@ -35,19 +35,31 @@ export class OpenApi {
   }
 
   /** Why an answer is not as documented; nothing if it is. */
-  faultsOf(method: string, path: string, { status, headers, body }: Answer): string[] {
+  faultsOf(method: string, path: string, { status, headers, text, body }: Answer): string[] {
     const operation = this.find(method, path);
-    if (operation === undefined || status === 304) return [];
+    if (operation === undefined) return [];
     const { responses } = operation.description;
     const documented = responses[status] ?? (status >= 400 ? responses.default : undefined);
     const type = headers.get('content-type')?.split(';')[0] ?? '';
     const schema = documented?.content?.[type]?.schema;
     const name = `${method} ${operation.template} ${status}`;
-    if (schema === undefined) return [`${name} is not documented as ${type}`];
     if (status < 300) this.exercised.add(operation);
+    if (documented && !documented.content && text === '') return [];
+    if (schema === undefined) return [`${name} is not documented as ${type}`];
     if (body === undefined) return [];
     const validate = this.validatorOf(schema);
     return validate(body) ? [] : [`${name}: ${this.ajv.errorsText(validate.errors)}`];
+  }
+
+  /** Why the document rules out a request with this JSON body, or with none. */
+  faultsOfRequest(method: string, path: string, body: unknown): string[] {
+    const { requestBody, parameters = [] } = this.find(method, path)?.description ?? {};
+    const unknownKeys = [...new URLSearchParams(path.split('?')[1]).keys()]
+      .filter((key) => !parameters.some(({ name }: Json) => name === key))
+      .map((key) => `${key} is not documented`);
+    if (body === undefined) return requestBody?.required ? ['it needs a body'] : unknownKeys;
+    const validate = this.validatorOf(requestBody.content['application/json'].schema);
+    return validate(body) ? unknownKeys : [this.ajv.errorsText(validate.errors)];
   }
 
   private validatorOf(schema: Json): ValidateFunction {
