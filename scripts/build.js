@@ -33,5 +33,5 @@ const sources = SOURCE_FOLDERS.flatMap(filesUnder).filter((file) =>
   /(?<!\.spec|\.d)\.ts$/.test(file),
 );
 removeOutputsWithoutSource(sources);
-await Promise.all([...sources.map(transpile), buildConsole(), buildTypes(), copyBuiltInProtos()]);
-await buildCommand();
+await Promise.all([...sources.map(transpile), buildConsole(), buildTypes()]);
+await Promise.all([copyBuiltInProtos(), buildCommand()]);

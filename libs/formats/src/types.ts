@@ -107,6 +107,8 @@ export interface Root {
 
 export interface ImportStatement {
   name: string;
+  /** A built-in file stands in where no contract has this path. */
+  isOptional?: boolean;
   line?: number;
   column?: number;
 }

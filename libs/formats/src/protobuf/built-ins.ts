@@ -24,6 +24,11 @@ export function isBuiltIn(name: string): boolean {
   return builtInArtifact(name) !== undefined;
 }
 
+/** Teams published this file themselves before it was built in, so it is looked for by path first. */
+export function yieldsToPublishedCopy(name: string): boolean {
+  return name === 'buf/validate/validate.proto';
+}
+
 /** protoc brings these itself, and takes no other file in their place. */
 export function isWellKnown(name: string): boolean {
   return name.startsWith('google/protobuf/') && isBuiltIn(name);

@@ -1,6 +1,6 @@
 import type { Break, CompareOptions, Format, Schema } from '../types.js';
 import { compare, remember, retire } from './breaking/index.js';
-import { isBuiltIn } from './built-ins.js';
+import { isBuiltIn, yieldsToPublishedCopy } from './built-ins.js';
 import { inCharacters } from './compiler/columns.js';
 import { compile } from './compiler/compile.js';
 import { declaredNames, onlyAddsMembers, redefinitions } from './declarations.js';
@@ -17,7 +17,11 @@ function withColumns(breaks: Break[], schema: Schema, { elsewhere = [] }: Compar
 }
 
 export const protobufFormat: Format = {
-  importsOf: (text) => importStatementsOf(text).filter(({ name }) => !isBuiltIn(name)),
+  importsOf: (text) =>
+    importStatementsOf(text).flatMap((statement) => {
+      if (yieldsToPublishedCopy(statement.name)) return { ...statement, isOptional: true };
+      return isBuiltIn(statement.name) ? [] : statement;
+    }),
   compile,
   compare(before, after, options) {
     const comparison = compare(before, after, options);
