@@ -33,3 +33,13 @@ export function yieldsToPublishedCopy(name: string): boolean {
 export function isWellKnown(name: string): boolean {
   return name.startsWith('google/protobuf/') && isBuiltIn(name);
 }
+
+/** The registry has these already, and `pull` writes them beside the contracts. */
+export function isCopyOfBuiltIn(importPath: string, text: string): boolean {
+  if (!isBuiltIn(importPath)) return false;
+  return isWellKnown(importPath) || builtInText(importPath) === text.replaceAll('\r\n', '\n');
+}
+
+export function builtInText(name: string): string {
+  return fs.readFileSync(path.join(BUILT_IN_PROTOS, name), 'utf8');
+}
