@@ -6,7 +6,7 @@ import { checkFile, type FileInput } from './submit.js';
 
 type CheckInput = Omit<FileInput & TreeInput, 'file' | 'dir'> & { target: string };
 
-const FOR_A_FILE = ['subject', 'path', 'supersedes'] as const;
+const FOR_A_FILE = ['subject', 'path', 'supersedes', 'metadata', 'ruleSet'] as const;
 const FOR_A_FOLDER = [
   'config',
   'subjectTemplate',

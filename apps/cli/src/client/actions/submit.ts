@@ -2,6 +2,8 @@ import {
   RefusedError,
   type ContractsClient,
   type HistoryEntry,
+  type Metadata,
+  type RuleSet,
   type SchemaType,
   type Submission,
 } from '#libs/client';
@@ -32,6 +34,8 @@ export interface FileInput {
   description?: string;
   supersedes?: number;
   breakingReason?: string;
+  metadata?: Metadata;
+  ruleSet?: RuleSet;
   wait?: boolean;
 }
 
@@ -64,7 +68,7 @@ async function prepare(
   client: ContractsClient,
   input: FileInput,
 ): Promise<{ submission: Submission; locator: Locator; known: HistoryEntry[] }> {
-  const { file, description, supersedes, breakingReason } = input;
+  const { file, description, supersedes, breakingReason, metadata, ruleSet } = input;
   const references = parseReferences(input.reference);
   if (!input.subject) throw new UsageError('Name the contract with --subject.');
   const subject = inContext(input.subject, input.context);
@@ -77,7 +81,13 @@ async function prepare(
   const path = input.path ?? last?.path ?? withoutContext(subject);
   const source = { saved, edits: [], text: saved.text, schemaType, path, subject, references };
   return {
-    submission: { ...submissionOf(source, breakingReason), description, supersedes },
+    submission: {
+      ...submissionOf(source, breakingReason),
+      description,
+      supersedes,
+      metadata,
+      ruleSet,
+    },
     locator: locatorFor([source], (version) => `add --supersedes ${version}`),
     known,
   };

@@ -1,5 +1,6 @@
 import { InvalidArgumentError, type Option } from 'commander';
 import { option, repeated, wholeNumber } from '../shell/define.js';
+import { metadataOption, ruleSetOption } from './json-option.js';
 
 const SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
@@ -69,6 +70,8 @@ export function fileOptions(): Option[] {
       "the name that others import it by (default: the last version's, or the subject)",
     ),
     option('--supersedes <version>', 'a pending version to withdraw').argParser(wholeNumber),
+    metadataOption('--metadata', "Confluent's metadata (default: the last version's)"),
+    ruleSetOption('--rule-set', "Confluent's rule set (default: the last version's)"),
   ];
 }
 
