@@ -41,5 +41,5 @@ export function isCopyOfBuiltIn(importPath: string, text: string): boolean {
 }
 
 export function builtInText(name: string): string {
-  return fs.readFileSync(path.join(BUILT_IN_PROTOS, name), 'utf8');
+  return readFileSync(path.join(BUILT_IN_PROTOS, name), 'utf8');
 }
