@@ -1,3 +1,4 @@
+import type { LayoutChoice, Reading, SentSchema } from './protobuf/clients/message-indexes.js';
 import type {
   Break,
   DeclaredName,
@@ -45,6 +46,15 @@ export interface SchemaEngine {
   render(schema: Schema, rendering: Rendering): Promise<string>;
   /** A binary FileDescriptorSet of a Protobuf schema and all that it imports, imports first. */
   descriptorSet(schema: Schema): Promise<Uint8Array>;
+  /** The fingerprints that a Protobuf schema has once Java has printed it, perhaps as `sent`. */
+  javaFingerprints(schema: Schema, sent: string): Promise<string[]>;
+  /**
+   * The layouts of a Protobuf schema in which its messages have the indexes that a producer gives
+   * them, best first. `first` is the first schema that had the same id.
+   */
+  layoutsFor(schema: Schema, first: Schema, sent: SentSchema): Promise<LayoutChoice[]>;
+  /** Its text or base64 descriptor in one of those layouts. Undefined if it has no such layout. */
+  renderLayout(schema: Schema, first: Schema, reading: Reading): Promise<string | undefined>;
   /** A unified diff, in bounded time whatever the texts. */
   diff(before: NamedText, after: NamedText): Promise<string>;
   close(): Promise<void>;

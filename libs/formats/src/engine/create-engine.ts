@@ -75,6 +75,12 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
     outline: (schema) => runner.run(sizeOf([schema]), 'outline', schema),
     render: (schema, rendering) => runner.run(sizeOf([schema]), 'render', schema, rendering),
     descriptorSet: (schema) => runner.run(sizeOf([schema]), 'descriptorSet', schema),
+    javaFingerprints: (schema, sent) =>
+      runner.run(sizeOf([schema]) + sent.length, 'javaFingerprints', schema, sent),
+    layoutsFor: (schema, first, sent) =>
+      runner.run(sizeOf([schema]) + sent.text.length, 'layoutsFor', schema, first, sent),
+    renderLayout: (schema, first, reading) =>
+      runner.run(sizeOf([schema]), 'renderLayout', schema, first, reading),
     diff: (before, after) =>
       runner.run(before.text.length + after.text.length, 'diff', before, after),
     async close() {

@@ -1,4 +1,6 @@
 import { FORMATS } from '../formats.js';
+import { javaFingerprints } from '../protobuf/clients/java-fingerprints.js';
+import { layoutsFor, renderLayout } from '../protobuf/clients/message-indexes.js';
 import { descriptorFingerprint } from '../protobuf/compiler/source.js';
 import { descriptorSetOf } from '../protobuf/descriptor-set.js';
 import { forbiddenCharacterIn } from '../text/decode.js';
@@ -29,6 +31,9 @@ export const TASKS = {
   redefinitions: (schema: Schema, other: Schema) =>
     FORMATS[schema.schemaType].declarations?.redefinitions(schema, other) ?? [],
   descriptorFingerprint,
+  javaFingerprints,
+  layoutsFor,
+  renderLayout,
   descriptorSet: descriptorSetOf,
   diff: unifiedDiff,
   outline: (schema: Schema) => FORMATS[schema.schemaType].outline(schema),

@@ -1,4 +1,5 @@
 import type { Rendering, Schema } from '../types.js';
+import { withPlainExponents } from './clients/java-text.js';
 import { descriptorOf } from './descriptor.js';
 import { Symbols } from './meaning/symbols.js';
 import { toTree } from './meaning/to-tree.js';
@@ -15,7 +16,7 @@ export function render(schema: Schema, rendering: Rendering): string {
     case 'serialized':
       return withoutFields(schema.artifact, FILE_FIELD.sourceCodeInfo).toString('base64');
     case 'ignore_extensions':
-      return printAsConfluent(withoutExtensions(parse(schema.canonical)));
+      return withPlainExponents(printAsConfluent(withoutExtensions(parse(schema.canonical))));
     case 'resolved':
       return schema.canonical;
   }

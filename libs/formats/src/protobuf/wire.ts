@@ -6,6 +6,7 @@ export const WIRE = { varint: 0, fixed64: 1, delimited: 2, group: 3, fixed32: 5 
 export const FILE_FIELD = {
   name: 1,
   dependency: 3,
+  messageType: 4,
   options: 8,
   sourceCodeInfo: 9,
   publicDependency: 10,

@@ -1,6 +1,9 @@
 import { refusal } from '../../text/refusal.js';
 import type { Draft, Observation, Schema } from '../../types.js';
 import { base64Descriptor } from '../base64-descriptor.js';
+import { withoutPlaceholders } from '../clients/arrange.js';
+import { withProtobufNumbers } from '../clients/java-numbers.js';
+import { withQuotedBytes } from '../clients/java-text.js';
 import { fingerprintOf } from '../meaning/fingerprint.js';
 import { link } from '../meaning/link.js';
 import { Symbols } from '../meaning/symbols.js';
@@ -24,12 +27,18 @@ export function sourceOf({ text, imports, fromClient }: Draft): Source | Observa
   if (!fromClient) return carriageReturnsIn(text) ?? { text, written: text };
   try {
     const symbols = linkedDescriptor(text, imports);
-    if (!symbols) return carriageReturnsIn(text) ?? { text: foldMapEntries(text), written: text };
+    if (!symbols) return carriageReturnsIn(text) ?? clientText(text, imports);
     const printed = printReadably(toTree(symbols, 'readable'));
     return { text: printed, written: printed, fingerprint: fingerprintOf(symbols) };
   } catch {
     return unfaithfulDescriptor();
   }
+}
+
+function clientText(sent: string, imports: Draft['imports']): Source {
+  const repaired = withoutPlaceholders(withQuotedBytes(sent));
+  const written = withProtobufNumbers(repaired, compiledAmong(imports));
+  return { text: foldMapEntries(written), written };
 }
 
 /** The fingerprint of a draft that is a descriptor, which needs no protoc. */
@@ -53,8 +62,11 @@ export function unfaithfulDescriptor(): Observation {
 function linkedDescriptor(text: string, imports: Draft['imports']): Symbols | undefined {
   const descriptor = base64Descriptor(text);
   if (!descriptor) return undefined;
-  const compiled = imports.filter(({ target }) => isCompiled(target)) as Schema['imports'];
-  const symbols = new Symbols(descriptor, compiled);
+  const symbols = new Symbols(descriptor, compiledAmong(imports));
   link(symbols);
   return symbols;
+}
+
+function compiledAmong(imports: Draft['imports']): Schema['imports'] {
+  return imports.filter(({ target }) => isCompiled(target)) as Schema['imports'];
 }

@@ -1,5 +1,6 @@
 import type { Observation, Schema } from '../../types.js';
 import { byPlace, modelOf, placeOf } from '../model/index.js';
+import { JAVA_RULES } from './java.js';
 import { NAMING_RULES } from './naming.js';
 import type { LintRule } from './rule.js';
 import { unusedImports } from './unused-imports.js';
@@ -8,7 +9,7 @@ import { zeroValue } from './zero-value.js';
 /** For each rule, so that a flood of one never hides another that a policy makes blocking. */
 export const MAX_REMARKS_PER_RULE = 25;
 
-const RULES: readonly LintRule[] = [...NAMING_RULES, zeroValue, unusedImports];
+const RULES: readonly LintRule[] = [...NAMING_RULES, zeroValue, unusedImports, ...JAVA_RULES];
 
 export const LINT_RULES: readonly Pick<LintRule, 'id' | 'purpose'>[] = RULES.map(
   ({ id, purpose }) => ({ id, purpose }),

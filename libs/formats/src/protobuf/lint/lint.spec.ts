@@ -39,7 +39,12 @@ describe('style', () => {
       [10, 'RPC_PASCAL_CASE', naming('GetAll')],
     ]);
     expect(LINT_RULES.map(({ id }) => id).sort()).toEqual(
-      ['PACKAGE_DEFINED', ...remarks.map(({ rule }) => rule)].sort(),
+      [
+        'PACKAGE_DEFINED',
+        'JAVA_SUPPORTED',
+        'JAVA_NO_GROUPS',
+        ...remarks.map(({ rule }) => rule),
+      ].sort(),
     );
   });
 

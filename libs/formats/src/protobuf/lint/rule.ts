@@ -7,7 +7,7 @@ export interface Remark {
 }
 
 export interface LintRule {
-  /** buf's id for the same rule. */
+  /** Where buf has the same rule, this is its id. */
   id: string;
   purpose: string;
   check: (file: FileModel, text: string) => Remark[];

@@ -36,19 +36,24 @@ function editsOf(text: string): Edit[] {
   }
 }
 
+/** A map whose entry follows a declared message takes the entry's place, and so keeps its index. */
 function editsIn(message: StatementOf<'message'>): Edit[] {
-  const nested = new Map(only(message.body, 'message').map((each) => [each.name, each]));
+  const nested = only(message.body, 'message');
+  // Java starts the name in lower case where it has made the entry up from a text.
+  const byName = new Map(nested.map((each) => [camelCase(`_${each.name}`), each]));
+  const firstDeclared = nested.find(({ body }) => !mapTypeOf(body))?.span?.start ?? Infinity;
   return only(message.body, 'field').flatMap((field) => {
-    const name = camelCase(`_${field.name}_entry`);
-    const entry = nested.get(name);
+    const entry = byName.get(camelCase(`_${field.name}_entry`));
     const type = entry && mapTypeOf(entry.body);
+    if (!type || !entry.span || !field.span || field.label !== 'repeated') return [];
     const refersToEntry =
-      field.type === name || `.${field.type}`.endsWith(`.${message.name}.${name}`);
-    if (!type || !entry.span || !field.span || field.label !== 'repeated' || !refersToEntry)
-      return [];
+      field.type === entry.name || `.${field.type}`.endsWith(`.${message.name}.${entry.name}`);
+    if (!refersToEntry) return [];
+    const [kept, removed] =
+      entry.span.start > firstDeclared ? [entry.span, field.span] : [field.span, entry.span];
     return [
-      { ...field.span, text: printStatement({ ...field, label: undefined, type }, () => '') },
-      { ...entry.span, text: '' },
+      { ...kept, text: printStatement({ ...field, label: undefined, type }, () => '') },
+      { ...removed, text: '' },
     ];
   });
 }
