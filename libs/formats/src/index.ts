@@ -1,9 +1,17 @@
 export * from './digest.js';
 export * from './engine.js';
+export * from './file-names.js';
 export * from './types.js';
 export { createSchemaEngine, type EngineOptions } from './engine/create-engine.js';
 export { importsOf } from './formats.js';
-export { BUILT_IN_PROTOS, isBuiltIn, isWellKnown } from './protobuf/built-ins.js';
+export {
+  BUILT_IN_PROTOS,
+  builtInText,
+  isBuiltIn,
+  isCopyOfBuiltIn,
+  isWellKnown,
+  yieldsToPublishedCopy,
+} from './protobuf/built-ins.js';
 export { withEscapedZeroBytes, withPlainExponents } from './protobuf/clients/java-text.js';
 export { FILE_LAYOUT } from './protobuf/clients/layouts.js';
 export { mayCountDifferently, type ClientLanguage } from './protobuf/clients/message-indexes.js';
