@@ -62,6 +62,8 @@ export interface PullDraft extends PullAddress {
   body: string;
   /** Removing a file that is already absent is allowed here. */
   edits: readonly FileEdit[];
+  /** Further last lines of the commit message. */
+  trailers?: readonly string[];
   /** For a host whose steps can be slow: called before the last one, and throws to call it off. */
   confirm?: () => Promise<void>;
 }
@@ -88,6 +90,8 @@ export interface AnyPull extends Omit<Pull, 'key'> {
   /** A login. */
   author: string | null;
   fromFork: boolean;
+  /** By the host's clock, in a form that sorts. */
+  mergedAt?: string | null;
   /** The base branch as the host last compared the pull request with it. */
   baseCommit: string;
 }
@@ -122,6 +126,9 @@ export interface PullHint {
   number: number;
   key: string | null;
   stamp: string | null;
+  /** These two are absent from a webhook's hint. */
+  state?: Pull['state'];
+  mergedAt?: string | null;
 }
 
 export interface Changes {
@@ -154,6 +161,10 @@ export interface ReviewSite {
   ensureSummary?(pull: Omit<Pull, 'key'>, text: string): Promise<void>;
   /** On the head's files. Those that are there already are not repeated. */
   ensureLineComments?(pull: Omit<Pull, 'key'>, comments: readonly LineComment[]): Promise<void>;
+  /** The commits that the base branch's merge queue wants checked, each with its pull request. */
+  queuedCommits?(): Promise<{ head: string; number: number }[]>;
+  /** The check that a commit has now. */
+  readCheck?(commit: Pick<Pull, 'head'>): Promise<Check | null>;
   openPulls?(): Promise<PullHint[]>;
   readPull?(number: number): Promise<AnyPull | null>;
   approvals(pull: Omit<Pull, 'key'>): Promise<Approvals>;
