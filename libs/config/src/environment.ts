@@ -15,6 +15,11 @@ const FALSE_WORDS = ['false', '0', 'no', 'off'];
 export class Environment {
   constructor(private readonly variables: Readonly<Record<string, string | undefined>>) {}
 
+  without(names: RegExp): Environment {
+    const kept = Object.entries(this.variables).filter(([name]) => !names.test(name));
+    return new Environment(Object.fromEntries(kept));
+  }
+
   text(name: string): string | undefined {
     return this.variables[name]?.trim() || undefined;
   }

@@ -1,8 +1,7 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
-import { createSecureContext } from 'node:tls';
 import { type Environment, SettingError } from './environment.js';
 import { readRoleMap, type RoleMap } from './grants.js';
-import { readPem, readTlsFiles, type TlsSettings } from './tls.js';
+import { isKeyPair, readPem, readTlsFiles, type TlsSettings } from './tls.js';
 
 export interface JwtSettings {
   issuer: string;
@@ -93,9 +92,7 @@ export function readHttpsSettings(environment: Environment): HttpsSettings | und
   if (!namesAny(environment, 'TLS', ['CERT', 'KEY', 'CA', 'ROLES'])) return undefined;
   required(environment, 'CONTRACTS_TLS_CERT', "the server's certificate");
   const files = readTlsFiles(environment, 'CONTRACTS_TLS');
-  try {
-    createSecureContext(files);
-  } catch {
+  if (!isKeyPair(files)) {
     throw new SettingError('CONTRACTS_TLS_KEY', "must be the certificate's key, unencrypted.");
   }
   if (!namesAny(environment, 'TLS', ['CA', 'ROLES'])) return { files, roles: undefined };

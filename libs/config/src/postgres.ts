@@ -1,99 +1,110 @@
-import { type Environment, SettingError } from './environment.js';
-import { readTlsFiles, type TlsSettings } from './tls.js';
+import type { Environment } from './environment.js';
+import { LibpqParameters, type Parameter } from './libpq.js';
+import { type PostgresSecurity, readPostgresSecurity } from './postgres-security.js';
+import { readIfPossible } from './tls.js';
 
-export interface PostgresSettings {
+export type { AuthMethod } from './postgres-security.js';
+
+export interface PostgresAddress {
   /** A name, an address, or the folder of a Unix socket. */
   host: string;
   port: number;
-  user: string;
-  password: string;
-  database: string;
-  tls: TlsSettings | undefined;
 }
 
-type UrlParts = Partial<Omit<PostgresSettings, 'tls'>> & { sslMode?: SslMode };
+export interface PostgresSettings extends PostgresAddress, PostgresSecurity {
+  /** Tried in turn where the first host is down or takes no writes. */
+  otherHosts?: PostgresAddress[];
+  user: string;
+  password: string;
+  /** Looks in the password file, which may have changed since the start. It wins over `password`. */
+  passwordFor?: (address: PostgresAddress) => string | undefined;
+  database: string;
+  /** The server's command-line options for each session, such as `-c search_path=registry`. */
+  options?: string;
+  applicationName?: string;
+  connectTimeoutMs?: number;
+  /** What was set and has no effect. */
+  notes?: string[];
+}
 
-const SSL_MODES = ['disable', 'require', 'verify-ca', 'verify-full', 'true', 'false'] as const;
-type SslMode = (typeof SSL_MODES)[number];
+const DEFAULT_PORT = 5432;
 
-const URL_FORM =
-  'must look like postgres://user:password@host:5432/database, with special characters percent-encoded.';
-
+/** A PG variable alone does not count: a shell may have those for another database. */
 export function namesPostgres(environment: Environment): boolean {
   return (environment.text('DATABASE_URL') ?? environment.text('POSTGRES_HOST')) !== undefined;
 }
 
-/** What DATABASE_URL says wins; the single settings fill in what it leaves out. */
 export function readPostgresSettings(environment: Environment): PostgresSettings {
-  const url = parseUrl(environment.text('DATABASE_URL'));
+  const parameters = new LibpqParameters(environment);
+  // The registry writes, so it always looks for the primary.
+  parameters.choice('target_session_attrs', ['any', 'read-write', 'primary']);
+  const [address, ...otherHosts] = readAddresses(parameters.get('host'), parameters.get('port'));
+  const user = parameters.get('user')?.value ?? 'postgres';
+  const database = parameters.get('dbname')?.value ?? 'contracts_registry';
+  const password = parameters.get('password')?.value;
+  const passfile = password === undefined ? parameters.get('passfile') : undefined;
+  const name = parameters.get('application_name') ?? parameters.get('fallback_application_name');
   return {
-    host: url.host ?? readHost(environment),
-    port: url.port ?? environment.integer('POSTGRES_PORT', 1, 65535) ?? 5432,
-    user: url.user ?? environment.text('POSTGRES_USER') ?? 'postgres',
-    password: url.password ?? environment.text('POSTGRES_PASSWORD') ?? 'postgres',
-    database: url.database ?? environment.text('POSTGRES_DATABASE') ?? 'contracts_registry',
-    tls: readTls(environment, url.sslMode ?? environment.choice('POSTGRES_SSL', SSL_MODES)),
+    ...address,
+    otherHosts,
+    user,
+    password: password ?? 'postgres',
+    passwordFor: passfile && passwordFinder(passfile, database, user),
+    database,
+    options: parameters.get('options')?.value,
+    applicationName: name?.value,
+    connectTimeoutMs: readConnectTimeout(parameters.get('connect_timeout')),
+    ...readPostgresSecurity(parameters),
+    notes: parameters.notes,
   };
 }
 
-function readHost(environment: Environment): string {
-  const host = environment.text('POSTGRES_HOST') ?? 'localhost';
-  if (!/^[^/:]+:(\d+$|\/\/)/.test(host)) return withoutBrackets(host);
-  throw new SettingError(
-    'POSTGRES_HOST',
-    'must be a host name alone. Put a port in POSTGRES_PORT, or a URL in DATABASE_URL.',
-  );
-}
-
-function readTls(environment: Environment, mode: SslMode | undefined): TlsSettings | undefined {
-  if (mode === 'disable' || mode === 'false') return undefined;
-  const files = readTlsFiles(environment, 'POSTGRES_SSL');
-  if (mode === undefined && Object.keys(files).length === 0) return undefined;
-  // As in libpq, `require` checks the certificate only where an authority is given.
-  const rejectUnauthorized = mode !== 'require' || files.ca !== undefined;
-  const anyName = mode === 'require' || mode === 'verify-ca';
-  return { ...files, rejectUnauthorized, ...(anyName && { checkServerIdentity: () => undefined }) };
-}
-
-function parseUrl(text: string | undefined): UrlParts {
-  if (text === undefined) return {};
-  if (!/^postgres(ql)?:\/\//i.test(text)) throw new SettingError('DATABASE_URL', URL_FORM);
-  try {
-    return partsOf(new URL(text));
-  } catch (error) {
-    throw error instanceof SettingError ? error : new SettingError('DATABASE_URL', URL_FORM);
-  }
-}
-
-function partsOf(url: URL): UrlParts {
-  const part = (parameter: string, encoded: string): string | undefined =>
-    url.searchParams.get(parameter) ?? (decodeURIComponent(encoded) || undefined);
-  return {
-    host: part('host', withoutBrackets(url.hostname)),
-    port: Number(part('port', url.port)) || undefined,
-    user: part('user', url.username),
-    password: part('password', url.password),
-    database: part('dbname', url.pathname.slice(1)),
-    sslMode: sslModeOf(url.searchParams),
-  };
-}
-
-function sslModeOf(parameters: URLSearchParams): SslMode | undefined {
-  if (['sslrootcert', 'sslcert', 'sslkey'].some((name) => parameters.has(name))) {
-    throw new SettingError(
-      'DATABASE_URL',
-      'cannot name certificates. Use POSTGRES_SSL_CA, POSTGRES_SSL_CERT and POSTGRES_SSL_KEY.',
+function readAddresses(
+  hostList: Parameter | undefined,
+  portList: Parameter | undefined,
+): [PostgresAddress, ...PostgresAddress[]] {
+  const hosts = (hostList?.value ?? '').split(',').map((host) => host.trim() || 'localhost');
+  if (hostList && hosts.some((host) => /^[^/:]+:(\d+$|\/\/)/.test(host))) {
+    throw hostList.wrong(
+      'must be a host name alone. Put a port in POSTGRES_PORT, or a URL in DATABASE_URL.',
     );
   }
-  const text = parameters.get('sslmode') ?? parameters.get('ssl');
-  const mode = SSL_MODES.find((candidate) => candidate === text);
-  if (text === null || mode !== undefined) return mode;
-  throw new SettingError(
-    'DATABASE_URL',
-    'takes sslmode=disable, require, verify-ca or verify-full.',
-  );
+  const ports = (portList?.value ?? '').split(',').map((port) => port.trim() || `${DEFAULT_PORT}`);
+  const isPort = (text: string): boolean => /^0*[1-9]\d*$/.test(text) && Number(text) <= 65535;
+  if (portList && !(ports.every(isPort) && [1, hosts.length].includes(ports.length))) {
+    throw portList.wrong('must be a number from 1 to 65535, or one such number for each host.');
+  }
+  return hosts.map((host, index) => ({
+    host: host.replace(/^\[(.*)\]$/, '$1'),
+    port: Number(ports[index] ?? ports[0]),
+  })) as [PostgresAddress, ...PostgresAddress[]];
 }
 
-function withoutBrackets(host: string): string {
-  return host.replace(/^\[(.*)\]$/, '$1');
+/** To libpq, 0 means no limit. Here it means the default, since every wait has a limit. */
+function readConnectTimeout(seconds: Parameter | undefined): number | undefined {
+  if (seconds === undefined) return undefined;
+  if (/^\d{1,4}$/.test(seconds.value)) return Number(seconds.value) * 1000 || undefined;
+  throw seconds.wrong('must be a whole number of seconds.');
+}
+
+/** A password file has lines of `host:port:database:user:password`, where `*` matches anything. */
+function passwordFinder(
+  file: Parameter,
+  database: string,
+  user: string,
+): PostgresSettings['passwordFor'] {
+  if (readIfPossible(file.value) === undefined) {
+    throw file.wrong('must be the path of a file that can be read.');
+  }
+  const unescape = (field: string): string => field.replace(/\\(.)/g, '$1');
+  return ({ host, port }) => {
+    const wanted = [host.startsWith('/') ? 'localhost' : host, String(port), database, user];
+    const entry = (readIfPossible(file.value) ?? '')
+      .split(/\r?\n/)
+      .map((line) => line.match(/(?:\\.|[^:\\])+/g) ?? [])
+      .find((fields) =>
+        wanted.every((part, at) => fields[at] === '*' || unescape(fields[at] ?? '') === part),
+      );
+    return entry?.[4] && unescape(entry[4]);
+  };
 }

@@ -39,7 +39,9 @@ export interface Settings {
 export function readSettings(environment: Environment, role: ServerRole): Settings {
   const host = readHost(environment, 'RESTAPI_HOST') ?? '127.0.0.1';
   const readerHost = readHost(environment, 'READER_HOST') ?? host;
-  const postgres = readPostgresSettings(environment);
+  const isEmbedded = role === 'serve' && !namesPostgres(environment);
+  // The PG variables of a shell are for some other database, and must not stop the embedded one.
+  const postgres = readPostgresSettings(isEmbedded ? environment.without(/^PG/) : environment);
   const kafka = readKafkaSettings(environment);
   return {
     role,
@@ -49,7 +51,7 @@ export function readSettings(environment: Environment, role: ServerRole): Settin
       port: environment.integer('READER_PORT', 0, 65535) ?? 8090,
     },
     dataDir: readDataDir(environment),
-    postgres: role === 'serve' && !namesPostgres(environment) ? 'embedded' : postgres,
+    postgres: isEmbedded ? 'embedded' : postgres,
     kafka: role === 'serve' && !namesKafka(environment) ? 'in-process' : kafka,
     policy: readPolicy(environment),
     access:

@@ -1,11 +1,21 @@
 import fs from 'node:fs';
-import type { ConnectionOptions } from 'node:tls';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { type Environment, SettingError } from './environment.js';
 
 export type TlsSettings = Pick<
   ConnectionOptions,
-  'ca' | 'cert' | 'key' | 'rejectUnauthorized' | 'checkServerIdentity'
+  | 'ca'
+  | 'cert'
+  | 'key'
+  | 'passphrase'
+  | 'crl'
+  | 'minVersion'
+  | 'maxVersion'
+  | 'rejectUnauthorized'
+  | 'checkServerIdentity'
 >;
+
+export const PEM_ADVICE = 'must be PEM text, or the path of a PEM file that can be read.';
 
 const PEM_START = '-----BEGIN ';
 
@@ -19,15 +29,30 @@ export function readTlsFiles(environment: Environment, prefix: string): TlsSetti
   return { ...(ca && { ca }), ...(cert && { cert, key }) };
 }
 
+export function isKeyPair({ cert, key, passphrase }: TlsSettings): boolean {
+  try {
+    createSecureContext({ cert, key, passphrase });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function readPem(environment: Environment, name: string): string | undefined {
   const text = environment.text(name);
   if (text === undefined) return undefined;
-  const pem = text.includes(PEM_START) ? text.replaceAll('\\n', '\n') : readIfPossible(text);
-  if (pem?.includes(PEM_START)) return pem;
-  throw new SettingError(name, 'must be PEM text, or the path of a PEM file that can be read.');
+  const pem = pemFrom(text);
+  if (pem === undefined) throw new SettingError(name, PEM_ADVICE);
+  return pem;
 }
 
-function readIfPossible(file: string): string | undefined {
+export function pemFrom(textOrPath: string): string | undefined {
+  if (textOrPath.includes(PEM_START)) return textOrPath.replaceAll('\\n', '\n');
+  const content = readIfPossible(textOrPath);
+  return content?.includes(PEM_START) ? content : undefined;
+}
+
+export function readIfPossible(file: string): string | undefined {
   try {
     return fs.readFileSync(file, 'utf8');
   } catch {
