@@ -20,7 +20,7 @@ export interface PrivatePostgres extends Omit<TestDatabase, 'drop'> {
   /** Ends it as a crash would, with no checkpoint. */
   kill(): Promise<void>;
   /** Starts it again on the same port and data, stopping it first if it runs. */
-  restart(): Promise<void>;
+  restart(options?: { asStandby: boolean }): Promise<void>;
   /** Stops it and removes its data. */
   close(): Promise<void>;
 }
@@ -61,8 +61,11 @@ export async function startPostgres(
     env,
     stop: () => server.stop(),
     kill: () => server.stop('SIGQUIT'),
-    async restart() {
+    async restart({ asStandby } = { asStandby: false }) {
       await server.stop();
+      const signal = path.join(folder, 'postgres/data/standby.signal');
+      if (asStandby) fs.writeFileSync(signal, '');
+      else fs.rmSync(signal, { force: true });
       server = await EmbeddedPostgres.start(folder, { parameters });
     },
     async close() {
@@ -98,8 +101,14 @@ function withDatabase(url: string, name: string): string {
 }
 
 async function administer(server: Record<string, string>, sql: string): Promise<void> {
-  const { tls, ...address } = settingsOf({ POSTGRES_DATABASE: 'postgres', ...server });
-  const client = new pg.Client({ ...address, ssl: tls ?? false });
-  await client.connect();
+  const client = await connect(settingsOf({ POSTGRES_DATABASE: 'postgres', ...server }));
   await client.query(sql).finally(() => client.end());
+}
+
+/** A plain connection, with none of the product's time limits. */
+export async function connect(settings: PostgresSettings): Promise<pg.Client> {
+  const { host, port, user, password, database, tls } = settings;
+  const client = new pg.Client({ host, port, user, password, database, ssl: tls ?? false });
+  await client.on('error', () => undefined).connect();
+  return client;
 }

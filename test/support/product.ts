@@ -16,6 +16,10 @@ export interface Product {
   stop(): Promise<number | null>;
   /** SIGKILL. */
   kill(): Promise<void>;
+  /** SIGSTOP, as when its machine is paused: nothing closes. */
+  freeze(): void;
+  /** SIGCONT. */
+  resume(): void;
 }
 
 export interface Outcome {
@@ -48,6 +52,8 @@ export async function startProduct(
     output,
     stop: () => endProcess(child, 'SIGTERM').then(() => child.exitCode),
     kill: () => endProcess(child, 'SIGKILL'),
+    freeze: () => void child.kill('SIGSTOP'),
+    resume: () => void child.kill('SIGCONT'),
   };
 }
 

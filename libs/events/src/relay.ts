@@ -26,6 +26,8 @@ const PRUNE_EVERY_MS = 60_000;
 
 /** Moves events from the outbox to a transport: each at least once, oldest first. */
 export class OutboxRelay {
+  /** Whether the transport refused the last events, and they still wait. */
+  isSendFailing = false;
   private round: Promise<void> | undefined;
   private wanted = false;
   private failing = false;
@@ -67,6 +69,8 @@ export class OutboxRelay {
         this.wanted = false;
         await this.pruneIfDue();
         if (await this.outbox.forward((events) => this.send(events))) this.wanted = true;
+        // Another replica may have sent them.
+        else if (this.isSendFailing) this.isSendFailing = (await this.outbox.lag()).unsent > 0;
       }
       this.failing = false;
     } catch (error) {
@@ -78,7 +82,13 @@ export class OutboxRelay {
   }
 
   private async send(events: ContractEvent[]): Promise<void> {
-    await this.transport.send(events);
+    try {
+      await this.transport.send(events);
+      this.isSendFailing = false;
+    } catch (error) {
+      this.isSendFailing = true;
+      throw error;
+    }
     if (this.failing) this.logger.info('Events leave the outbox again');
     this.failing = false;
   }

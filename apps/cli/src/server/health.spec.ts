@@ -2,19 +2,28 @@ import { describe, expect, it } from '@jest/globals';
 import Fastify from 'fastify';
 import { healthRoutes } from './health.js';
 
-async function statuses(health) {
-  const database = { query: async () => [] };
-  const app = Fastify().register(healthRoutes({ database, reader: { health: () => health } }));
-  const answers = await Promise.all(['live', 'ready'].map((kind) => app.inject(`/health/${kind}`)));
-  return answers.map(({ statusCode }) => statusCode);
+async function ask({ database = { state: 'up' }, consumer, isSendFailing = false }) {
+  const parts = {
+    database: { health: async () => database },
+    relay: { isSendFailing },
+    reader: consumer && { health: () => consumer },
+  };
+  const app = Fastify().register(healthRoutes(parts));
+  const [live, ready] = await Promise.all([
+    app.inject('/health/live'),
+    app.inject('/health/ready'),
+  ]);
+  return [live.statusCode, ready.statusCode, ready.json().checks];
 }
 
 describe('health', () => {
-  it('passes while Kafka is away', async () => {
-    expect(await statuses({ alive: true, connected: false })).toEqual([200, 200]);
-  });
-
-  it('fails when the consumer is dead', async () => {
-    expect(await statuses({ alive: false, connected: false })).toEqual([503, 503]);
+  it.each([
+    [{ consumer: { alive: true, connected: false } }, 200, 200, { events: 'down' }],
+    [{ isSendFailing: true }, 200, 200, { events: 'down' }],
+    [{ consumer: { alive: false, connected: false } }, 503, 503, { consumer: 'down' }],
+    [{ database: { state: 'read-only' } }, 200, 503, { database: 'read-only' }],
+    [{ database: { state: 'up', writes: 'blocked' } }, 200, 200, { writes: 'blocked' }],
+  ])('with %j is %i live and %i ready', async (parts, live, ready, checks) => {
+    expect(await ask(parts)).toEqual([live, ready, expect.objectContaining(checks)]);
   });
 });

@@ -45,7 +45,7 @@ export async function startServer(
   shutdown.add('outbox relay', () => relay.stop());
 
   const metrics = metricsPlugin({ database, registry, events, reader });
-  const plugins = [metrics, healthRoutes({ database, reader }), hangUpOnceDrained];
+  const plugins = [metrics, healthRoutes({ database, relay, reader }), hangUpOnceDrained];
   if (reader !== undefined) plugins.push(reader.routes);
   const app =
     settings.role === 'reader'

@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type pg from 'pg';
 import type { Logger } from '#libs/logging';
-import { type Connections, hangUp } from './connections.js';
+import type { Connections } from './connections.js';
 import { codeOf } from './errors.js';
+import type { Session } from './session.js';
 
 export type Changes = string[] | 'all';
 
 export interface FeedListener {
   changed(changes: Changes): void;
-  /** From now until `hearing`, changes may pass unnoticed. */
-  deaf(): void;
-  hearing(): void;
+  /** From now until `connected`, changes may pass unnoticed. */
+  disconnected(): void;
+  connected(): void;
 }
 
 export const CHANGES_CHANNEL = 'contracts_changes';
@@ -30,7 +30,7 @@ const newName = (): string => randomBytes(8).toString('hex');
 export class ChangeFeed {
   /** True while attempts to connect get no answer at all, not even a refusal. */
   serverSilent = false;
-  private state: 'starting' | 'hearing' | 'deaf' = 'starting';
+  private state: 'starting' | 'connected' | 'disconnected' = 'starting';
   private origin = newName();
   private readonly heartbeatChannel = `contracts_heartbeat_${newName()}`;
   private readonly closing = new AbortController();
@@ -59,37 +59,40 @@ export class ChangeFeed {
     return [...this.payloadsFor(tags.slice(0, half)), ...this.payloadsFor(tags.slice(half))];
   }
 
-  /** Our own announcements are ignored. This lets through those of a commit that may yet land. */
-  disownAnnouncements(): void {
+  /**
+   * A replica ignores its own announcements. After a commit with an unknown outcome it takes a new
+   * name, so that it hears that commit's announcements if they come.
+   */
+  changeOrigin(): void {
     this.origin = newName();
   }
 
   private async keepListening(attempted: () => void): Promise<void> {
     while (!this.closing.signal.aborted) {
-      await this.listenUntilLost(attempted).catch((error: unknown) => this.lose(error));
+      await this.listenUntilLost(attempted).catch((error: unknown) => this.noteLoss(error));
       attempted();
       await sleep(RECONNECT_MS, undefined, { ref: false });
     }
   }
 
-  private async listenUntilLost(onHearing: () => void): Promise<never> {
-    const clients: pg.Client[] = [];
+  private async listenUntilLost(onConnected: () => void): Promise<never> {
+    const clients: Session[] = [];
     try {
       const listenClient = await this.connections.connect();
       clients.push(listenClient);
+      this.serverSilent = false;
       const notifyClient = await this.connections.connect();
       clients.push(notifyClient);
-      this.serverSilent = false;
-      return await this.listen(listenClient, notifyClient, onHearing);
+      return await this.listen(listenClient, notifyClient, onConnected);
     } finally {
-      clients.forEach(hangUp);
+      for (const client of clients) client.hangUp();
     }
   }
 
   private listen(
-    listenClient: pg.Client,
-    notifyClient: pg.Client,
-    onHearing: () => void,
+    listenClient: Session,
+    notifyClient: Session,
+    onConnected: () => void,
   ): Promise<never> {
     const { signal } = this.closing;
     let timer: NodeJS.Timeout | undefined;
@@ -108,8 +111,8 @@ export class ChangeFeed {
       listenClient.on('notification', ({ channel, payload }) => {
         if (channel === CHANGES_CHANNEL) return this.receive(payload);
         after(HEARTBEAT_MS, beat);
-        this.hear();
-        onHearing();
+        this.noteConnected();
+        onConnected();
       });
       listenClient.on('error', lost);
       onClose = () => lost(new Error('closed'));
@@ -130,20 +133,20 @@ export class ChangeFeed {
     if (origin !== this.origin) this.listener.changed(changes);
   }
 
-  private hear(): void {
-    if (this.state === 'hearing') return;
-    if (this.state === 'deaf') this.logger.info('Database notifications are back');
-    this.state = 'hearing';
-    this.listener.hearing();
+  private noteConnected(): void {
+    if (this.state === 'connected') return;
+    if (this.state === 'disconnected') this.logger.info('Database notifications are back');
+    this.state = 'connected';
+    this.listener.connected();
   }
 
-  private lose(error: unknown): void {
+  private noteLoss(error: unknown): void {
     if (this.closing.signal.aborted) return;
     this.serverSilent = codeOf(error) === 'ETIMEDOUT';
     if (this.serverSilent) this.connections.cutAll();
-    if (this.state === 'deaf') return;
-    this.state = 'deaf';
-    this.listener.deaf();
+    if (this.state === 'disconnected') return;
+    this.state = 'disconnected';
+    this.listener.disconnected();
     this.logger.warn({ reason: String(error) }, 'Database notifications are lost; reconnecting');
   }
 }

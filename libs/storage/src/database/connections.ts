@@ -1,76 +1,166 @@
-import net from 'node:net';
 import pg from 'pg';
-import type { PostgresSettings } from '#libs/config';
+import type { PostgresAddress, PostgresSettings } from '#libs/config';
+import { codeOf } from './errors.js';
+import { Session } from './session.js';
+import { CONNECT_TIMEOUT_MS } from './time-limits.js';
 
-export const CONNECT_TIMEOUT_MS = 5000;
+/** One way to reach the database: a host, with or without TLS. */
+interface Route extends PostgresAddress {
+  isEncrypted: boolean;
+}
 
-// Whatever the server's defaults: commits are durable, each statement sees what a lock waited
-// for, and the locks of a replica that vanished are freed within half a minute.
-const SESSION_SETTINGS = `
-  SELECT set_config('synchronous_commit', 'on', false)
-    WHERE current_setting('synchronous_commit') = 'off';
-  SET default_transaction_isolation = 'read committed';
-  SET tcp_keepalives_idle = 10;
-  SET tcp_keepalives_interval = 5;
-  SET tcp_keepalives_count = 3`;
+const NO_MATCHING_HBA_ENTRY = '28000';
+const HOST_UNREACHED = /^(ETIMEDOUT|ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH)$/;
 
-// The pool waits for the promise, though its types do not say so.
-const configureSession = (client: pg.ClientBase): unknown => client.query(SESSION_SETTINGS);
+// A backend that has been waiting for its client, while the client waits for it, is cut off.
+const BACKENDS_AT_WORK = `
+  SELECT pid FROM pg_stat_activity
+  WHERE wait_event_type IS DISTINCT FROM 'Client' OR state_change > now() - interval '1 second'`;
 
 /** Makes every connection to one database, and so can cut them all when it stops answering. */
 export class Connections {
-  private readonly sockets = new Set<net.Socket>();
+  private readonly sessions = new Set<Session>();
+  private readonly routes: [Route, ...Route[]];
+  private route: Route;
+  private inquiry: Promise<number[] | 'unknown'> | undefined;
 
-  constructor(private readonly settings: PostgresSettings) {}
+  constructor(readonly settings: PostgresSettings) {
+    this.routes = routesOf(settings);
+    [this.route] = this.routes;
+  }
 
-  /** A connection that carries nothing for `silenceMs` is cut; 0 means never. */
-  poolConfig(silenceMs = 0): pg.PoolConfig {
-    const { tls, ...address } = this.settings;
+  /** A pool connects by the route that `connect` last found. */
+  poolConfig(max: number, { holdsLocks = false } = {}): pg.PoolConfig {
+    const newSession = (): Session => this.newSession(this.route, { holdsLocks });
+    // The pool calls this with `new`, which gives the object that a function returns.
+    function Client(): Session {
+      return newSession();
+    }
     return {
-      ...address,
-      ssl: tls ? { ...tls } : false,
-      application_name: 'contracts-registry',
-      connectionTimeoutMillis: 2 * CONNECT_TIMEOUT_MS,
+      max,
+      Client: Client as unknown as new () => Session,
+      connectionTimeoutMillis: 2 * this.connectTimeoutMs,
       idleTimeoutMillis: 30_000,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 10_000,
-      stream: () => this.newSocket(silenceMs),
-      onConnect: configureSession,
     };
   }
 
-  /** Fails with the code ETIMEDOUT where the server says nothing at all. */
-  async connect(database = this.settings.database): Promise<pg.Client> {
-    const client = new pg.Client({ ...this.poolConfig(), database });
-    // A broken connection also fails the query that is waiting, or the next one.
-    client.on('error', () => undefined);
-    const silence = Object.assign(new Error('no answer'), { code: 'ETIMEDOUT' });
-    const timer = setTimeout(() => client.connection.stream.destroy(silence), CONNECT_TIMEOUT_MS);
-    try {
-      await client.connect();
-      return client;
-    } catch (error) {
-      hangUp(client);
-      throw error;
-    } finally {
-      clearTimeout(timer);
+  /** Connects to the first host that takes writes, or else to the first that answers. */
+  async connect(database = this.settings.database): Promise<Session> {
+    const failures: unknown[] = [];
+    const settled: Route[] = [];
+    let found: { session: Session; route: Route } | undefined;
+    for (const route of this.routesToTry()) {
+      if (settled.some((other) => isSameHost(other, route))) continue;
+      try {
+        const session = await this.newSession(route, { database }).connect();
+        if (found && session.isReadOnly) {
+          session.hangUp();
+        } else {
+          found?.session.hangUp();
+          found = { session, route };
+          if (!session.isReadOnly) break;
+        }
+        settled.push(route);
+      } catch (error) {
+        failures.push(error);
+        if (HOST_UNREACHED.test(codeOf(error))) settled.push(route);
+      }
+    }
+    if (found === undefined) throw mostTelling(failures);
+    if (!isSameHost(found.route, this.route)) this.cutAll(found.session);
+    this.route = found.route;
+    return found.session;
+  }
+
+  cutAll(except?: Session): void {
+    for (const session of this.sessions) {
+      if (session !== except) session.connection.stream.destroy();
     }
   }
 
-  cutAll(): void {
-    for (const socket of this.sockets) socket.destroy();
+  private get connectTimeoutMs(): number {
+    return this.settings.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   }
 
-  private newSocket(silenceMs: number): net.Socket {
-    const socket = new net.Socket();
-    this.sockets.add(socket);
-    socket.once('close', () => this.sockets.delete(socket));
-    return socket.setTimeout(silenceMs, () => socket.destroy());
+  /** The host in use comes first, so that a dead one earlier in the list costs no time. */
+  private routesToTry(): Route[] {
+    const isCurrent = (route: Route): number => Number(isSameHost(route, this.route));
+    return this.routes.toSorted((a, b) => isCurrent(b) - isCurrent(a));
+  }
+
+  private newSession(
+    { host, port, isEncrypted }: Route,
+    { database = this.settings.database, holdsLocks = false },
+  ): Session {
+    const { user, password, tls, options, applicationName, authMethods } = this.settings;
+    const client: pg.ClientConfig = {
+      host,
+      port,
+      user,
+      database,
+      options,
+      password: this.settings.passwordFor?.({ host, port }) ?? password,
+      ssl: isEncrypted && { ...tls },
+      sslnegotiation: this.settings.directTls ? 'direct' : 'postgres',
+      enableChannelBinding: isEncrypted && this.settings.channelBinding,
+      application_name: applicationName ?? 'contracts-registry',
+    };
+    const session = new Session({
+      client,
+      authMethods,
+      holdsLocks,
+      connectTimeoutMs: this.connectTimeoutMs,
+      isCutOff: (pid) => this.isCutOff(pid),
+    });
+    this.sessions.add(session);
+    return session.once('end', () => this.sessions.delete(session));
+  }
+
+  private async isCutOff(pid: number): Promise<boolean> {
+    // An inquiry that is under way may have looked before this backend was given its statement.
+    await this.inquiry;
+    this.inquiry ??= this.backendsAtWork().finally(() => (this.inquiry = undefined));
+    const atWork = await this.inquiry;
+    return atWork !== 'unknown' && !atWork.includes(pid);
+  }
+
+  private async backendsAtWork(): Promise<number[] | 'unknown'> {
+    const session = this.newSession(this.route, {});
+    const timer = setTimeout(() => session.connection.stream.destroy(), this.connectTimeoutMs);
+    try {
+      await session.connect();
+      return (await session.query<{ pid: number }>(BACKENDS_AT_WORK)).rows.map(({ pid }) => pid);
+    } catch (error) {
+      // A server that refuses a new connection, for whatever reason, may still serve the old ones.
+      return error instanceof pg.DatabaseError ? 'unknown' : [];
+    } finally {
+      clearTimeout(timer);
+      session.hangUp();
+    }
   }
 }
 
-/** Ends a connection without waiting for a server that may never answer. */
-export function hangUp(client: pg.Client): void {
-  void client.end();
-  client.connection.stream.destroy();
+function routesOf(settings: PostgresSettings): [Route, ...Route[]] {
+  const { host, port, otherHosts = [], tls, optionalTls } = settings;
+  const attempts = { prefer: [true, false], allow: [false, true] };
+  return [{ host, port }, ...otherHosts].flatMap((address) => {
+    // As in libpq, TLS is not used on a Unix socket.
+    if (address.host.startsWith('/')) return { ...address, isEncrypted: false };
+    const choices = optionalTls ? attempts[optionalTls] : [tls !== undefined];
+    return choices.map((isEncrypted) => ({ ...address, isEncrypted }));
+  }) as [Route, ...Route[]];
+}
+
+function isSameHost(a: PostgresAddress, b: PostgresAddress): boolean {
+  return a.host === b.host && a.port === b.port;
+}
+
+/** What a server said, such as a wrong password, helps more than a host that was not reached. */
+function mostTelling(failures: unknown[]): unknown {
+  const answers = failures.filter((error) => error instanceof pg.DatabaseError);
+  return (
+    answers.find((error) => codeOf(error) !== NO_MATCHING_HBA_ENTRY) ??
+    answers[0] ??
+    failures.at(-1)
+  );
 }

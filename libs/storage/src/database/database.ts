@@ -1,45 +1,71 @@
 import 'reflect-metadata';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type pg from 'pg';
 import { DataSource, type EntityManager, type QueryRunner } from 'typeorm';
 import type { PostgresSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { Refusal } from '#libs/registry';
-import { AdvisoryLocks } from './advisory-locks.js';
 import { ChangeFeed, type Changes, CHANGES_CHANNEL } from './change-feed.js';
-import { Connections, hangUp } from './connections.js';
+import { Connections } from './connections.js';
 import { findEntities } from './discovery.js';
-import { isCollision, meansLoss, unavailable } from './errors.js';
+import { isCollision, isTimeout, meansLoss, timedOut, unavailable } from './errors.js';
+import { Leases } from './leases.js';
 import { dataSourceOptions, prepareDatabase } from './preparation.js';
 import { ReadCache } from './read-cache.js';
+import type { Session } from './session.js';
+import { BLOCKED_WRITE_MS, LEASE_MS, LONG_STATEMENT_TIMEOUT_MS } from './time-limits.js';
 import { rowsOf, type Transaction, transactionOn } from './transaction.js';
-import { WriteQueue } from './write-queue.js';
+import { WriteScheduler } from './write-scheduler.js';
 
 export interface TransactionOptions {
   /** Every statement sees the database as it was at the first one. */
   snapshot?: boolean;
+  /** For work on the whole registry, such as a restore: its statements may take minutes. */
+  long?: boolean;
+}
+
+export interface DatabaseHealth {
+  state: 'up' | 'read-only';
+  /** Set while writes wait for a restore, or some have waited seconds for a lock. */
+  writes?: 'fenced' | 'blocked';
 }
 
 const POOL_SIZE = 10;
-const WRITE_LIMITS = { running: POOL_SIZE - 3, waiting: 1000, waitMs: 30_000 };
-const SILENCE_LIMIT_MS = 120_000;
+/** The rest are kept for reads. */
+const WRITE_CONNECTIONS = POOL_SIZE - 3;
 const MAX_ATTEMPTS = 8;
 const CLOSE_TIMEOUT_MS = 2000;
+
+const HEALTH = `SELECT current_setting('transaction_read_only')::boolean AS "isReadOnly",
+  fence IS NOT NULL AS "isFenced" FROM registry`;
+
+const LONG_LIMITS = `SET LOCAL statement_timeout = ${LONG_STATEMENT_TIMEOUT_MS};
+  SET LOCAL lock_timeout = ${BLOCKED_WRITE_MS}`;
+
+// A replica that froze halfway through sending a statement, or through reading its rows, is not
+// idle, so no time-out of the server's ends its transaction. Its peers do.
+const END_STALLED_TRANSACTIONS = `
+  SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+  WHERE datname = current_database() AND usename = session_user
+    AND application_name = current_setting('application_name')
+    AND state = 'active' AND wait_event_type = 'Client' AND xact_start IS NOT NULL
+    AND query_start < now() - interval '${LEASE_MS} ms'`;
 
 /** PostgreSQL. Its loss fails a call with `database-unavailable`; the next call tries afresh. */
 export class Database {
   readonly cache = new ReadCache();
   private readonly subscribers = new Set<(changes: Changes) => void>();
-  private readonly writes = new WriteQueue(WRITE_LIMITS);
+  private readonly writes = new WriteScheduler(WRITE_CONNECTIONS, async () => {
+    await this.query(END_STALLED_TRANSACTIONS);
+  });
   private readonly feed: ChangeFeed;
-  private readonly locks: AdvisoryLocks;
+  private readonly leases: Leases;
   private closed: Promise<void> | undefined;
 
   static async open(settings: PostgresSettings, logger: Logger): Promise<Database> {
-    await prepareDatabase(settings, logger);
     const connections = new Connections(settings);
+    await prepareDatabase(connections, logger);
     const source = await new DataSource({
-      ...dataSourceOptions({ ...connections.poolConfig(SILENCE_LIMIT_MS), max: POOL_SIZE }),
+      ...dataSourceOptions(connections.poolConfig(POOL_SIZE)),
       entities: await findEntities(),
     }).initialize();
     const database = new Database(source, connections, logger);
@@ -52,13 +78,13 @@ export class Database {
     private readonly connections: Connections,
     private readonly logger: Logger,
   ) {
-    this.locks = new AdvisoryLocks(connections);
+    this.leases = new Leases(connections);
     this.feed = new ChangeFeed(
       connections,
       {
         changed: (changes) => this.spread(changes),
-        deaf: () => (this.cache.trusted = false),
-        hearing: () => {
+        disconnected: () => (this.cache.trusted = false),
+        connected: () => {
           this.cache.trusted = true;
           this.spread('all');
         },
@@ -67,30 +93,42 @@ export class Database {
     );
   }
 
+  async health(): Promise<DatabaseHealth> {
+    const [found] = await this.query<{ isReadOnly: boolean; isFenced: boolean }>(HEALTH);
+    if (found?.isReadOnly) return { state: 'read-only' };
+    if (found?.isFenced) return { state: 'up', writes: 'fenced' };
+    return this.writes.blocked > 0 ? { state: 'up', writes: 'blocked' } : { state: 'up' };
+  }
+
   query<Row>(sql: string, params?: unknown[]): Promise<Row[]> {
-    return retryingCollisions(() => this.withRunner((runner) => rowsOf<Row>(runner, sql, params)));
+    const mayWrite = !/^\s*SELECT\b/i.test(sql);
+    const statement = (runner: QueryRunner): Promise<Row[]> => rowsOf<Row>(runner, sql, params);
+    return retryingCollisions(() => this.standalone(statement, mayWrite)).catch(refuseIfTimeout);
   }
 
-  /** Runs `work` on one connection, outside a transaction. */
+  /** Runs `work` on one connection. Its statements need not be one transaction. */
   run<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    return this.withRunner((runner) => work(runner.manager));
+    return this.standalone((runner) => work(runner.manager), true).catch(refuseIfTimeout);
   }
 
-  /** After a deadlock `work` runs again, so it must change nothing outside the transaction. */
+  /**
+   * After a deadlock or a wait for a lock, `work` runs again, so it must change nothing outside
+   * the transaction.
+   */
   transaction<T>(
     work: (tx: Transaction) => Promise<T>,
-    { snapshot = false }: TransactionOptions = {},
+    { snapshot = false, long = false }: TransactionOptions = {},
   ): Promise<T> {
-    const attempt = (): Promise<T> =>
-      this.withRunner(async (runner) => {
-        const tags = new Set<string>();
-        await runner.startTransaction(snapshot ? 'REPEATABLE READ' : undefined);
-        const result = await work(transactionOn(runner, tags));
-        await this.commit(runner, [...tags]);
-        return result;
-      });
-    const run = (): Promise<T> => retryingCollisions(attempt);
-    return snapshot ? run() : this.writes.run(run);
+    const isolation = snapshot ? 'REPEATABLE READ' : undefined;
+    const attempt = (lockWaitMs?: number): Promise<T> =>
+      retryingCollisions(() =>
+        this.inTransaction(isolation, async (runner, tx) => {
+          if (long) await runner.query(LONG_LIMITS);
+          else if (lockWaitMs) await runner.query(`SET LOCAL lock_timeout = ${lockWaitMs}`);
+          return work(tx);
+        }),
+      );
+    return (snapshot ? attempt() : this.writes.run(attempt)).catch(refuseIfTimeout);
   }
 
   /** Hears the tags that any replica announces, or `all` where some may have been missed. */
@@ -101,11 +139,13 @@ export class Database {
 
   /**
    * Runs `work` unless someone, here or on another replica, holds `key`: then it gives undefined.
-   * The signal aborts if the lock is lost with its connection.
+   * The lock is a lease, which a process loses if it freezes or is cut off. From then on, nothing
+   * that `work` does in this database commits. Before it writes elsewhere, it must call
+   * `lost.throwIfAborted()`.
    */
   async withLock<T>(key: string, work: (lost: AbortSignal) => Promise<T>): Promise<T | undefined> {
     if (this.feed.serverSilent) throw unavailable();
-    return this.locks.hold(key, work);
+    return this.leases.hold(key, work);
   }
 
   close(): Promise<void> {
@@ -115,10 +155,32 @@ export class Database {
   private async disconnect(): Promise<void> {
     this.feed.close();
     await Promise.race([
-      Promise.all([this.source.destroy(), this.locks.close()]),
+      Promise.all([this.source.destroy(), this.leases.close()]),
       sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false }),
     ]);
     this.connections.cutAll();
+  }
+
+  /** Under a lease, a write needs a transaction, whose commit can be made to depend on the lease. */
+  private standalone<T>(work: (runner: QueryRunner) => Promise<T>, mayWrite: boolean): Promise<T> {
+    const needsLease = mayWrite && this.leases.current().length > 0;
+    return needsLease ? this.inTransaction(undefined, work) : this.withRunner(work);
+  }
+
+  private inTransaction<T>(
+    isolation: 'REPEATABLE READ' | undefined,
+    work: (runner: QueryRunner, tx: Transaction) => Promise<T>,
+  ): Promise<T> {
+    const leases = this.leases.current();
+    return this.withRunner(async (runner) => {
+      const tags = new Set<string>();
+      const tx = transactionOn(runner, tags);
+      await runner.startTransaction(isolation);
+      const result = await work(runner, tx);
+      for (const lease of leases) await lease.confirm(tx);
+      await this.commit(runner, [...tags]);
+      return result;
+    });
   }
 
   private async commit(runner: QueryRunner, tags: string[]): Promise<void> {
@@ -130,7 +192,7 @@ export class Database {
     try {
       await runner.commitTransaction();
     } catch (error) {
-      this.feed.disownAnnouncements();
+      this.feed.changeOrigin();
       throw error;
     } finally {
       if (tags.length > 0) this.spread(tags);
@@ -151,22 +213,26 @@ export class Database {
   private async withRunner<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     if (this.feed.serverSilent || this.closed !== undefined) throw unavailable();
     const runner = this.source.createQueryRunner();
-    const client = (await runner.connect().catch((error: unknown) => {
+    const session = (await runner.connect().catch((error: unknown) => {
       throw unavailable(error);
-    })) as pg.Client;
+    })) as Session;
     try {
       return await work(runner);
     } catch (error) {
       // TypeORM releases a runner as soon as its connection breaks.
       const lost = runner.isReleased || meansLoss(error);
-      if (lost) hangUp(client);
+      if (lost) session.hangUp();
       else if (runner.isTransactionActive)
-        await runner.query('ROLLBACK').catch(() => hangUp(client));
+        await runner.query('ROLLBACK').catch(() => session.hangUp());
       throw lost ? unavailable(error) : error;
     } finally {
       await runner.release();
     }
   }
+}
+
+function refuseIfTimeout(error: unknown): never {
+  throw isTimeout(error) ? timedOut(error) : error;
 }
 
 async function retryingCollisions<T>(attempt: () => Promise<T>): Promise<T> {

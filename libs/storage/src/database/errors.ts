@@ -3,9 +3,12 @@ import { Refusal } from '#libs/registry';
 /** Storage cannot be opened. The message is one line that names the cause and the fix. */
 export class StorageError extends Error {}
 
-// SQLSTATE: connection faults, lack of resources, shutdown, and a primary that became a standby.
-const LOSS = /^(08(?!P01)|53|57P0|25006)/;
+// SQLSTATE: connection faults, lack of resources, shutdown, a session that ran out of time, and a
+// primary that became a standby.
+const LOSS = /^(08(?!P01)|53|57P0|25P0[34]|25006)/;
 const COLLISION = /^(40001|40P01)$/;
+const LOCK_TIMEOUT = '55P03';
+const STATEMENT_TIMEOUT = '57014';
 
 /** The SQLSTATE or system code of an error, which TypeORM copies from the driver's. */
 export function codeOf(error: unknown): string {
@@ -20,6 +23,23 @@ export function meansLoss(error: unknown): boolean {
 /** A deadlock or a serialization failure: the work was rolled back, and may be tried again. */
 export function isCollision(error: unknown): boolean {
   return COLLISION.test(codeOf(error));
+}
+
+export function isLockTimeout(error: unknown): boolean {
+  return codeOf(error) === LOCK_TIMEOUT;
+}
+
+export function isTimeout(error: unknown): boolean {
+  return isLockTimeout(error) || codeOf(error) === STATEMENT_TIMEOUT;
+}
+
+export function timedOut(cause: unknown): Refusal {
+  const message = isLockTimeout(cause)
+    ? 'Another change holds a lock that this request needs. Try again shortly.'
+    : 'The database took too long to answer. Try again shortly.';
+  return Object.assign(new Refusal('database-unavailable', message, { retryAfterSeconds: 2 }), {
+    cause,
+  });
 }
 
 export function unavailable(cause?: unknown): Refusal {

@@ -3,15 +3,25 @@ import pg from 'pg';
 import { DataSource, type DataSourceOptions, MigrationExecutor } from 'typeorm';
 import type { PostgresSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
-import { CONNECT_TIMEOUT_MS, Connections } from './connections.js';
+import { AUTH_METHOD_REFUSED } from './auth-methods.js';
+import { Connections } from './connections.js';
 import { findMigrations } from './discovery.js';
 import { codeOf, StorageError } from './errors.js';
+import {
+  checkMayCreateDatabase,
+  checkPrivileges,
+  checkServer,
+  checkTakesWrites,
+  READ_ONLY_ADVICE,
+} from './server-checks.js';
+import type { Session } from './session.js';
+import { CONNECT_TIMEOUT_MS, LONG_STATEMENT_TIMEOUT_MS } from './time-limits.js';
 
 export type DatabaseState =
   'up to date' | 'to be migrated at the next start' | 'to be created at the first start';
 
-const OLDEST_SERVER = 14;
 const MIGRATION_LOCK = "SELECT pg_advisory_lock(hashtextextended('migrations', 7411))";
+const MIGRATION_LIMITS = `SET statement_timeout = ${LONG_STATEMENT_TIMEOUT_MS}; SET lock_timeout = 0`;
 const NO_SUCH_DATABASE = '3D000';
 const ALREADY_CREATED = ['42P04', '23505'];
 const STILL_STARTING = ['ECONNREFUSED', 'ECONNRESET', '57P03'];
@@ -28,8 +38,9 @@ export function dataSourceOptions(pool: pg.PoolConfig): DataSourceOptions & { ty
 }
 
 /** Creates the database if it is missing, and brings its tables up to this release. */
-export async function prepareDatabase(settings: PostgresSettings, logger: Logger): Promise<void> {
-  const connections = new Connections(settings);
+export async function prepareDatabase(connections: Connections, logger: Logger): Promise<void> {
+  const { settings } = connections;
+  for (const note of settings.notes ?? []) logger.warn(note);
   try {
     const client = await connectPatiently(connections, settings.database);
     await checkServer(client).finally(() => client.end());
@@ -39,21 +50,33 @@ export async function prepareDatabase(settings: PostgresSettings, logger: Logger
   }
 }
 
-/** Throws what would stop a start, and changes nothing. */
+/** Throws what would stop a start or a write, and changes nothing. */
 export async function inspectDatabase(settings: PostgresSettings): Promise<DatabaseState> {
   const connections = new Connections(settings);
   try {
-    const client = await connections.connect();
-    await checkServer(client).finally(() => client.end());
-    const pending = await withMigrations(connections, pendingMigrations);
-    return pending.length === 0 ? 'up to date' : 'to be migrated at the next start';
+    const client = await connections.connect().catch((error: unknown) => {
+      if (codeOf(error) !== NO_SUCH_DATABASE) throw error;
+    });
+    if (client === undefined) {
+      const server = await connections.connect('postgres');
+      await checkMayCreateDatabase(server, settings.database).finally(() => server.end());
+      return 'to be created at the first start';
+    }
+    try {
+      await checkServer(client);
+      checkTakesWrites(client);
+      const pending = await withMigrations(connections, pendingMigrations);
+      await checkPrivileges(client, { isMigrationDue: pending.length > 0 });
+      return pending.length === 0 ? 'up to date' : 'to be migrated at the next start';
+    } finally {
+      await client.end();
+    }
   } catch (error) {
-    if (codeOf(error) === NO_SUCH_DATABASE) return 'to be created at the first start';
     throw explain(error, settings);
   }
 }
 
-async function connectPatiently(connections: Connections, name: string): Promise<pg.Client> {
+async function connectPatiently(connections: Connections, name: string): Promise<Session> {
   const deadline = Date.now() + CONNECT_TIMEOUT_MS;
   for (;;) {
     try {
@@ -67,7 +90,7 @@ async function connectPatiently(connections: Connections, name: string): Promise
   }
 }
 
-async function createDatabase(connections: Connections, name: string): Promise<pg.Client> {
+async function createDatabase(connections: Connections, name: string): Promise<Session> {
   const client = await connections.connect('postgres');
   try {
     await client.query(
@@ -81,22 +104,9 @@ async function createDatabase(connections: Connections, name: string): Promise<p
   return connections.connect();
 }
 
-async function checkServer(client: pg.Client): Promise<void> {
-  const { rows } = await client.query<{ major: number; encoding: string }>(
-    `SELECT current_setting('server_version_num')::int / 10000 AS major,
-            current_setting('server_encoding') AS encoding`,
-  );
-  const { major = 0, encoding } = rows[0] ?? {};
-  if (major < OLDEST_SERVER) {
-    throw new StorageError(`PostgreSQL ${major} is too old. Use ${OLDEST_SERVER} or later.`);
-  }
-  if (encoding !== 'UTF8') {
-    throw new StorageError(`The database is in ${encoding}. Create it with ENCODING 'UTF8'.`);
-  }
-}
-
 function migrate(connections: Connections, logger: Logger): Promise<void> {
   return withMigrations(connections, async (executor, source) => {
+    await source.query(MIGRATION_LIMITS);
     await source.query(MIGRATION_LOCK);
     const pending = await pendingMigrations(executor);
     if (pending.length === 0) return;
@@ -121,7 +131,7 @@ async function withMigrations<T>(
   work: (executor: MigrationExecutor, source: DataSource) => Promise<T>,
 ): Promise<T> {
   const source = await new DataSource({
-    ...dataSourceOptions({ ...connections.poolConfig(), max: 1 }),
+    ...dataSourceOptions(connections.poolConfig(1, { holdsLocks: true })),
     migrations: await findMigrations(),
     migrationsTableName: 'contracts_migrations',
   }).initialize();
@@ -144,7 +154,13 @@ function explain(error: unknown, { host, port, database }: PostgresSettings): St
 function adviceFor(code: string): string {
   if (code === '28P01') return 'Check POSTGRES_USER and POSTGRES_PASSWORD, or DATABASE_URL.';
   if (code === '28000') return 'Check POSTGRES_USER and POSTGRES_SSL, or DATABASE_URL.';
-  if (code === '42501') return 'Create the database with this user as its owner.';
+  if (code === AUTH_METHOD_REFUSED) {
+    return 'Your require_auth or channel_binding rules it out. Channel binding needs TLS and scram-sha-256 in pg_hba.conf.';
+  }
+  if (code === '42501' || code === '3F000') {
+    return 'Make this user the owner of the database, or grant it USAGE and CREATE on the schema.';
+  }
+  if (code === '25006') return READ_ONLY_ADVICE;
   if (code === '42P07') return 'It holds other tables: name an empty one in POSTGRES_DATABASE.';
   if (/CERT|TLS|SSL|SIGNATURE/.test(code)) return 'Check POSTGRES_SSL and POSTGRES_SSL_CA.';
   return 'Check that PostgreSQL runs there, and POSTGRES_HOST, POSTGRES_PORT and POSTGRES_SSL, or DATABASE_URL.';

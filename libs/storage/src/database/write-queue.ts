@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import PQueue from 'p-queue';
 import { Refusal } from '#libs/registry';
 
@@ -7,7 +8,7 @@ export interface WriteLimits {
   waitMs: number;
 }
 
-/** A write that waits for a lock holds a connection, so writes must never be able to hold them all. */
+/** Bounds how many writes run at once, how many wait for their turn, and for how long. */
 export class WriteQueue {
   private readonly queue: PQueue;
 
@@ -15,15 +16,19 @@ export class WriteQueue {
     this.queue = new PQueue({ concurrency: limits.running });
   }
 
-  async run<T>(write: () => Promise<T>): Promise<T> {
+  async run<T>(
+    write: () => Promise<T>,
+    { waitMs = this.limits.waitMs, priority = 0 } = {},
+  ): Promise<T> {
     if (this.queue.size >= this.limits.waiting) throw busy();
     const patience = new AbortController();
-    const timer = setTimeout(() => patience.abort(busy()), this.limits.waitMs);
-    const start = (): Promise<T> => {
+    const timer = setTimeout(() => patience.abort(busy()), waitMs);
+    // Bound, or a write would run under the leases of the one whose end let it start.
+    const start = AsyncResource.bind((): Promise<T> => {
       clearTimeout(timer);
       return write();
-    };
-    return this.queue.add(start, { signal: patience.signal });
+    });
+    return this.queue.add(start, { signal: patience.signal, priority });
   }
 }
 

@@ -30,9 +30,10 @@ export class PostgresOutbox implements Outbox {
   constructor(private readonly database: Database) {}
 
   async forward(send: (events: ContractEvent[]) => Promise<void>): Promise<boolean> {
-    const forwarded = await this.database.withLock('outbox', async () => {
+    const forwarded = await this.database.withLock('outbox', async (lost) => {
       const rows = await this.database.query<{ id: string; event: ContractEvent }>(OLDEST_UNSENT);
       if (rows.length === 0) return false;
+      lost.throwIfAborted();
       await send(rows.map(({ event }) => event));
       const sent = { id: Any(rows.map(({ id }) => id)) };
       await this.database.run((manager) =>

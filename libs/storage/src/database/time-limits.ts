@@ -1,0 +1,17 @@
+// Every wait on PostgreSQL, in milliseconds. docs/deployment.md lists them for operators.
+
+/** For each host, unless `connect_timeout` says otherwise. */
+export const CONNECT_TIMEOUT_MS = 5000;
+
+/** The server ends a session that holds a lock or a transaction and says nothing for this long. */
+export const LEASE_MS = 12_000;
+
+/** These two hold where the server, the role or `options` sets none. */
+export const STATEMENT_TIMEOUT_MS = 30_000;
+export const LOCK_TIMEOUT_MS = 5000;
+
+/** For a statement of a migration, a restore or a backup. */
+export const LONG_STATEMENT_TIMEOUT_MS = 600_000;
+
+/** How long a write keeps trying for rows that others have locked. It outlasts a lease. */
+export const BLOCKED_WRITE_MS = 18_000;
