@@ -14,6 +14,8 @@ export interface Identity {
   /** Owns proposals. Each authenticator has a prefix of its own. */
   id: string;
   name: string;
+  /** Who this is on GitHub: a `login` or an `org/team`. */
+  login?: string;
   grants: readonly Grant[];
   /** While true, the same credentials need no second look. It runs on every request. */
   isCurrent(): boolean;

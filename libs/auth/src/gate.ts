@@ -58,6 +58,7 @@ export class Gate {
       const caller: Caller = {
         id: identity.id,
         name: identity.name,
+        ...(identity.login && { login: identity.login }),
         grants: [...identity.grants, ...this.anonymous.grants],
         maxOpenProposals: this.settings.limits.openProposals || undefined,
       };

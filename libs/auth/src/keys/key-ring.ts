@@ -58,7 +58,8 @@ export class KeyRing implements Authenticator {
     const until = digest === key.digest ? expiry : Math.min(expiry, Number(key.formerExpiresAt));
     if (until <= Date.now()) throw refused('was replaced by a rotation');
     const isCurrent = (): boolean => this.byDigest === byDigest && Date.now() < until;
-    return { id: `key:${key.id}`, name: key.name, grants: key.grants, isCurrent };
+    const { id, name, owner, grants } = key;
+    return { id: `key:${id}`, name, login: owner ?? undefined, grants, isCurrent };
   }
 
   /** A new key can arrive before the news of it. Wrong ones cause one reading a second at most. */

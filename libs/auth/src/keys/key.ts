@@ -4,6 +4,8 @@ import type { AuditEntry, Grant } from '#libs/registry';
 export interface ApiKey {
   id: string;
   name: string;
+  /** The GitHub `login` or `org/team` behind it. */
+  owner: string | null;
   grants: Grant[];
   digest: string;
   /** Of the secret before the last rotation, which works until `formerExpiresAt`. */

@@ -14,6 +14,7 @@ import { digestOf, newSecret, type ApiKey, type KeyChange, type KeyStore } from 
 
 export interface KeyRequest {
   name: string;
+  owner?: string;
   grants: Grant[];
   expiresAt?: Date;
 }
@@ -38,7 +39,7 @@ export class Keys {
 
   async create(caller: Caller, request: KeyRequest): Promise<IssuedKey> {
     requireSignedIn(caller);
-    const { name, expiresAt = null } = request;
+    const { name, owner = null, expiresAt = null } = request;
     const grants = request.grants.map(normalizeGrant);
     if (!administersAll(caller, grants)) throw tooWide(caller);
     if (isPast(expiresAt)) {
@@ -48,6 +49,7 @@ export class Keys {
     const key: ApiKey = {
       id: randomBytes(8).toString('hex'),
       name,
+      owner,
       grants,
       digest: digestOf(secret),
       formerDigest: null,

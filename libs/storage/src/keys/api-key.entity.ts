@@ -5,6 +5,7 @@ import type { ApiKey } from '#libs/auth';
 export class ApiKeyEntity implements ApiKey {
   @PrimaryColumn('text') id!: string;
   @Column('text') name!: string;
+  @Column('text', { nullable: true }) owner!: string | null;
   @Column('json') grants!: ApiKey['grants'];
   @Column('text') digest!: string;
   @Column('text', { name: 'former_digest', nullable: true }) formerDigest!: string | null;

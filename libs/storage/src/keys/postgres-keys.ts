@@ -11,17 +11,18 @@ export class PostgresKeys implements KeyStore {
 
   all(): Promise<ApiKey[]> {
     return this.database.run((manager) =>
-      manager.find(ApiKeyEntity, { order: { createdAt: 'ASC', id: 'ASC' } }),
+      manager.getRepository(ApiKeyEntity).find({ order: { createdAt: 'ASC', id: 'ASC' } }),
     );
   }
 
   change(id: string, decide: Parameters<KeyStore['change']>[1]): Promise<ApiKey> {
     return this.database.transaction(async (tx) => {
       const lock = { mode: 'pessimistic_write' } as const;
-      const stored = await tx.manager.findOne(ApiKeyEntity, { where: { id }, lock });
+      const keys = tx.manager.getRepository(ApiKeyEntity);
+      const stored = await keys.findOne({ where: { id }, lock });
       const change = decide(stored ?? undefined);
       if ('entry' in change) {
-        await tx.manager.upsert(ApiKeyEntity, change.key, ['id']);
+        await keys.upsert(change.key, ['id']);
         await new PostgresWriter(tx).audit([change.entry]);
         tx.announce(TAG);
       }
