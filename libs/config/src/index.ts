@@ -5,3 +5,4 @@ export * from './kafka.js';
 export * from './postgres.js';
 export * from './review.js';
 export * from './settings.js';
+export type { WebSettings } from './web.js';

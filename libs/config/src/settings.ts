@@ -9,6 +9,7 @@ import { type Environment, SettingError } from './environment.js';
 import { type KafkaSettings, namesKafka, readKafkaSettings } from './kafka.js';
 import { namesPostgres, type PostgresSettings, readPostgresSettings } from './postgres.js';
 import { readReviewSettings, type ReviewSettings } from './review.js';
+import { readWebSettings, type WebSettings } from './web.js';
 
 /** The command that runs. Only `serve` has embedded parts. */
 export type ServerRole = 'serve' | 'api' | 'reader';
@@ -32,6 +33,7 @@ export interface Settings {
   /** The server's default. */
   policy: Policy;
   access: AccessSettings;
+  web: WebSettings;
   review: ReviewSettings;
   log: { level: (typeof LOG_LEVELS)[number]; format: (typeof LOG_FORMATS)[number] | undefined };
 }
@@ -58,6 +60,7 @@ export function readSettings(environment: Environment, role: ServerRole): Settin
       role === 'reader'
         ? readAccessSettings(environment, readerHost, 'READER_HOST')
         : readAccessSettings(environment, host, 'RESTAPI_HOST'),
+    web: readWebSettings(environment),
     review: readReviewSettings(environment, role),
     log: {
       level: environment.choice('CONTRACTS_LOG_LEVEL', LOG_LEVELS) ?? 'info',

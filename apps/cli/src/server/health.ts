@@ -30,11 +30,13 @@ export function healthRoutes({ database, relay, reader }: HealthParts): FastifyP
 
   return (app, _options, done) => {
     app.get('/health/live', PUBLIC, (_request, reply) => answer(reply, consumer()));
-    app.get('/health/ready', PUBLIC, async (_request, reply) => {
-      const { state = 'down', writes } = (await askDatabase()) ?? {};
-      const reported = { ...events(), ...(writes && { writes }) };
-      return answer(reply, { database: state, ...consumer() }, reported);
-    });
+    for (const url of ['/health', '/health/ready']) {
+      app.get(url, PUBLIC, async (_request, reply) => {
+        const { state = 'down', writes } = (await askDatabase()) ?? {};
+        const reported = { ...events(), ...(writes && { writes }) };
+        return answer(reply, { database: state, ...consumer() }, reported);
+      });
+    }
     done();
   };
 }

@@ -1,5 +1,5 @@
 import Fastify, { type FastifyPluginCallback } from 'fastify';
-import { createReader } from '#apps/reader';
+import { startReader } from '#apps/reader';
 import { type ApiParts, createApi, guardListener, logRequests, requestIdOf } from '#apps/rest-api';
 import type { Settings } from '#libs/config';
 import { OutboxRelay } from '#libs/events';
@@ -37,8 +37,7 @@ export async function startServer(
   const parts = { settings, database, registry, logger };
 
   const events = openTransport(settings, logger, shutdown);
-  const reader = settings.role === 'api' ? undefined : createReader({ ...parts, events });
-  await reader?.start();
+  const reader = settings.role === 'api' ? undefined : await startReader({ ...parts, events });
   shutdown.add('reader', () => reader?.stop());
   const relay = new OutboxRelay(new PostgresOutbox(database), events, logger);
   relay.start();
