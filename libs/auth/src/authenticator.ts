@@ -15,7 +15,7 @@ export interface Identity {
   id: string;
   name: string;
   /** Who this is on GitHub: a `login` or an `org/team`. */
-  login?: string;
+  owner?: string;
   grants: readonly Grant[];
   /** While true, the same credentials need no second look. It runs on every request. */
   isCurrent(): boolean;

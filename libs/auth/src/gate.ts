@@ -58,7 +58,7 @@ export class Gate {
       const caller: Caller = {
         id: identity.id,
         name: identity.name,
-        ...(identity.login && { login: identity.login }),
+        ...(identity.owner && { owner: identity.owner }),
         grants: [...identity.grants, ...this.anonymous.grants],
         maxOpenProposals: this.settings.limits.openProposals || undefined,
       };

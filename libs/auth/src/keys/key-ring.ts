@@ -59,7 +59,7 @@ export class KeyRing implements Authenticator {
     if (until <= Date.now()) throw refused('was replaced by a rotation');
     const isCurrent = (): boolean => this.byDigest === byDigest && Date.now() < until;
     const { id, name, owner, grants } = key;
-    return { id: `key:${id}`, name, login: owner ?? undefined, grants, isCurrent };
+    return { id: `key:${id}`, name, owner: owner ?? undefined, grants, isCurrent };
   }
 
   /** A new key can arrive before the news of it. Wrong ones cause one reading a second at most. */
