@@ -40,6 +40,8 @@ export interface Break extends Observation {
    * `users.GetUser#2:string>int32`. Equal causes are reported once, and a waiver is for one cause.
    */
   cause: string;
+  /** Whether the cause lies in an imported file, and is shown where this one uses it. */
+  isImported?: boolean;
   /** Confluent's own name for it, where it breaks that class and `rule` is buf's. */
   confluentRule?: string;
 }

@@ -5,7 +5,6 @@ import {
   declarationsIn,
   isExtension,
   isService,
-  kindOf,
   labelOf,
   modelOf,
   placeOf,
@@ -38,11 +37,18 @@ function takenBy(file: FileModel): Map<string, Taken> {
   return taken;
 }
 
+/** From the descriptor alone, so that a caller may leave the imports out. */
 export function declaredNames(schema: Schema): DeclaredName[] {
-  return Array.from(takenBy(modelOf(schema)), ([name, { declaration, isValue }]) => ({
-    name,
-    kind: isValue ? 'value' : kindOf(declaration),
-  }));
+  const file = descriptorOf(schema);
+  const named = (kind: DeclaredName['kind'], items: { name: string }[]): DeclaredName[] =>
+    items.map(({ name }) => ({ kind, name: file.package ? `${file.package}.${name}` : name }));
+  return [
+    ...named('message', file.messageType),
+    ...named('enum', file.enumType),
+    ...named('service', file.service),
+    ...named('extension', file.extension),
+    ...file.enumType.flatMap(({ value }) => named('value', value)),
+  ];
 }
 
 export function redefinitions(schema: Schema, other: Schema): Redefinition[] {

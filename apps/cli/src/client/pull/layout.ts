@@ -1,10 +1,17 @@
 import type { Contract } from '#libs/client';
-import { importStatementsOf, isBuiltIn, isWellKnown, sha256 } from '#libs/formats';
+import {
+  besideFile,
+  builtInText,
+  EXTENSIONS,
+  FileNames,
+  importStatementsOf,
+  isBuiltIn,
+  isPortable,
+  isWellKnown,
+  sha256,
+  usualName,
+} from '#libs/formats';
 import { Failure } from '../shell/failures.js';
-import { besideFile } from '../tree/links.js';
-import { builtInText } from '../tree/plain.js';
-import { EXTENSIONS, typeByExtension } from '../tree/read-file.js';
-import { FileNames, isPortable } from '../tree/write.js';
 import { nameOf } from './fetcher.js';
 
 export interface Placed {
@@ -97,12 +104,6 @@ function freeName(contract: Contract, taken: FileNames, warn: (text: string) => 
   const why = obstacle === null ? 'is no safe file name' : `clashes with "${obstacle}"`;
   warn(`${nameOf(contract)} is written as ${name}, because "${usual}" ${why}.`);
   return name;
-}
-
-function usualName({ path, schemaType }: Contract): string {
-  const type = typeByExtension(path);
-  const isFitting = type === schemaType || (type === 'JSON' && schemaType === 'AVRO');
-  return isFitting ? path : path + EXTENSIONS[schemaType];
 }
 
 function bySubject(a: Contract, b: Contract): number {

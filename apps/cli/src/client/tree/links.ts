@@ -1,6 +1,5 @@
-import path from 'node:path';
 import type { SchemaType } from '#libs/client';
-import { importsOf, type ImportStatement } from '#libs/formats';
+import { besideFile, importsOf, type ImportStatement } from '#libs/formats';
 import { avroNamesOf } from './avro-names.js';
 import { parseLeniently } from './read-file.js';
 import { InvalidFiles, locate, type References, type Source } from './source.js';
@@ -80,14 +79,6 @@ function spellingsOf(source: Source, name: string): string[] {
   const base = addressOf(source.text);
   const address = URL.canParse(name, base) ? [new URL(name, base).href] : [];
   return [...address, besideFile(source.path, name), name];
-}
-
-/** The file that a relative `$ref` in `from` names. */
-export function besideFile(from: string, reference: string): string {
-  const name = reference.replace(/(%[\da-f]{2})+/gi, (escapes) =>
-    Buffer.from(escapes.replaceAll('%', ''), 'hex').toString(),
-  );
-  return path.posix.join(name.startsWith('/') ? '.' : path.posix.dirname(from), name);
 }
 
 function addressOf(text: string): string | undefined {

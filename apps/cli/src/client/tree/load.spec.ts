@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from '@jest/globals';
+import { builtInText } from '#libs/formats';
 import { folderForEachTest } from '../testing/trees.js';
-import { builtInText } from './plain.js';
 
 const P = 'syntax = "proto3";';
 const stage = folderForEachTest();

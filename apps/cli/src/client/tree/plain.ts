@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { SchemaType } from '#libs/client';
-import { BUILT_IN_PROTOS, importsOf, isBuiltIn, isWellKnown } from '#libs/formats';
+import { besideFile, importsOf, isCopyOfBuiltIn } from '#libs/formats';
 import { bufModulesIn, importPathOf } from './buf.js';
-import { besideFile } from './links.js';
 import { isSmallEnough, readSaved, typeByContent, typeByExtension } from './read-file.js';
 import { mapReportingAll, type Source } from './source.js';
 import { placeholdersOf, type Placeholders } from './subjects.js';
@@ -46,14 +45,4 @@ function typeOf(file: string): SchemaType | undefined {
   const type = typeByExtension(file);
   if (type !== 'JSON' || /\.schema\.json$/i.test(file)) return type;
   return isSmallEnough(file) ? typeByContent(fs.readFileSync(file)) : undefined;
-}
-
-/** The registry has these already, and `pull` writes them beside the contracts. */
-function isCopyOfBuiltIn(importPath: string, text: string): boolean {
-  if (!isBuiltIn(importPath)) return false;
-  return isWellKnown(importPath) || builtInText(importPath) === text.replaceAll('\r\n', '\n');
-}
-
-export function builtInText(name: string): string {
-  return fs.readFileSync(path.join(BUILT_IN_PROTOS, name), 'utf8');
 }

@@ -1,45 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { sha256 } from '#libs/formats';
+import { FileNames, isPortable, sha256 } from '#libs/formats';
 import { Failure } from '../shell/failures.js';
 import { shown } from './read-file.js';
-
-const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
-const LONGEST_NAME_BYTES = 255;
-
-/** Whether a name means a plain file inside the folder on every system. Hidden ones do not count. */
-export function isPortable(name: string): boolean {
-  return name
-    .split('/')
-    .every(
-      (part) =>
-        !/^$|^\.|[. ]$|[\p{Cc}\p{Cs}\\:*?"<>|]|~\d/u.test(part) &&
-        !WINDOWS_DEVICE.test(part) &&
-        Buffer.byteLength(part) <= LONGEST_NAME_BYTES,
-    );
-}
-
-/** The names that are in use, as a disk that ignores case and Unicode form sees them. */
-export class FileNames {
-  private readonly spellings = new Map<string, { spelling: string; name: string }>();
-
-  /** Takes `name`, or gives the name that is in its way. */
-  claim(name: string): string | undefined {
-    const parts = name.split('/');
-    // A folder is spelled with its slash, so that it cannot share a name with a file.
-    const steps = parts.map((_, index) => {
-      const prefix = parts.slice(0, index + 1).join('/');
-      const key = prefix.normalize('NFC').toUpperCase().toLowerCase();
-      return { key, spelling: prefix === name ? name : `${prefix}/` };
-    });
-    for (const { key, spelling } of steps) {
-      const taken = this.spellings.get(key);
-      if (taken && (taken.spelling !== spelling || spelling === name)) return taken.name;
-    }
-    for (const { key, spelling } of steps) this.spellings.set(key, { spelling, name });
-    return undefined;
-  }
-}
 
 export interface TreeUpdate {
   /** Texts by file name. */

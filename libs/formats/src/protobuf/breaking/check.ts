@@ -26,6 +26,7 @@ export interface Rule<Subject> {
 /** What a finding says. Notes with one cause become one finding, whichever checks wrote them. */
 export interface Note {
   cause: string;
+  isImported?: boolean;
   at: Anchor;
   message: string;
   fix: string;

@@ -44,6 +44,7 @@ export class Findings {
         fix: note.fix,
         ...placeOf(note.at),
         cause: note.cause,
+        ...(note.isImported && { isImported: true }),
         ...(confluent && { confluentRule: confluent.id }),
       };
     });
@@ -67,6 +68,7 @@ export class Findings {
     const { path } = note.at.file;
     return {
       cause: note.cause,
+      isImported: true,
       at: via,
       message: `${via.fullName} depends on "${path}", which differs from the earlier definition. ${note.message}`,
       fix: `Import a version without that change, or mend "${path}" first. ${note.fix}`,
