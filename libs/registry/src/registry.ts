@@ -14,6 +14,8 @@ import { ProposalDetailsLoader } from './proposals/proposal-details.js';
 import { ProposalChecker } from './proposals/proposal-checker.js';
 import { Reviews } from './proposals/reviews.js';
 import { ReviewedSourceReader } from './proposals/reviewed-sources.js';
+import { VersionPreparer } from './publish/prepare.js';
+import { VersionImporter } from './transfer/version-importer.js';
 import { VersionPublisher } from './publish/version-publisher.js';
 import { Compiler } from './compile/compiler.js';
 import { Submissions } from './publish/submissions.js';
@@ -26,7 +28,7 @@ export interface RegistryParts {
   defaults: Policy;
 }
 
-/** The use cases, and the steps that further use cases are made of. */
+/** The use cases, and what Confluent's layer shares with them. */
 export interface Registry {
   submissions: Submissions;
   deletions: Deletions;
@@ -34,52 +36,46 @@ export interface Registry {
   proposals: Proposals;
   reviews: Reviews;
   proposalRecovery: ProposalRecovery;
+  importer: VersionImporter;
   contracts: ContractQueries;
   comparisons: Comparisons;
   policies: Policies;
-  steps: {
-    compiler: Compiler;
-    publisher: VersionPublisher;
-    compatibilityChecker: CompatibilityChecker;
-    schemas: CompiledSchemaCache;
-  };
+  compiler: Compiler;
+  schemas: CompiledSchemaCache;
 }
 
 export function createRegistry({ store, engine, defaults }: RegistryParts): Registry {
   const policies = new Policies(store, defaults);
   const schemas = new CompiledSchemaCache(engine);
+  const compatibility = new CompatibilityChecker(engine, schemas);
   const compiler = new Compiler(engine, schemas);
-  const compatibilityChecker = new CompatibilityChecker(engine, schemas);
-  const versionChecks = new VersionChecks(engine, compatibilityChecker, schemas);
-  const publisher = new VersionPublisher(policies, versionChecks, schemas);
+  const publisher = new VersionPublisher(schemas);
+  const preparer = new VersionPreparer(engine, schemas);
+  const pipeline = { compiler, preparer, checks: new VersionChecks(compatibility), publisher };
   const texts = new ReviewedSourceReader(engine, compiler);
-  const proposalChecker = new ProposalChecker(versionChecks, compatibilityChecker, policies);
-  const detailsLoader = new ProposalDetailsLoader(
-    store,
-    engine,
-    compatibilityChecker,
-    texts,
-    proposalChecker,
-    policies,
-  );
+  const checker = new ProposalChecker(pipeline, compatibility, policies);
+  const details = new ProposalDetailsLoader(store, engine, compatibility, texts, checker, policies);
   return {
-    submissions: new Submissions(store, engine, compiler, publisher),
-    deletions: new Deletions(store, policies, compatibilityChecker),
-    lifecycle: new Lifecycle(store, policies, versionChecks),
-    proposals: new Proposals(store, detailsLoader),
+    submissions: new Submissions(store, engine, policies, pipeline),
+    deletions: new Deletions(store, policies, compatibility),
+    lifecycle: new Lifecycle(store, policies, pipeline),
+    proposals: new Proposals(store, details),
     reviews: new Reviews(
       store,
       texts,
-      proposalChecker,
-      detailsLoader,
-      compatibilityChecker,
+      checker,
+      publisher,
+      details,
+      compatibility,
       schemas,
       policies,
     ),
-    proposalRecovery: new ProposalRecovery(store, engine, compiler, compatibilityChecker, policies),
+    proposalRecovery: new ProposalRecovery(store, engine, policies, pipeline),
+    importer: new VersionImporter(store, policies, compiler, compatibility),
     contracts: new ContractQueries(store, engine, schemas),
-    comparisons: new Comparisons(store, engine, compiler, compatibilityChecker, policies),
+    comparisons: new Comparisons(store, engine, compiler, compatibility, policies),
     policies,
-    steps: { compiler, publisher, compatibilityChecker, schemas },
+    compiler,
+    schemas,
   };
 }

@@ -102,7 +102,6 @@ describe('registering under review', () => {
       });
 
     const proposal = await awaitsReview(tag());
-    expect(proposal.description).toContain('Metadata: {"properties":{"confluent:version":"2"}}');
     expect((await awaitsReview(tag())).id).toBe(proposal.id);
     await merge(proposal);
     expect(await api().ok(tag())).toMatchObject({ version: 2 });

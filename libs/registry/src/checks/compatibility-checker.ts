@@ -1,6 +1,6 @@
-import type { ChangeKind, CompareOptions, Comparison, Schema, SchemaEngine } from '#libs/formats';
+import type { CompareOptions, Comparison, Memory, SchemaEngine } from '#libs/formats';
 import { findProposal, loadContract } from '../model/loading.js';
-import type { Metadata } from '../model/types.js';
+import type { PreparedVersion } from '../publish/prepare.js';
 import { directionOf, isTransitive, type Policy } from '../policy/policy.js';
 import type { Reader } from '../model/ports.js';
 import { isSameVersion } from '../model/subject.js';
@@ -10,30 +10,19 @@ import {
   remembered,
   type VersionEntry,
   type CheckScope,
-  type VersionHistory,
 } from '../model/version-history.js';
 import { grade, type ComparisonResult, type Grades } from './grading.js';
-import { labelAfter, roomBelow } from './semver-labels.js';
+import { labelAfter, roomBelow, type Compare } from './semver-labels.js';
 import { FieldHistoryCache } from './field-history-cache.js';
 import { UnusableSchema, type CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 
-/** A schema that wants a place in a subject's history. */
-export interface CheckInput {
-  history: VersionHistory;
-  policy: Policy;
-  version: number;
-  schema: Schema;
-  metadata: Metadata | null;
-  waivers: readonly string[] | 'all';
-}
+/** A schema and its place in a subject's history. */
+type CheckInput = Pick<PreparedVersion, 'history' | 'policy' | 'schema'> & { version: number };
 
-export interface CheckResult extends Grades {
+export interface CompatibilityResult extends Grades {
   semver: string;
   comparisons: ComparisonResult[];
 }
-
-/** Compares the applicant with one other version, each pair once. */
-type Compare = (other: VersionEntry) => Promise<Comparison>;
 
 const CANNOT_COMPARE: Comparison = {
   additions: [],
@@ -60,35 +49,31 @@ export class CompatibilityChecker {
     this.fieldHistory = new FieldHistoryCache(engine, schemas);
   }
 
-  async check(reader: Reader, checkInput: CheckInput, scope: CheckScope): Promise<CheckResult> {
-    const { history, policy, version, waivers } = checkInput;
-    const peers = around(peersOf(checkInput), version);
-    const run = checkInput.schema.schemaType === 'PROTOBUF' ? remembered(peers.below, scope) : [];
+  async check(
+    reader: Reader,
+    prepared: PreparedVersion,
+    scope: CheckScope,
+  ): Promise<CompatibilityResult> {
+    const { history, policy, waivers } = prepared;
+    const { version } = prepared.row;
+    const input = { ...prepared, version };
+    const peers = around(prepared.peers, version);
+    const run = input.schema.schemaType === 'PROTOBUF' ? remembered(peers.below, scope) : [];
     const direct = neighbours(peers.below, scope);
     const lastDeleted = direct.length === 0 ? run.at(-1) : undefined;
-    const fieldHistory = await this.fieldHistory.behind(
-      reader,
-      run,
-      lastDeleted ? [lastDeleted] : direct,
-    );
-    const compare = this.comparer(reader, checkInput, (other) => ({
-      memory: fieldHistory.get(other.version),
-    }));
+    const behind = lastDeleted ? [lastDeleted] : direct;
+    const memories = await this.fieldHistory.behind(reader, run, behind);
+    const compare = this.comparer(reader, input, memories);
 
     const comparisons: ComparisonResult[] = [];
     const transitive = isTransitive(policy.compatibility);
     for (const other of neighbours(peers.below, scope, transitive)) {
-      comparisons.push({
-        other,
-        isLater: false,
-        breaks: (await compare(other)).breaks,
-        waivers: [],
-      });
+      const { breaks } = await compare(other);
+      comparisons.push({ other, isLater: false, breaks, waivers: [] });
     }
     if (lastDeleted !== undefined) {
-      const memory = fieldHistory.get(lastDeleted.version);
-      const recall = this.comparer(reader, checkInput, () => ({ memory, deleted: true }));
-      const breaks = (await recall(lastDeleted)).breaks.filter((b) => b.breaks.includes('safety'));
+      const { breaks: all } = await this.comparer(reader, input, memories, true)(lastDeleted);
+      const breaks = all.filter((found) => found.breaks.includes('safety'));
       comparisons.push({ other: lastDeleted, isLater: false, breaks, waivers: [] });
     }
     for (const other of neighbours(peers.above, scope, transitive)) {
@@ -101,11 +86,15 @@ export class CompatibilityChecker {
     const own = history.entries.find((entry) => entry.version === version);
     if (own?.state === 'deleted') return { findings, waived, comparisons, semver: own.semver };
     const { below, above } = around(history.entries, version);
-    const changeWith = async (other: VersionEntry): Promise<ChangeKind> =>
-      (await compare(other)).change;
-    const semver = await labelAfter(below, scope, changeWith);
-    findings.push(...(await roomBelow(above, semver, changeWith)));
+    const semver = await labelAfter(below, scope, compare);
+    findings.push(...(await roomBelow(above, semver, compare)));
     return { findings, waived, comparisons, semver };
+  }
+
+  /** The semver label alone, for a version that is not being checked. */
+  label(reader: Reader, input: CheckInput, scope: CheckScope): Promise<string> {
+    const { below } = around(input.history.entries, input.version);
+    return labelAfter(below, scope, this.comparer(reader, input, new Map()));
   }
 
   /** Compares two stored versions, or says that it cannot. */
@@ -122,16 +111,17 @@ export class CompatibilityChecker {
 
   private comparer(
     reader: Reader,
-    checkInput: CheckInput,
-    recalling: (other: VersionEntry) => Pick<CompareOptions, 'memory' | 'deleted'>,
+    { policy, schema, version }: CheckInput,
+    memories: Map<number, Memory | undefined>,
+    deleted?: boolean,
   ): Compare {
     const done = new Map<number, Promise<Comparison>>();
     const compare = async (other: VersionEntry): Promise<Comparison> => {
       const stored = await this.schemas.one(reader, other);
-      const options = { ...optionsOf(checkInput.policy), ...recalling(other) };
-      return other.version < checkInput.version
-        ? this.engine.compare(stored, checkInput.schema, options)
-        : this.engine.compare(checkInput.schema, stored, options);
+      const options = { ...optionsOf(policy), memory: memories.get(other.version), deleted };
+      return other.version < version
+        ? this.engine.compare(stored, schema, options)
+        : this.engine.compare(schema, stored, options);
     };
     return (other) => {
       const comparison = done.get(other.version) ?? orCannotCompare(() => compare(other));
@@ -155,19 +145,9 @@ async function orCannotCompare(compare: () => Promise<Comparison>): Promise<Comp
   }
 }
 
-/** With a compatibility group, only versions that share its metadata property are compared. */
-function peersOf({ history, policy, metadata }: CheckInput): VersionEntry[] {
-  const property = policy.confluent.compatibilityGroup;
-  if (property === undefined) return history.entries;
-  const group = metadata?.properties?.[property];
-  return history.entries.filter((entry) => entry.metadata?.properties?.[property] === group);
-}
-
 async function waiversOf(reader: Reader, entry: VersionEntry): Promise<string[]> {
   const id = entry.open?.action === 'add' ? entry.open.proposalId : undefined;
-  const proposal = await findProposal(
-    reader,
-    id ?? (await loadContract(reader, entry)).proposalId ?? 0,
-  );
+  const proposalId = id ?? (await loadContract(reader, entry)).proposalId;
+  const proposal = await findProposal(reader, proposalId ?? 0);
   return proposal?.changes.find((change) => isSameVersion(change, entry))?.waivers ?? [];
 }

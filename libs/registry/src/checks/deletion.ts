@@ -1,25 +1,22 @@
 import type { Finding } from '#libs/formats';
 import { groupBy } from '../model/group-by.js';
 import type { VersionKey } from '../model/types.js';
-import type { Policy } from '../policy/policy.js';
+import type { RegistryState } from '../policy/policies.js';
 import type { Reader } from '../model/ports.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
 import { LATEST } from '../model/selector.js';
-import { around, neighbours, select, type VersionHistory } from '../model/version-history.js';
+import { around, neighbours, select } from '../model/version-history.js';
 import type { CompatibilityChecker } from './compatibility-checker.js';
-import { error, warning } from '../model/findings.js';
+import { listFor, type Audience, type Caller } from '../model/access.js';
+import { Refusal } from '../model/errors.js';
+import { error, summarize, warning } from '../model/findings.js';
 import { blocks } from './grading.js';
 
-const NAMES_SHOWN = 10;
-
-/**
- * For each leaving version: an error if a contract, published or proposed, would lose an import.
- * The message names only the importers that `mayName` allows.
- */
+/** For each leaving version: an error if a contract, published or proposed, would lose an import. */
 export async function checkImporters(
   reader: Reader,
   leaving: readonly VersionKey[],
-  mayName: (subject: string) => boolean,
+  audience: Audience,
 ): Promise<(key: VersionKey) => Finding[]> {
   const leavesToo = indexByVersion(leaving);
   const remaining = (await reader.importers(leaving, 'direct')).filter((key) => !leavesToo(key));
@@ -27,27 +24,29 @@ export async function checkImporters(
   return (key) => {
     const importers = importersOf.get(nameOf(key)) ?? [];
     if (importers.length === 0) return [];
-    const names = importers
-      .filter(({ subject }) => mayName(subject))
-      .slice(0, NAMES_SHOWN)
-      .map(nameOf);
-    const others = importers.length - names.length;
-    if (others > 0) names.push(`${others} other ${others === 1 ? 'contract' : 'contracts'}`);
-    const message = `${nameOf(key)} is imported by ${names.join(', ')}.`;
+    const message = `${nameOf(key)} is imported by ${listFor(audience, importers)}.`;
     return [
       error({ rule: 'STILL_IMPORTED', message, fix: 'Delete or withdraw the importers first.' }),
     ];
   };
 }
 
+export async function refuseIfImported(
+  reader: Reader,
+  caller: Caller,
+  leaving: readonly VersionKey[],
+): Promise<void> {
+  const findings = leaving.flatMap(await checkImporters(reader, leaving, caller));
+  if (findings.length > 0) throw new Refusal('still-imported', summarize(findings), { findings });
+}
+
 /** What a reviewer should know before one published version goes. */
 export async function consequencesOfDeleting(
-  reader: Reader,
-  compatibilityChecker: CompatibilityChecker,
-  history: VersionHistory,
-  policy: Policy,
-  version: number,
+  checker: CompatibilityChecker,
+  { reader, histories, policyOf }: RegistryState,
+  { subject, version }: VersionKey,
 ): Promise<Finding[]> {
+  const [history, policy] = [histories.of(subject), policyOf(subject)];
   const { below, above } = around(history.entries, version);
   const findings: Finding[] = [];
   if (select(history, LATEST)?.version === version) {
@@ -63,7 +62,7 @@ export async function consequencesOfDeleting(
   }
   for (const before of neighbours(below, 'open')) {
     for (const after of neighbours(above, 'open')) {
-      const { breaks } = await compatibilityChecker.compareStored(reader, [before, after], policy);
+      const { breaks } = await checker.compareStored(reader, [before, after], policy);
       const first = breaks.find((found) => blocks(policy, found));
       if (first === undefined) continue;
       findings.push({

@@ -55,16 +55,8 @@ export function grade(
 }
 
 /** What the native API shows of a break. */
-export function observationOf({
-  rule,
-  breaks,
-  message,
-  fix,
-  path,
-  line,
-  column,
-}: Break): Observation {
-  return { rule, breaks, message, fix, path, line, column };
+export function observationOf({ cause, confluentRule, ...observation }: Break): Observation {
+  return observation;
 }
 
 function stateInWords(entry: VersionEntry): string {

@@ -1,5 +1,5 @@
 import type { Finding } from '#libs/formats';
-import type { Reference } from '../model/types.js';
+import type { PreparedVersion } from '../publish/prepare.js';
 import { nameOf } from '../model/subject.js';
 import {
   isLeaving,
@@ -11,14 +11,10 @@ import { error, warning } from '../model/findings.js';
 
 export const IMPORT_UNAVAILABLE = 'IMPORT_UNAVAILABLE';
 
-export type Place = Pick<Finding, 'path' | 'line' | 'column'>;
-
 /** Whether a stored version can take a new importer. */
 export function checkImport(
-  reference: Reference,
-  target: VersionEntry | undefined,
+  { target, place, ...reference }: PreparedVersion['imports'][number],
   scope: CheckScope,
-  place: Place,
 ): Finding[] {
   const imported = `The import "${reference.name}" is ${nameOf(reference)}, which`;
   const obstacle = whyUnusable(target, scope);
@@ -28,14 +24,9 @@ export function checkImport(
   }
   if (!target?.deprecation) return [];
   const { reason, successor } = target.deprecation;
-  return [
-    warning({
-      rule: 'IMPORT_DEPRECATED',
-      ...place,
-      message: `${imported} is deprecated: ${reason}`,
-      fix: successor === null ? 'Stop importing it.' : `Import ${successor} instead.`,
-    }),
-  ];
+  const message = `${imported} is deprecated: ${reason}`;
+  const fix = successor === null ? 'Stop importing it.' : `Import ${successor} instead.`;
+  return [warning({ rule: 'IMPORT_DEPRECATED', ...place, message, fix })];
 }
 
 function whyUnusable(

@@ -1,4 +1,4 @@
-import type { ChangeKind, Finding } from '#libs/formats';
+import type { Comparison, Finding } from '#libs/formats';
 import { compareLabels, highestLabel, modelOf, raise } from '../model/semver.js';
 import {
   isArriving,
@@ -10,8 +10,8 @@ import {
 } from '../model/version-history.js';
 import { error } from '../model/findings.js';
 
-/** The kind of change between the labelled version and another. */
-type ChangeWith = (other: VersionEntry) => Promise<ChangeKind>;
+/** Compares the labelled version with another. */
+export type Compare = (other: VersionEntry) => Promise<Comparison>;
 
 /**
  * The lowest label that is true after whichever version ends up before it. A deleted version's
@@ -20,7 +20,7 @@ type ChangeWith = (other: VersionEntry) => Promise<ChangeKind>;
 export async function labelAfter(
   below: readonly VersionEntry[],
   scope: CheckScope,
-  changeWith: ChangeWith,
+  compare: Compare,
 ): Promise<string> {
   const last = below.find(wasPublished);
   const settled: string[] = [];
@@ -29,11 +29,11 @@ export async function labelAfter(
   for (const other of neighbours(below, 'open')) {
     const sharesModel = last !== undefined && modelOf(last.semver) === modelOf(other.semver);
     const base = sharesModel ? highestLabel([other.semver, last.semver]) : other.semver;
-    (isArriving(other) ? leavingRoom : settled).push(raise(base, await changeWith(other)));
+    (isArriving(other) ? leavingRoom : settled).push(raise(base, (await compare(other)).change));
     isLastCovered ||= sharesModel && !isArriving(other);
   }
   if (last !== undefined && !isLastCovered)
-    settled.push(raise(last.semver, await changeWith(last)));
+    settled.push(raise(last.semver, (await compare(last)).change));
 
   // Room is left for pending versions to merge later, but a break that may yet be rejected starts
   // no model: that would move `?semver=1` and clear the `safety` memory.
@@ -47,22 +47,19 @@ export async function labelAfter(
 export async function roomBelow(
   above: readonly VersionEntry[],
   label: string,
-  changeWith: ChangeWith,
+  compare: Compare,
 ): Promise<Finding[]> {
   const [fixed, live] = [above.find(wasPublished), above.find(isPublished)];
   if (fixed === undefined) return [];
   const isBelow = compareLabels(label, fixed.semver) < 0;
   const staysTrue =
-    live === undefined || compareLabels(raise(label, await changeWith(live)), live.semver) <= 0;
+    live === undefined ||
+    compareLabels(raise(label, (await compare(live)).change), live.semver) <= 0;
   if (isBelow && staysTrue) return [];
   const later = isBelow && live !== undefined ? live : fixed;
-  return [
-    error({
-      rule: 'SEMVER_OVERTAKEN',
-      message:
-        `Version ${later.version} was published first, as ${later.semver}, ` +
-        'and no true label for this version fits below that.',
-      fix: 'Submit the contract again, so that it becomes the newest version.',
-    }),
-  ];
+  const message =
+    `Version ${later.version} was published first, as ${later.semver}, ` +
+    'and no true label for this version fits below that.';
+  const fix = 'Submit the contract again, so that it becomes the newest version.';
+  return [error({ rule: 'SEMVER_OVERTAKEN', message, fix })];
 }

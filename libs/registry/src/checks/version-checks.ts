@@ -1,104 +1,80 @@
-import type { Finding, Observation, Root, Schema, SchemaEngine } from '#libs/formats';
-import type { Change, Contract, Reference } from '../model/types.js';
-import type { Policy } from '../policy/policy.js';
-import { applyRules, isLintRule } from '../policy/team-rules.js';
+import type { Finding } from '#libs/formats';
+import { Refusal } from '../model/errors.js';
+import { about, error, isError, summarize } from '../model/findings.js';
 import type { Reader } from '../model/ports.js';
-import type { CheckScope, VersionHistory, VersionHistories } from '../model/version-history.js';
-import type { CheckInput, CheckResult, CompatibilityChecker } from './compatibility-checker.js';
-import { error } from '../model/findings.js';
-import { checkImport, type Place } from './references.js';
-import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
+import type { Version } from '../model/types.js';
+import type { CheckScope } from '../model/version-history.js';
+import { applyRules } from '../policy/team-rules.js';
+import type { PreparedVersion } from '../publish/prepare.js';
+import type { CompatibilityChecker, CompatibilityResult } from './compatibility-checker.js';
+import { checkPath, checkReservedFields, checkRules } from './previous-version.js';
+import { checkImport, IMPORT_UNAVAILABLE } from './references.js';
 
-/** A version that would be added: a submission, a reviewed file, or an undeletion. */
-export interface Addition extends CheckInput {
-  /** Those outside its own proposal. */
-  imports: (Reference & { place?: Place })[];
-  lint: readonly Observation[];
-  roots: readonly Root[];
-}
+/** Its `row` now holds its findings and its semver label. */
+export type CheckedVersion = PreparedVersion & Pick<CompatibilityResult, 'waived' | 'comparisons'>;
 
-type StoredParts = Pick<Addition, 'schema' | 'metadata' | 'lint' | 'roots'>;
+export const rowsOf = (versions: CheckedVersion[]): Version[] => versions.map(({ row }) => row);
 
-/** The one verdict on an addition: compatibility, its imports, and the team's rules. */
+/** Step two of every write: the one verdict on the versions that a proposal would add. */
 export class VersionChecks {
-  constructor(
-    private readonly engine: SchemaEngine,
-    private readonly compatibilityChecker: CompatibilityChecker,
-    private readonly schemas: CompiledSchemaCache,
-  ) {}
+  constructor(private readonly checker: CompatibilityChecker) {}
 
   async check(
     reader: Reader,
-    addition: Addition,
-    histories: VersionHistories,
+    versions: PreparedVersion[],
     scope: CheckScope,
-  ): Promise<CheckResult> {
-    const { history, policy, schema, imports, lint, roots } = addition;
-    const { path, text } = schema;
-    const checkResult = await this.compatibilityChecker.check(reader, addition, scope);
-    const findings = [
-      ...checkResult.findings,
-      ...(await this.repeatsDisabled(reader, addition)),
-      ...imports.flatMap((to) => checkImport(to, histories.entry(to), scope, to.place ?? { path })),
-      ...applyRules(policy.rules, { subject: history.subject, path, text, lint, roots }),
-    ];
-    return { ...checkResult, findings };
-  }
-
-  /** A stored version is compiled again only where a rule needs more than was recorded. */
-  async partsOf(reader: Reader, contract: Contract, { rules }: Policy): Promise<StoredParts> {
-    const { metadata, findings } = contract;
-    const schema = await this.schemas.one(reader, contract);
-    const mayBlock = rules.requiredFields ?? Object.values(rules.lint ?? {}).includes('error');
-    const [compiled] = mayBlock ? await this.engine.compile([schema]) : [];
-    if (compiled?.ok) return { schema, metadata, lint: compiled.lint, roots: compiled.roots };
-    return { schema, metadata, lint: findings.filter(({ rule }) => isLintRule(rule)), roots: [] };
-  }
-
-  /** Publishing a disabled version's schema again would undo an admin's decision. */
-  private async repeatsDisabled(reader: Reader, addition: Addition): Promise<Finding[]> {
-    const { history, version, schema } = addition;
-    const disabled = history.entries.filter(
-      (entry) => entry.disabled && entry.state === 'published' && entry.version !== version,
-    );
-    const match = (await reader.contracts(disabled)).find((other) => hasSameSchema(other, schema));
-    if (match === undefined) return [];
-    return [
-      error({
-        rule: 'SCHEMA_DISABLED',
-        path: schema.path,
-        message: `This is the schema of version ${match.version}, which an admin has disabled.`,
-        fix: 'Change it, or ask an admin to enable that version.',
-      }),
-    ];
+  ): Promise<CheckedVersion[]> {
+    const checked: CheckedVersion[] = [];
+    for (const version of versions) {
+      const { row, policy, imports, lint, roots } = version;
+      const { semver, findings, ...result } = await this.checker.check(reader, version, scope);
+      findings.push(
+        ...checkReservedFields(version),
+        ...(await checkDisabled(reader, version)),
+        ...imports.flatMap((imported) => checkImport(imported, scope)),
+        ...checkPath(version),
+        ...checkRules(version),
+        ...applyRules(policy.rules, { ...row, lint, roots }),
+      );
+      checked.push({ ...version, ...result, row: { ...row, semver, findings } });
+    }
+    return checked;
   }
 }
 
-function hasSameSchema(contract: Contract, { canonical, fingerprint }: Schema): boolean {
-  return contract.fingerprint === fingerprint && contract.canonical === canonical;
+/** The refusal of versions with at least one error. */
+export class ChecksFailed extends Refusal {
+  constructor(readonly failed: CheckedVersion[]) {
+    const findings = failed.flatMap(({ row }) => about(row.subject, row.findings));
+    const breaking = findings.filter(isBlockingBreak);
+    const isImport = findings.some(({ rule }) => rule === IMPORT_UNAVAILABLE);
+    const isReasonUnused = failed.some((v) => v.breakingReason && v.policy.review === 'none');
+    const note = isReasonUnused ? ' A "breakingReason" counts only where review is required.' : '';
+    const [code, message] =
+      breaking.length > 0
+        ? (['incompatible', summarize(breaking) + note] as const)
+        : ([isImport ? 'import-unavailable' : 'policy-violation', summarize(findings)] as const);
+    super(code, message, { findings });
+  }
 }
 
-/** A reason lets every break found now go to review, so it counts only where there is one. */
-export function waiversFor(policy: Policy, reason: string | undefined): CheckInput['waivers'] {
-  return policy.review === 'required' && reason !== undefined ? 'all' : [];
+export function isBlockingBreak(finding: Finding): boolean {
+  return isError(finding) && finding.breaks.length > 0;
 }
 
-export function changeFor(
-  { subject, caseCollisionIndex }: VersionHistory,
-  added: Pick<Change, 'version' | 'schemaType'>,
-  { findings, waived }: CheckResult,
-  reason: string | undefined,
-): Change {
-  // A reason for a change that breaks nothing would mark it falsely.
-  const isBreaking = findings.some(({ breaks }) => breaks.length > 0);
-  return {
-    action: 'add',
-    subject,
-    version: added.version,
-    caseCollisionIndex,
-    schemaType: added.schemaType,
-    findings,
-    breakingReason: isBreaking ? (reason ?? null) : null,
-    waivers: waived,
-  };
+/** Publishing a disabled version's schema again would undo an admin's decision. */
+async function checkDisabled(
+  reader: Reader,
+  { history, row }: PreparedVersion,
+): Promise<Finding[]> {
+  const disabled = history.entries.filter(
+    (entry) => entry.disabled && entry.state === 'published' && entry.version !== row.version,
+  );
+  const same = (await reader.contracts(disabled)).find(
+    ({ fingerprint, canonical }) => fingerprint === row.fingerprint && canonical === row.canonical,
+  );
+  if (same === undefined) return [];
+  const message = `This is the schema of version ${same.version}, which an admin has disabled.`;
+  const fix = 'Change it, or ask an admin to enable that version.';
+  return [error({ rule: 'SCHEMA_DISABLED', path: row.path, message, fix })];
 }

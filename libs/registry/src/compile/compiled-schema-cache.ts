@@ -72,7 +72,8 @@ export class CompiledSchemaCache {
       const results = await this.engine.compile(uncompiled.map(([, draft]) => draft));
       uncompiled.forEach(([source], index) => {
         const result = results[index];
-        if (result?.ok) nodes.set(source, result.schema);
+        const schema = result?.ok ? result.schema : result?.comparable;
+        if (schema !== undefined) nodes.set(source, schema);
       });
     }
     for (const [source, node] of nodes) {

@@ -1,14 +1,12 @@
 import type { Compilation, Draft, Finding, Import, Schema, SchemaEngine } from '#libs/formats';
 import { error } from '../model/findings.js';
 import type { CompiledSchemaCache } from './compiled-schema-cache.js';
-import type { Reference } from '../model/types.js';
-import type { Content, Reader } from '../model/ports.js';
-import { contextOf } from '../model/subject.js';
-import { identify } from '../model/identity.js';
+import type { Caller } from '../model/access.js';
+import type { Reader } from '../model/ports.js';
 import { ClosureCheck } from './import-closure.js';
 import { placeOf, type Link } from './import-resolution.js';
-import { isPinned, type Plan, type PlannedFile } from './plan.js';
-import type { Submission } from './submission.js';
+import { isPinned, planAsNew, type PlannedFile, type ResolvedFiles } from './plan.js';
+import { InvalidSchemas, type Submission } from './submission.js';
 
 /** A file that compiles, and is not in the registry yet. */
 export interface Candidate extends Omit<Extract<Compilation, { ok: true }>, 'ok'> {
@@ -24,20 +22,20 @@ export interface Compiled {
 }
 
 export class Compiler {
-  invalidFiles = 0;
-
   constructor(
     private readonly engine: SchemaEngine,
     private readonly schemas: CompiledSchemaCache,
   ) {}
 
-  async compile(reader: Reader, plan: Plan): Promise<Compiled> {
+  async compile(reader: Reader, plan: ResolvedFiles): Promise<Compiled> {
     const faults = new Map<string, Finding[]>();
     const drafts = await this.draft(reader, plan, faults);
     const results = drafts.size === 0 ? [] : await this.engine.compile([...drafts.values()]);
     const candidates = [...drafts.keys()].flatMap(({ submission, links }, index): Candidate[] => {
       const result = results[index];
-      if (result?.ok) return [{ ...result, submission, links }];
+      const warnings = (submission.warnings ?? []).map((w) => ({ ...w, path: submission.path }));
+      if (result?.ok)
+        return [{ ...result, lint: [...warnings, ...result.lint], submission, links }];
       const errors = (result?.errors ?? []).map((fault): Finding => ({
         ...fault,
         severity: 'error',
@@ -45,21 +43,41 @@ export class Compiler {
       faults.set(submission.subject, errors);
       return [];
     });
-    this.invalidFiles += faults.size;
     return { candidates, faults };
+  }
+
+  /** Compiles each file as a new version, and refuses unless all are valid. */
+  async compileAsNew(
+    reader: Reader,
+    caller: Caller,
+    files: readonly Submission[],
+  ): Promise<Candidate[]> {
+    const plan = await planAsNew(reader, caller, files, 'compiling');
+    const { candidates, faults } = await this.compile(reader, plan);
+    if (faults.size > 0) throw new InvalidSchemas(faults);
+    return candidates;
+  }
+
+  /** Undefined for an invalid file. It spares protoc where it can. */
+  async fingerprintOf(
+    reader: Reader,
+    caller: Caller,
+    file: Submission,
+  ): Promise<string | undefined> {
+    const plan = await planAsNew(reader, caller, [file], 'compiling');
+    const [draft] = (await this.draft(reader, plan, new Map())).values();
+    return draft && this.engine.fingerprintOf(draft);
   }
 
   private async draft(
     reader: Reader,
-    { files, histories }: Plan,
+    { files, histories }: ResolvedFiles,
     faults: Map<string, Finding[]>,
   ): Promise<Map<PlannedFile, Draft>> {
     const changed = files.filter((file) => file.existing === undefined);
     const pinned = changed.flatMap((file) => file.links.filter(isPinned));
-    const stored = await this.schemas.load(
-      reader,
-      pinned.flatMap((link) => histories.entry(link) ?? []),
-    );
+    const entries = pinned.flatMap((link) => histories.entry(link) ?? []);
+    const stored = await this.schemas.load(reader, entries);
     const closures = new ClosureCheck();
     const bySubject = new Map<string, Draft>();
     const drafts = new Map<PlannedFile, Draft>();
@@ -89,31 +107,7 @@ export class Compiler {
 
 function otherType(submission: Submission, { name, target }: Import<Schema | Draft>): Finding[] {
   if (target.schemaType === submission.schemaType) return [];
-  return [
-    error({
-      rule: 'IMPORT_OTHER_TYPE',
-      ...placeOf(submission, name),
-      message: `"${name}" is a ${target.schemaType} contract, and this one is ${submission.schemaType}.`,
-      fix: `Refer to a ${submission.schemaType} contract.`,
-    }),
-  ];
-}
-
-/** `versionOf` gives the numbers of the files in the same proposal. */
-export function referencesOf(
-  links: readonly Link[],
-  versionOf: (subject: string) => number,
-): Reference[] {
-  return links.map((link) => ({ ...link, version: link.version ?? versionOf(link.subject) }));
-}
-
-export function contentOf(
-  { submission, schema, symbols }: Candidate,
-  references: Reference[],
-): Content {
-  const { schemaType, path, text, digest, canonical, fingerprint, artifact } = schema;
-  const { metadata = null, ruleSet = null } = submission;
-  const identified = { schemaType, canonical, references, metadata, ruleSet };
-  const identity = identify(contextOf(submission.subject), identified);
-  return { ...identified, ...identity, path, text, digest, fingerprint, artifact, symbols };
+  const message = `"${name}" is a ${target.schemaType} contract, and this one is ${submission.schemaType}.`;
+  const fix = `Refer to a ${submission.schemaType} contract.`;
+  return [error({ rule: 'IMPORT_OTHER_TYPE', ...placeOf(submission, name), message, fix })];
 }

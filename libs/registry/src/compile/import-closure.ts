@@ -13,14 +13,9 @@ export class ClosureCheck {
 
   faultsOf(submission: Submission, draft: Draft): Finding[] {
     if (this.depthOf(draft) > LIMITS.importDepth) {
-      return [
-        error({
-          rule: 'IMPORT_TOO_DEEP',
-          path: draft.path,
-          message: `The imports are nested deeper than the limit of ${LIMITS.importDepth} files.`,
-          fix: 'Import shared files directly, in place of through a chain.',
-        }),
-      ];
+      const message = `The imports are nested deeper than the limit of ${LIMITS.importDepth} files.`;
+      const fix = 'Import shared files directly, in place of through a chain.';
+      return [error({ rule: 'IMPORT_TOO_DEEP', path: draft.path, message, fix })];
     }
     // In Avro and JSON Schema the first use of a name wins, as in Confluent's registry.
     if (draft.schemaType !== 'PROTOBUF' || submission.firstImportWins) return [];

@@ -1,18 +1,16 @@
-import type { Finding } from '#libs/formats';
+import { isBuiltIn, type Finding } from '#libs/formats';
 import { authorize, can, type Caller } from '../model/access.js';
-import { error } from '../model/findings.js';
-import type { Place } from '../checks/references.js';
+import { error, type Place } from '../model/findings.js';
+import type { Reference } from '../model/types.js';
 import { groupBy } from '../model/group-by.js';
 import type { VersionAtPath, PathQuery } from '../model/ports.js';
-import { contextOf, nameOf } from '../model/subject.js';
+import { contextOf, nameOf, splitSubject } from '../model/subject.js';
 import { LATEST } from '../model/selector.js';
-import { select, type VersionHistories } from '../model/version-history.js';
+import { select, wasPublished, type VersionHistories } from '../model/version-history.js';
 import type { DeclaredReference, Submission } from './submission.js';
 
 /** An import and what it stands for. A null version is the subject's file in the same proposal. */
-export interface Link {
-  name: string;
-  subject: string;
+export interface Link extends Omit<Reference, 'version'> {
   version: number | null;
 }
 
@@ -43,6 +41,14 @@ export function placeOf({ path, imports }: Submission, name: string): Place {
   return { path, line: statement?.line, column: statement?.column };
 }
 
+/** A reference to a built-in file is not needed, and is dropped unless its subject is stored. */
+export function namesBuiltIn(
+  { schemaType }: Pick<Submission, 'schemaType'>,
+  { name, subject }: DeclaredReference,
+): boolean {
+  return schemaType === 'PROTOBUF' && isBuiltIn(name) && isBuiltIn(splitSubject(subject).name);
+}
+
 /** Decides which contract each import means. */
 export class ImportResolver {
   private readonly batchSubjects: Set<string>;
@@ -57,15 +63,15 @@ export class ImportResolver {
   ) {
     this.batchSubjects = new Set(submissions.map(({ subject }) => subject));
     this.batchPaths = groupBy(submissions, (file) => pathKey(queryFor(file, file.path)));
-    this.versions = groupBy(
-      versions.filter(({ subject }) => can(caller, 'read', subject)),
-      pathKey,
-    );
+    const readable = versions.filter(({ subject }) => can(caller, 'read', subject));
+    this.versions = groupBy(readable, pathKey);
   }
 
   link(submission: Submission): { links: Link[]; faults: Finding[] } {
     const results = [
-      ...submission.references.map((reference) => this.byReference(submission, reference)),
+      ...submission.references.flatMap(
+        (reference) => this.byReference(submission, reference) ?? [],
+      ),
       ...undeclaredImports(submission).flatMap((name) => this.byPath(submission, name) ?? []),
     ];
     return {
@@ -74,18 +80,23 @@ export class ImportResolver {
     };
   }
 
-  private byReference(submission: Submission, reference: DeclaredReference): Link | Finding {
+  private byReference(
+    submission: Submission,
+    reference: DeclaredReference,
+  ): Link | Finding | undefined {
     const { name, subject, version } = reference;
-    authorize(this.caller, 'read', subject);
     const history = this.histories.of(subject);
     const isInBatch = subject !== submission.subject && this.batchSubjects.has(subject);
+    const isStored = isInBatch || history.entries.some(wasPublished);
+    if (!isStored && namesBuiltIn(submission, reference)) return undefined;
+    authorize(this.caller, 'read', subject);
     if (isInBatch && (version === undefined || version === history.lastVersion + 1)) {
       return { name, subject, version: null };
     }
     const entry = select(history, version === undefined ? LATEST : { version });
-    if (entry?.state === 'published' || (isInBatch && entry?.state === 'pending')) {
-      return { name, subject, version: entry.version };
-    }
+    // A client may look up a schema whose import is deleted. The checks refuse a new one.
+    const usable = ['published', isInBatch && 'pending', submission.fromClient && 'deleted'];
+    if (entry && usable.includes(entry.state)) return { ...reference, version: entry.version };
     const target = version === undefined ? `"${subject}"` : nameOf({ subject, version });
     return error({
       rule: 'IMPORT_NOT_FOUND',

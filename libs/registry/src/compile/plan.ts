@@ -6,8 +6,12 @@ import { loadHistories, subjectsOf } from '../model/loading.js';
 import type { Contract, Proposal, Reference } from '../model/types.js';
 import type { Reader } from '../model/ports.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
+import { annotationsFor, areSameAnnotations, withVersion } from '../policy/annotations.js';
+import type { Policies } from '../policy/policies.js';
+import type { Policy, PolicyOf } from '../policy/policy.js';
 import { LATEST } from '../model/selector.js';
 import {
+  pathSetter,
   select,
   type VersionEntry,
   type VersionHistory,
@@ -25,25 +29,28 @@ export interface PlannedFile {
   existing?: Contract;
 }
 
-/** What a batch of submissions means, given the registry as it is. */
-export interface Plan {
+export interface ResolvedFiles {
   /** Imports first. */
   files: PlannedFile[];
-  superseded: Proposal[];
-  /** As they are once the superseded proposals are withdrawn. */
   histories: VersionHistories;
 }
 
-/** A plan that is only compiled, and not judged, can do without its own subjects' past. */
-export type Purpose = 'compiling' | 'judging';
+/** What a batch of submissions means. Its histories are as if `superseded` were withdrawn. */
+export interface Plan extends ResolvedFiles {
+  superseded: Proposal[];
+  policyOf: PolicyOf;
+}
 
-/** Resolves imports, and takes every file as a new version. */
+/** A plan that is only compiled, and not checked, can do without its own subjects' past. */
+export type Purpose = 'compiling' | 'checking';
+
+/** Resolves paths and imports, and takes every file as a new version. */
 export async function planAsNew(
   reader: Reader,
   caller: Caller,
   submissions: readonly Submission[],
-  purpose: Purpose = 'judging',
-): Promise<Plan> {
+  purpose: Purpose = 'checking',
+): Promise<ResolvedFiles> {
   const paths = wantedPaths(submissions);
   const versions = paths.length === 0 ? [] : await reader.versionsAtPath(paths);
   const superseding = submissions.filter(({ supersedes }) => supersedes !== undefined);
@@ -52,27 +59,32 @@ export async function planAsNew(
   const rest = submissions.map(({ subject }) => subject).filter((subject) => !whole.has(subject));
   const abridged = purpose === 'compiling' ? rest : [];
   const histories = await loadHistories(reader, [...whole, ...rest], abridged);
-  const resolver = new ImportResolver(caller, submissions, versions, histories);
-  const files = submissions.map((submission) => {
+  const withPaths = submissions.map((submission) => withPath(submission, histories));
+  const resolver = new ImportResolver(caller, withPaths, versions, histories);
+  const files = withPaths.map((submission) => {
     const { links, faults } = resolver.link(submission);
     return { submission, links, faults: [...submission.faults, ...faults] };
   });
-  return { files: importsFirst(files), superseded: [], histories };
+  return { files: importsFirst(files), histories };
 }
 
 /** Resolves imports, and finds what is superseded and what is there already. */
 export async function planSubmission(
   reader: Reader,
+  policies: Policies,
   caller: Caller,
   submissions: readonly Submission[],
-  purpose: Purpose = 'judging',
+  purpose: Purpose = 'checking',
 ): Promise<Plan> {
   const { files, histories: current } = await planAsNew(reader, caller, submissions, purpose);
   const ids = submissions.flatMap((submission) => supersededBy(submission, current) ?? []);
   const superseded = ids.length === 0 ? [] : await reader.proposals({ ids });
   const histories = current.without(ids);
   const matchable = (subject: string): VersionEntry[] => latestAndPending(histories.of(subject));
-  const keys = submissions.flatMap(({ subject }) => matchable(subject));
+  const subjects = submissions.map(({ subject }) => subject);
+  const policyOf = await policies.load(reader, subjects);
+  // A client's schema is matched by Confluent's rule, once it is compiled.
+  const keys = submissions.flatMap((s) => (s.fromClient ? [] : matchable(s.subject)));
   const contractAt = indexByVersion(await reader.contracts(keys));
 
   const unchanged = new Map<string, number>();
@@ -84,10 +96,10 @@ export async function planSubmission(
     }));
     file.existing = matchable(subject)
       .map(contractAt)
-      .find((contract) => contract !== undefined && holds(contract, file));
+      .find((contract) => contract !== undefined && holds(contract, file, policyOf(subject)));
     if (file.existing !== undefined) unchanged.set(subject, file.existing.version);
   }
-  return { files, superseded, histories };
+  return { files, superseded, histories, policyOf };
 }
 
 /** Every subject that must stand still while the plan is carried out. */
@@ -101,7 +113,8 @@ export function isSamePlan(a: Plan, b: Plan): boolean {
   const outline = ({ files, superseded, histories }: Plan): string =>
     JSON.stringify([
       superseded.map(({ id }) => id),
-      files.map(({ links, faults, existing }) => [
+      files.map(({ submission, links, faults, existing }) => [
+        submission.path,
         existing?.version,
         faults.length,
         links,
@@ -138,7 +151,20 @@ function latestAndPending(history: VersionHistory): VersionEntry[] {
   return latest === undefined ? pending : [latest, ...pending];
 }
 
-function holds(contract: Contract, { submission, links, faults }: PlannedFile): boolean {
+/** A new version keeps the path that others import the contract by. */
+function withPath(submission: Submission, histories: VersionHistories): Submission {
+  const { subject, version, inheritsPath, faults } = submission;
+  const path = inheritsPath ? pathSetter(histories.of(subject), version)?.path : undefined;
+  if (path === undefined) return submission;
+  return { ...submission, path, faults: faults.map((fault) => ({ ...fault, path })) };
+}
+
+function holds(
+  contract: Contract,
+  { submission, links, faults }: PlannedFile,
+  policy: Policy,
+): boolean {
+  const annotations = annotationsFor(policy.confluent, submission, contract);
   const listed = (references: readonly Link[]): string =>
     JSON.stringify(references.map((to) => [to.name, to.subject, to.version]).sort());
   return (
@@ -146,6 +172,7 @@ function holds(contract: Contract, { submission, links, faults }: PlannedFile): 
     contract.schemaType === submission.schemaType &&
     contract.path === submission.path &&
     listed(contract.references) === listed(links) &&
+    areSameAnnotations(withVersion(annotations), withVersion(contract)) &&
     isSameText(contract.text, submission.text)
   );
 }

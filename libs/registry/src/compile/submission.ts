@@ -1,62 +1,63 @@
 import {
-  cleanText,
-  decodeText,
+  readSchemaText,
+  type Observation,
   type Finding,
   type ImportStatement,
   type SchemaEngine,
   type SchemaType,
 } from '#libs/formats';
-import { about, error, summarize } from '../model/findings.js';
+import { about, summarize } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import type { Metadata, RuleSet } from '../model/types.js';
+import type { Annotations, Reference } from '../model/types.js';
 import { contextOf, parseSubject, splitSubject } from '../model/subject.js';
 
-export interface DeclaredReference {
-  name: string;
-  subject: string;
+export interface DeclaredReference extends Omit<Reference, 'version'> {
   /** Without one: the subject's file in the same proposal, or else its latest version. */
   version?: number;
 }
 
 /** A contract as it is handed in. */
-export interface SubmissionInput {
+export interface SubmissionInput extends Partial<Annotations> {
   subject: string;
   /** Bytes are a file as somebody saved it. */
   schema: string | Uint8Array;
   schemaType?: SchemaType;
+  /** Without one, it keeps the previous version's. */
   path?: string;
   references?: readonly DeclaredReference[];
   description?: string;
   supersedes?: number;
   breakingReason?: string;
-  metadata?: Metadata | null;
-  ruleSet?: RuleSet | null;
-  /** Confluent's rule for two versions of one imported file, in place of an error. */
-  firstImportWins?: boolean;
-  /** Lets the compiler rewrite the forms that only Kafka clients send. */
-  fromClient?: boolean;
+  /** The number that it has already, in a reviewer's edit or a recovery. */
+  version?: number;
 }
 
 export interface Submission extends Omit<SubmissionInput, 'schema'> {
   schemaType: SchemaType;
   path: string;
+  /** Whether it named no path, so that `path` is the subject's name until it is planned. */
+  inheritsPath: boolean;
   text: string;
   references: DeclaredReference[];
   /** Every import statement that needs a contract. */
   imports: ImportStatement[];
   /** Why its bytes could not be read as text. */
   faults: Finding[];
+  /** What was guessed to read them. */
+  warnings?: Observation[];
+  /** Confluent's rule for two versions of one imported file, in place of an error. */
+  firstImportWins?: boolean;
+  /** From a Kafka client: the compiler takes the forms that only they send. */
+  fromClient?: boolean;
+  /** Puts its number into its metadata, as `confluent:version`. */
+  recordsVersion?: boolean;
 }
 
-// protoc accepts an empty file, but one arrives here only by mistake.
-const EMPTY = error({
-  rule: 'INVALID_SCHEMA',
-  message: 'The schema is empty.',
-  fix: "Send the file's text. With curl, check the name after the @.",
-  line: 1,
-  column: 1,
-});
+/** A schema from a Kafka client or another registry, whose references all name their versions. */
+export interface ClientSubmission extends Submission {
+  references: Reference[];
+}
 
 export function readSubmissions(
   engine: SchemaEngine,
@@ -84,27 +85,31 @@ function readSubmission(engine: SchemaEngine, { schema, ...input }: SubmissionIn
   if (repeated !== undefined) {
     throw new Refusal('invalid-request', `Two references are named "${repeated}". Keep one.`);
   }
-  const submission = { ...input, subject, schemaType, path, references };
-  const decoded =
-    typeof schema === 'string'
-      ? ({ ok: true, text: cleanText(schema) } as const)
-      : decodeText(schema, schemaType);
-  if (!decoded.ok) {
-    const faults = decoded.errors.map((fault): Finding => ({ path, ...fault, severity: 'error' }));
-    return { ...submission, text: '', imports: [], faults };
-  }
-  const { text } = decoded;
-  const faults = /\S/.test(text) ? [] : [{ ...EMPTY, path }];
-  return { ...submission, text, imports: engine.importsOf(schemaType, text), faults };
+  const submission = {
+    ...input,
+    subject,
+    schemaType,
+    path,
+    inheritsPath: input.path === undefined,
+    references,
+  };
+  const { text, errors, warnings } = readSchemaText(schema, schemaType);
+  const faults = errors.map((fault): Finding => ({ path, ...fault, severity: 'error' }));
+  const imports = faults.length > 0 ? [] : engine.importsOf(schemaType, text);
+  return { ...submission, text, imports, faults, warnings };
 }
 
-function checkLimits(inputs: readonly SubmissionInput[]): void {
+export function checkLimits(inputs: readonly SubmissionInput[]): void {
   const mebibytes = (bytes: number): string => `${bytes / 1024 / 1024} MiB`;
   if (inputs.length > LIMITS.proposalFiles) {
     throw tooLarge(`A proposal holds at most ${LIMITS.proposalFiles} files`);
   }
   let total = 0;
-  for (const { subject, schema } of inputs) {
+  for (const { subject, schema, metadata, ruleSet } of inputs) {
+    if (Buffer.byteLength(JSON.stringify([metadata, ruleSet])) > LIMITS.annotationBytes) {
+      const most = `Keep it within ${LIMITS.annotationBytes / 1024} KiB.`;
+      throw new Refusal('too-large', `The metadata with the rule set is too large. ${most}`);
+    }
     const bytes = Buffer.byteLength(schema);
     total += bytes;
     if (bytes > LIMITS.fileBytes) {
@@ -132,7 +137,9 @@ export function isSameText(a: string, b: string): boolean {
   return a === b || plain(a) === plain(b);
 }
 
-export function invalidSchemas(faults: ReadonlyMap<string, Finding[]>): Refusal {
-  const findings = [...faults].flatMap(([subject, found]) => about(subject, found));
-  return new Refusal('invalid-schema', summarize(findings), { findings });
+export class InvalidSchemas extends Refusal {
+  constructor(faults: ReadonlyMap<string, Finding[]>) {
+    const findings = [...faults].flatMap(([subject, found]) => about(subject, found));
+    super('invalid-schema', summarize(findings), { findings });
+  }
 }

@@ -1,5 +1,9 @@
 import { Refusal, type RefusalCode } from '../model/errors.js';
-import type { Policy } from '../policy/policy.js';
+import { UnusableSchema } from '../compile/compiled-schema-cache.js';
+import { InvalidSchemas } from '../compile/submission.js';
+import { summarize } from '../model/findings.js';
+import type { Reference } from '../model/types.js';
+import { modeAllows, type Policy } from '../policy/policy.js';
 
 /** Confluent's error codes. The first three digits of each are its HTTP status. */
 export const ErrorCode = {
@@ -69,6 +73,25 @@ export function unlessInvalid(cause: unknown): undefined {
   if (!isInvalidSchema(cause)) throw cause;
 }
 
-export function refuseIfReadOnly(scope: string, { mode }: Policy): void {
-  if (mode.startsWith('READONLY')) throw notPermitted(`Subject ${scope} is in read-only mode`);
+export function unresolved({ subject, version }: Reference): Refusal {
+  return invalidSchema(`No schema reference found for subject "${subject}" and version ${version}`);
+}
+
+/** For `catch`: rewords the core's refusal of a text. */
+export function inConfluentTerms(cause: unknown): never {
+  if (cause instanceof UnusableSchema) throw invalidSchema(cause.message);
+  if (!(cause instanceof InvalidSchemas)) throw cause;
+  throw invalidSchema(summarize(cause.details.findings?.slice(0, 1) ?? []));
+}
+
+export function requireMode(
+  scope: string,
+  policy: Policy,
+  write: Parameters<typeof modeAllows>[1],
+): void {
+  if (modeAllows(policy, write)) return;
+  const other = write === 'import' ? 'not in import' : 'not in read-write';
+  throw notPermitted(
+    `Subject ${scope} is ${modeAllows(policy, 'settings') ? other : 'in read-only'} mode`,
+  );
 }

@@ -3,9 +3,7 @@ import type { Registry } from '../registry.js';
 import { BuiltIns } from './read/built-ins.js';
 import { CompatibilityChecks } from './register/compatibility.js';
 import { Configs } from './settings/configs.js';
-import { Enrolment } from './register/existing-version.js';
 import { IdReads } from './read/ids.js';
-import { Importer } from '../transfer/version-importer.js';
 import { RegistrationParser } from './register/registration-parser.js';
 import { Listings } from './read/listings.js';
 import { SchemaLookups } from './read/schema-lookups.js';
@@ -22,10 +20,8 @@ export { overlayRuleSets, RULE_PHASES, tidyMetadata } from '../policy/annotation
 export type { ConfigPatch } from './settings/configs.js';
 export { ConfluentRefusal, ErrorCode, invalidSchema, isInvalidSchema } from './errors.js';
 export type { IdAddress } from './read/ids.js';
-export type { Prepared } from '../transfer/version-importer.js';
 export type { Aliased } from './read/listings.js';
-export { LATEST_NUMBER, sliced } from './model.js';
-export type { Deletedness, Listed, Registered, Retagging, SchemaRequest, Slice } from './model.js';
+export * from './model.js';
 export { EVERY_CONTEXT } from './read/subject-resolver.js';
 export type * from './ports.js';
 export type { TagRequest } from './register/registrations.js';
@@ -52,39 +48,35 @@ export class Confluent {
   readonly removals: Removals;
   readonly configs: Configs;
   readonly modes: Modes;
-  /** What a migration from another registry is made of. */
-  readonly steps: { parser: RegistrationParser; importer: Importer };
+  readonly parser: RegistrationParser;
+  readonly importer: Registry['importer'];
 
   constructor({ store, engine, registry, isReviewLocal, builtInText }: ConfluentParts) {
-    const { policies, deletions, steps } = registry;
+    const { policies, deletions, importer, compiler, schemas } = registry;
     const builtIns = new BuiltIns(engine, builtInText);
-    const publishedSchemas = new PublishedSchemaCache(store, engine, steps.schemas, builtIns);
+    const publishedSchemas = new PublishedSchemaCache(store, engine, schemas, builtIns);
     const subjectResolver = new SubjectResolver(store, policies, publishedSchemas);
-    const parser = new RegistrationParser(store, engine, steps, publishedSchemas, subjectResolver);
+    const parser = new RegistrationParser(
+      store,
+      engine,
+      compiler,
+      publishedSchemas,
+      subjectResolver,
+    );
     const notices = new ReviewNotices(store.reader, isReviewLocal);
     const versions = new VersionReads(store, publishedSchemas, subjectResolver, builtIns);
-    const shared = { store, policies, publishedSchemas, subjectResolver, parser, versions };
-    const importer = new Importer(store, policies, steps.compatibilityChecker, parser);
-    this.steps = { parser, importer };
+    const shared = { ...registry, store, publishedSchemas, subjectResolver, parser, versions };
+    const lookups = new SchemaLookups({ ...shared, builtIns });
+    const checks = new CompatibilityChecks(store.reader, registry, subjectResolver, parser);
+    this.parser = parser;
+    this.importer = importer;
     this.publishedSchemas = publishedSchemas;
     this.versions = versions;
     this.ids = new IdReads(store, publishedSchemas, subjectResolver);
     this.listings = new Listings(store, publishedSchemas);
-    this.lookups = new SchemaLookups({ ...shared, builtIns });
-    this.checks = new CompatibilityChecks(
-      store,
-      policies,
-      steps.compatibilityChecker,
-      subjectResolver,
-      parser,
-    );
-    this.registrations = new Registrations({
-      ...shared,
-      lookups: this.lookups,
-      enrolment: new Enrolment(policies, steps.publisher, this.checks),
-      importer,
-      notices,
-    });
+    this.lookups = lookups;
+    this.checks = checks;
+    this.registrations = new Registrations({ ...shared, lookups, checks, notices });
     this.removals = new Removals(store, policies, deletions, subjectResolver, notices);
     this.configs = new Configs(store, policies);
     this.modes = new Modes(store, policies);

@@ -1,14 +1,9 @@
 import type { Schema, SchemaTags, SchemaType } from '#libs/formats';
-import type { Metadata, Reference, RuleSet, VersionKey } from '../model/types.js';
+import type { ClientSubmission } from '../compile/submission.js';
+import type { Annotations, Reference, VersionKey } from '../model/types.js';
 
 /** A version number, or this for the latest. */
 export const LATEST_NUMBER = -1;
-
-/** What a schema carries besides its text and references. */
-export interface Annotations {
-  metadata: Metadata | null;
-  ruleSet: RuleSet | null;
-}
 
 /** A schema as a Kafka client sends it. */
 export interface SchemaRequest extends Annotations {
@@ -21,6 +16,12 @@ export interface SchemaRequest extends Annotations {
   version?: number;
   normalize: boolean;
   retagging?: Retagging;
+}
+
+/** A client's schema as the core takes it. */
+export interface ParsedRegistration extends ClientSubmission {
+  /** What a version must share with it. By default a reviewed one needs only the meaning. */
+  matchMode: 'meaning' | 'default' | 'text';
 }
 
 export interface Retagging {

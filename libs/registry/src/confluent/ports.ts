@@ -32,7 +32,7 @@ export interface Referrer extends VersionKey {
   target: VersionKey;
 }
 
-/** Only `twins` and `referrers` give versions that have no id. */
+/** Only `referrers` gives versions that have no id. */
 export interface ConfluentQueries {
   /** Lowest first. */
   listVersions(subject: string): Promise<ListedWithMetadata[]>;
@@ -42,11 +42,6 @@ export interface ConfluentQueries {
   versionsWithGuid(guid: string): Promise<Listed[]>;
   /** The subjects of that name in the named contexts. */
   subjectsInOtherContexts(name: string): Promise<string[]>;
-  /** A subject's versions with that text, as submitted or as served, or meaning. Newest first. */
-  findMatchingVersions(
-    subject: string,
-    by: { text: string } | { fingerprint: string },
-  ): Promise<Contract[]>;
   referrers(targets: readonly VersionKey[]): Promise<Referrer[]>;
   /** A subject counts as deleted when all its versions are. */
   subjectNames(query: ListingQuery): Promise<string[]>;
@@ -60,8 +55,6 @@ export interface ConfluentQueries {
 
 export interface ConfluentWriter extends Writer {
   readonly queries: ConfluentQueries;
-  /** Binds an imported id to its content. False if it stands for other content. */
-  claimId(context: string, id: number, identity: string): Promise<boolean>;
   /** Removes versions for good, and the ids that they were the last to hold. */
   erase(keys: readonly VersionKey[]): Promise<void>;
   /** Frees the numbers above the subject's highest remaining version. */

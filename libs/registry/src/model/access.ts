@@ -1,6 +1,8 @@
 import { Refusal } from './errors.js';
-import type { Actor } from './types.js';
-import { DEFAULT_CONTEXT, splitSubject } from './subject.js';
+import type { Actor, VersionKey } from './types.js';
+import { DEFAULT_CONTEXT, nameOf, splitSubject } from './subject.js';
+
+const NAMES_SHOWN = 10;
 
 export const ROLES = ['reader', 'writer', 'reviewer', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
@@ -35,6 +37,8 @@ export interface SubjectRange {
   pattern: string;
 }
 
+export type Audience = Caller | 'any reader';
+
 export type Reach = 'everything' | SubjectRange[];
 
 /** The caller of a server without authentication. */
@@ -64,6 +68,34 @@ export function canSomewhere(caller: Caller, permission: Permission): boolean {
 
 export function authorize(caller: Caller, permission: Permission, subject: string): void {
   if (!can(caller, permission, subject)) throw forbidden(caller, permission, `"${subject}"`);
+}
+
+/** Decides what a message may name. One that `any reader` of a proposal sees names no other subject. */
+function mayName(audience: Audience, subject: string): boolean {
+  return audience !== 'any reader' && can(audience, 'read', subject);
+}
+
+/** For subjects that the caller did not name, such as a batch's others. `what` starts the refusal. */
+export function authorizeUnnamed(
+  caller: Caller,
+  permission: Permission,
+  subjects: readonly string[],
+  what: string,
+): void {
+  if (!subjects.every((subject) => mayName(caller, subject))) {
+    const message = `${what} subjects that ${caller.name} may not read. Ask an admin for a grant.`;
+    throw new Refusal('forbidden', message);
+  }
+  for (const subject of subjects) authorize(caller, permission, subject);
+}
+
+/** Lists versions in a message, and only counts those that it may not name. */
+export function listFor(audience: Audience, keys: readonly VersionKey[]): string {
+  const named = keys.filter(({ subject }) => mayName(audience, subject));
+  const names = named.slice(0, NAMES_SHOWN).map(nameOf);
+  const others = keys.length - names.length;
+  if (others > 0) names.push(`${others} other ${others === 1 ? 'contract' : 'contracts'}`);
+  return names.join(', ');
 }
 
 export function authorizeEverywhere(caller: Caller, permission: Permission): void {

@@ -1,5 +1,7 @@
 import type { Finding, Observation } from '#libs/formats';
 
+export type Place = Pick<Finding, 'path' | 'line' | 'column'>;
+
 type Remark = Omit<Observation, 'breaks'>;
 
 export function error(remark: Remark): Finding {

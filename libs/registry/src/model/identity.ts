@@ -1,14 +1,12 @@
 import { createHash, type Hash } from 'node:crypto';
 import { sha256, type SchemaType } from '#libs/formats';
-import type { Metadata, Reference, RuleSet } from './types.js';
+import type { Annotations, Metadata, Reference } from './types.js';
 import { splitSubject } from './subject.js';
 
-export interface Identifiable {
+export interface Identifiable extends Annotations {
   schemaType: SchemaType;
   canonical: string;
   references: readonly Reference[];
-  metadata: Metadata | null;
-  ruleSet: RuleSet | null;
 }
 
 /** Both values are stored, so what goes into them never changes. */

@@ -1,7 +1,8 @@
-import type { SchemaType } from '#libs/formats';
+import type { Schema, SchemaType } from '#libs/formats';
 import type { Reach } from './access.js';
 import type {
   Actor,
+  Annotations,
   AuditEntry,
   Contract,
   ContractEvent,
@@ -11,7 +12,6 @@ import type {
   Version,
   VersionKey,
   VersionState,
-  VersionSummary,
 } from './types.js';
 import type { PolicyRecord } from '../policy/policy.js';
 import type { VersionHistory } from './version-history.js';
@@ -21,51 +21,23 @@ export interface Page<Cursor> {
   limit?: number;
 }
 
-/** What it takes to compare with a stored version, or to import it. */
-export interface Source extends Pick<Version, SourceMember> {
+/** What compiling a text gives. */
+export type StoredSchema = Omit<Schema, 'imports' | 'fromClient' | 'artifact'> & {
   /** Null where it has to be compiled again. */
   artifact: Uint8Array | null;
-}
-type SourceMember =
-  | keyof VersionKey
-  | 'schemaType'
-  | 'path'
-  | 'text'
-  | 'digest'
-  | 'canonical'
-  | 'fingerprint'
-  | 'references';
+};
 
-export interface NewVersion extends Version {
-  artifact: Uint8Array | null;
-  symbols: string[];
-}
+/** What it takes to compare with a stored version, or to import it. */
+export type Source = VersionKey & StoredSchema & Pick<Version, 'references'>;
 
-/** All of a version that follows from its text. */
-export type Content = Pick<
-  NewVersion,
-  | Exclude<SourceMember, keyof VersionKey>
-  | 'identity'
-  | 'guid'
-  | 'artifact'
-  | 'symbols'
-  | 'metadata'
-  | 'ruleSet'
->;
+/** All of a version that follows from its text and from what was stated with it. */
+export type Content = StoredSchema &
+  Annotations &
+  Pick<NewVersion, 'references' | 'identity' | 'guid' | 'symbols'>;
 
-export type VersionPatch = Partial<
-  Pick<
-    VersionSummary,
-    | 'state'
-    | 'semver'
-    | 'id'
-    | 'findings'
-    | 'proposalId'
-    | 'deprecation'
-    | 'disabled'
-    | 'publishedAt'
-  >
->;
+export type NewVersion = Version & StoredSchema & { symbols: string[] };
+
+export type VersionPatch = Partial<Omit<Version, keyof Source | 'createdAt'>>;
 
 export interface PathQuery {
   context: string;
@@ -134,6 +106,11 @@ export interface Reader {
   history(subject: string, page: Page<number>): Promise<HistoryEntry[]>;
   /** Of these versions and of all that they import, directly or not. */
   sources(keys: readonly VersionKey[]): Promise<Source[]>;
+  /** A subject's versions with that text, as submitted or as served, or meaning. Newest first. */
+  findMatchingVersions(
+    subject: string,
+    by: { text: string } | { fingerprint: string },
+  ): Promise<Contract[]>;
   versionsAtPath(paths: readonly PathQuery[]): Promise<VersionAtPath[]>;
   /** The versions, published or proposed, that import one of `keys`. */
   importers(keys: readonly VersionKey[], depth: 'direct' | 'transitive'): Promise<Importer[]>;
@@ -151,9 +128,12 @@ export interface Writer extends Reader {
   lock(subjects: readonly string[]): Promise<void>;
   addVersions(versions: readonly NewVersion[]): Promise<void>;
   updateVersions(keys: readonly VersionKey[], patch: VersionPatch): Promise<void>;
-  replaceContent(key: VersionKey, content: Content): Promise<void>;
+  /** Saves all of a stored version that can change. `content` is that of a reviewer's edit. */
+  saveVersion(version: Version, content?: Content): Promise<void>;
   /** The id of each identity: the one it has in the context, or else the next. */
   assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>>;
+  /** Binds an imported id to its content. False if it stands for other content. */
+  claimId(context: string, id: number, identity: string): Promise<boolean>;
   addProposal(proposal: Omit<Proposal, 'id'>): Promise<Proposal>;
   saveProposal(proposal: Proposal): Promise<void>;
   /** Also makes that proposer's other transactions wait, so that the count stays true. */

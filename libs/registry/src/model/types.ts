@@ -37,6 +37,12 @@ export interface Metadata {
 /** Confluent's rule set: part of a schema's identity, stored and returned but never run. */
 export type RuleSet = Record<string, unknown>;
 
+/** What a schema carries besides its text and references. */
+export interface Annotations {
+  metadata: Metadata | null;
+  ruleSet: RuleSet | null;
+}
+
 export interface Deprecation {
   reason: string;
   successor: string | null;
@@ -61,7 +67,7 @@ export interface VersionSummary extends VersionKey {
   publishedAt: Date | null;
 }
 
-export interface Version extends VersionSummary {
+export interface Version extends VersionSummary, Annotations {
   text: string;
   digest: string;
   canonical: string;
@@ -69,8 +75,6 @@ export interface Version extends VersionSummary {
   /** Hash of all that Confluent calls a schema's identity. Equal ones share an id in a context. */
   identity: string;
   guid: string;
-  metadata: Metadata | null;
-  ruleSet: RuleSet | null;
 }
 
 export type ProposalLink = Pick<Proposal, 'id' | 'state' | 'pull' | 'approvers'>;

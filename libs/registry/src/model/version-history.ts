@@ -1,14 +1,14 @@
-import type { Action, Deprecation, Metadata, VersionKey, VersionState } from './types.js';
+import type { Action, Annotations, Deprecation, VersionKey, VersionState } from './types.js';
 import type { Selector } from './selector.js';
 import { isOnLine, modelOf } from './semver.js';
 
-export interface VersionEntry extends VersionKey {
+export interface VersionEntry extends VersionKey, Annotations {
   state: VersionState;
   semver: string;
   digest: string;
   disabled: boolean;
   deprecation: Deprecation | null;
-  metadata: Metadata | null;
+  path: string;
   /** The change that an open proposal would make to it. */
   open: { action: Action; proposalId: number } | null;
 }
@@ -47,6 +47,23 @@ export function select(history: VersionHistory, selector: Selector): VersionEntr
       (isExact || !entry.disabled) &&
       (line === undefined || isOnLine(entry.semver, line)),
   );
+}
+
+/** The version whose metadata and rule set `version` inherits. */
+export function latestBelow(
+  { entries }: VersionHistory,
+  version: number,
+): VersionEntry | undefined {
+  return entries.findLast((entry) => entry.version < version && isServed(entry));
+}
+
+/** The version whose path `version` keeps: a published one if there is any, else a pending one. */
+export function pathSetter(
+  { entries }: VersionHistory,
+  version = Infinity,
+): VersionEntry | undefined {
+  const below = entries.filter((entry) => entry.version < version);
+  return below.findLast(isPublished) ?? below.findLast(isArriving) ?? below.at(-1);
 }
 
 /** The entries on each side of a version, nearest first. */

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Metadata, RuleSet } from '../model/types.js';
+import type { Annotations, Metadata, RuleSet } from '../model/types.js';
 import type { ConfluentConfig } from './policy.js';
-import type { Annotations } from '../confluent/model.js';
 
 const VERSION_PROPERTY = 'confluent:version';
 
@@ -63,10 +62,10 @@ export function overlayRuleSets(
 }
 
 /** What is sent, or else the previous version's, between the config's default and its override. */
-export function merged(
+export function annotationsFor(
   config: ConfluentConfig,
-  sent: Annotations,
-  previous: Annotations | undefined,
+  sent: Partial<Annotations>,
+  previous?: Annotations,
 ): Annotations {
   const metadata = sent.metadata ?? previous?.metadata;
   const ruleSet = sent.ruleSet ?? previous?.ruleSet;
@@ -74,6 +73,22 @@ export function merged(
     metadata: orNull(overlayMetadata([config.defaultMetadata, metadata, config.overrideMetadata])),
     ruleSet: orNull(overlayRuleSets([config.defaultRuleSet, ruleSet, config.overrideRuleSet])),
   };
+}
+
+/** While it is pending, a version keeps the `{}` that ends what it would inherit at its merge. */
+export function keepingEmpty(
+  merged: Annotations,
+  sent: Partial<Annotations>,
+  previous?: Annotations,
+): Annotations {
+  return {
+    metadata: merged.metadata ?? (sent.metadata && previous?.metadata ? {} : null),
+    ruleSet: merged.ruleSet ?? (sent.ruleSet && previous?.ruleSet ? {} : null),
+  };
+}
+
+export function ruleNames(ruleSet: RuleSet | null | undefined): string[] {
+  return RULE_PHASES.flatMap((phase) => (ruleSet?.[phase] ?? []) as Rule[]).map(({ name }) => name);
 }
 
 export function addsAnnotations(config: ConfluentConfig): boolean {
@@ -92,28 +107,9 @@ export function withVersion({ metadata, ruleSet }: Annotations, version?: number
   return { metadata: orNull(tidyMetadata({ ...metadata, properties })), ruleSet };
 }
 
-function areEqual(a: Annotations, b: Annotations): boolean {
+export function areSameAnnotations(a: Annotations, b: Annotations): boolean {
   return (
     isDeepStrictEqual(orNull(a.metadata), orNull(b.metadata)) &&
     isDeepStrictEqual(orNull(a.ruleSet), orNull(b.ruleSet))
   );
-}
-
-/**
- * The first of `versions` that carries the wanted annotations. Where only one side states
- * `confluent:version`, it does not count unless it is untrue. A reviewed contract is also found
- * by a client that knows nothing of its annotations or its number.
- */
-export function findAnnotated<Item extends Annotations & { version: number }>(
-  versions: readonly Item[],
-  wanted: Annotations,
-  isReviewed: boolean,
-): Item | undefined {
-  const isNear = (stored: Item): boolean => {
-    if (isReviewed && wanted.metadata === null && wanted.ruleSet === null) return true;
-    const number = versionIn(wanted);
-    const isTrue = number === undefined || number === (versionIn(stored) ?? `${stored.version}`);
-    return isTrue && areEqual(withVersion(wanted), withVersion(stored));
-  };
-  return versions.find((stored) => areEqual(stored, wanted)) ?? versions.find(isNear);
 }

@@ -2,9 +2,13 @@ import { authorize, authorizeEverywhere, type Caller, type Permission } from '..
 import { Refusal } from '../model/errors.js';
 import { CacheTag, type Reader, type Store, type Writer } from '../model/ports.js';
 import { contextOf, DEFAULT_CONTEXT, GLOBAL_CONTEXT, parseSubject } from '../model/subject.js';
+import { loadHistories } from '../model/loading.js';
+import type { VersionHistories } from '../model/version-history.js';
 import { orNull } from './annotations.js';
 import {
   inherit,
+  modeAllows,
+  type PolicyOf,
   type ConfluentConfig,
   type Policy,
   type PolicyRecord,
@@ -24,6 +28,13 @@ export interface PolicyView {
   own: PolicyRecord;
 }
 
+/** Some subjects as one transaction, or one dry run, sees them. */
+export interface RegistryState {
+  reader: Reader;
+  histories: VersionHistories;
+  policyOf: PolicyOf;
+}
+
 export const contextScope = (context: string): string => `:${context}:`;
 export const GLOBAL_SCOPE = contextScope(GLOBAL_CONTEXT);
 export const DEFAULT_SCOPE = contextScope(DEFAULT_CONTEXT);
@@ -41,11 +52,11 @@ function lineageOf(scope: string): string[] {
   return [...new Set([GLOBAL_SCOPE, contextScope(contextOf(scope)), scope])];
 }
 
-export function requireWritable(subject: string, { mode }: Policy): void {
-  if (mode === 'READWRITE') return;
+export function requireWritable(subject: string, policy: Policy): void {
+  if (modeAllows(policy, 'change')) return;
   throw new Refusal(
     'read-only',
-    `"${subject}" is in ${mode} mode, which takes no changes. An admin can set READWRITE.`,
+    `"${subject}" is in ${policy.mode} mode, which takes no changes. An admin can set READWRITE.`,
   );
 }
 
@@ -59,13 +70,19 @@ export class Policies {
   ) {}
 
   /** The policy in force for each subject, as `reader` sees it. */
-  async load(reader: Reader, subjects: readonly string[]): Promise<(subject: string) => Policy> {
+  async load(reader: Reader, subjects: readonly string[]): Promise<PolicyOf> {
     const records = await reader.policyRecords([...new Set(subjects.flatMap(lineageOf))]);
-    return (subject) =>
-      inherit(
-        this.defaults,
-        lineageOf(subject).map((scope) => records.get(scope) ?? {}),
-      );
+    const recordOf = (scope: string): PolicyRecord => records.get(scope) ?? {};
+    return (subject) => inherit(this.defaults, lineageOf(subject).map(recordOf));
+  }
+
+  async stateOf(reader: Reader, subjects: readonly string[]): Promise<RegistryState> {
+    const histories = await loadHistories(reader, subjects);
+    return { reader, histories, policyOf: await this.load(reader, subjects) };
+  }
+
+  async loadOne(reader: Reader, scope: string): Promise<Policy> {
+    return (await this.load(reader, [scope]))(scope);
   }
 
   /** What is set on a scope itself, from the cache. */
@@ -112,14 +129,8 @@ export class Policies {
 
   /** The mode stays, since lifting a freeze should be asked for by name. */
   clear(caller: Caller, scope?: string): Promise<PolicyView> {
-    return this.set(caller, scope, {
-      compatibility: null,
-      enforce: null,
-      review: null,
-      reviewers: null,
-      rules: null,
-      confluent: null,
-    });
+    const { mode, ...members } = this.defaults;
+    return this.set(caller, scope, nulled(members));
   }
 }
 

@@ -56,6 +56,8 @@ export interface Policy {
   confluent: ConfluentConfig;
 }
 
+export type PolicyOf = (subject: string) => Policy;
+
 /** What is set on one subject or context. */
 export interface PolicyRecord extends Partial<Policy> {
   /** Set by `/policy`. A config made by `/config` hides the outer ones whole, as Confluent's does. */
@@ -89,6 +91,11 @@ export function inherit(serverDefault: Policy, records: readonly PolicyRecord[])
 function inheritRules(outer: Rules, inner: Rules): Rules {
   const lint = outer.lint && inner.lint && { lint: { ...outer.lint, ...inner.lint } };
   return { ...outer, ...inner, ...lint };
+}
+
+/** The one decision on what each mode takes. */
+export function modeAllows({ mode }: Policy, write: 'change' | 'import' | 'settings'): boolean {
+  return mode === 'IMPORT' ? write !== 'change' : mode === 'READWRITE' && write !== 'import';
 }
 
 /** NONE blocks nothing, but warnings and labels still need a direction. */

@@ -3,7 +3,7 @@ import { LINT_RULES, type Finding, type Observation, type Root } from '#libs/for
 import { error } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
 import { splitSubject } from '../model/subject.js';
-import type { Rules } from './policy.js';
+import type { Policy, Rules } from './policy.js';
 
 export interface Inspected {
   subject: string;
@@ -29,6 +29,12 @@ function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[] {
   });
 }
 
+/** Whether a check needs more of a stored version than its findings record. */
+export function needsSource({ rules, confluent }: Policy): boolean {
+  const lintBlocks = Object.values(rules.lint ?? {}).includes('error');
+  return lintBlocks || rules.requiredFields !== undefined || confluent.validateFields === true;
+}
+
 export function isLintRule(rule: string): boolean {
   return LINT_RULES.some(({ id }) => id === rule);
 }
@@ -51,26 +57,17 @@ export function validateRules({ lint = {}, subjectPattern }: Rules): void {
 function checkSubject({ subjectPattern }: Rules, { subject }: Inspected): Finding[] {
   const { name } = splitSubject(subject);
   if (subjectPattern === undefined || RE2JS.matches(subjectPattern, name)) return [];
-  return [
-    error({
-      rule: 'SUBJECT_PATTERN',
-      message: `The subject "${name}" does not match the policy's pattern ${subjectPattern}.`,
-      fix: 'Submit it under a name that matches.',
-    }),
-  ];
+  const message = `The subject "${name}" does not match the policy's pattern ${subjectPattern}.`;
+  const fix = 'Submit it under a name that matches.';
+  return [error({ rule: 'SUBJECT_PATTERN', message, fix })];
 }
 
 function checkSize({ maxBytes }: Rules, { path, text }: Inspected): Finding[] {
   const bytes = Buffer.byteLength(text);
   if (maxBytes === undefined || bytes <= maxBytes) return [];
-  return [
-    error({
-      rule: 'MAX_BYTES',
-      path,
-      message: `The file has ${bytes} bytes, and the policy allows ${maxBytes}.`,
-      fix: 'Split it into files that import each other.',
-    }),
-  ];
+  const message = `The file has ${bytes} bytes, and the policy allows ${maxBytes}.`;
+  const fix = 'Split it into files that import each other.';
+  return [error({ rule: 'MAX_BYTES', path, message, fix })];
 }
 
 function checkRequiredFields({ requiredFields = [] }: Rules, contract: Inspected): Finding[] {

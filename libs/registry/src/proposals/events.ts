@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Action, Change, ContractEvent, EventType, Version } from '../model/types.js';
+import type { Writer } from '../model/ports.js';
+import type { Action, Actor, Change, ContractEvent, EventType, Version } from '../model/types.js';
 
 type Changed = Pick<Change, 'subject' | 'version' | 'schemaType'>;
 
@@ -23,4 +24,23 @@ export function reviewedEvent(
   const { state, id, text } = version;
   const schema = state === 'published' ? { schema: text } : {};
   return { ...event('contract-reviewed', proposalId, version), ...schema, action, state, id };
+}
+
+/** Tells the platform and the audit trail of changes that needed no review. */
+export async function recordUnreviewed(
+  writer: Writer,
+  actor: Actor,
+  action: Action,
+  versions: readonly Version[],
+): Promise<void> {
+  await writer.emit(versions.map((version) => reviewedEvent(null, action, version)));
+  await writer.audit(
+    versions.map(({ subject, version, state, id, semver }) => ({
+      actor,
+      action: action === 'add' ? 'version.publish' : 'version.delete',
+      subject,
+      before: action === 'add' ? null : { state: 'published' },
+      after: { state, version, id, semver },
+    })),
+  );
 }

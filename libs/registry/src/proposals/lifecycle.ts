@@ -1,19 +1,16 @@
 import { authorize, type Caller, type Permission } from '../model/access.js';
-import { passes } from '../model/findings.js';
-import { changeFor, waiversFor, type VersionChecks } from '../checks/version-checks.js';
 import { Refusal } from '../model/errors.js';
-import { loadContract, loadProposal, loadHistory, loadHistories } from '../model/loading.js';
+import { loadContract, loadProposal, loadHistory } from '../model/loading.js';
 import type { Contract, Deprecation } from '../model/types.js';
-import { requireWritable, type Policies } from '../policy/policies.js';
-import type { Store, VersionPatch, Writer } from '../model/ports.js';
+import type { Policies } from '../policy/policies.js';
+import type { Store, VersionPatch } from '../model/ports.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
-import { refusalFor } from '../publish/version-publisher.js';
+import type { Pipeline } from '../publish/pipeline.js';
+import { changeOf } from '../publish/version-publisher.js';
 import { nameOf } from '../model/subject.js';
 import type { Selector } from '../model/selector.js';
 import { isPublished } from '../model/version-history.js';
 import type { Outcome } from './deletions.js';
-import { recordUnreviewed } from '../publish/publication.js';
-import { openProposal } from './transitions.js';
 
 export interface Target {
   subject: string;
@@ -30,7 +27,7 @@ export class Lifecycle {
   constructor(
     private readonly store: Store,
     private readonly policies: Policies,
-    private readonly versionChecks: VersionChecks,
+    private readonly pipeline: Pipeline,
   ) {}
 
   deprecate(caller: Caller, target: Target, why: Omit<Deprecation, 'since'>): Promise<Contract> {
@@ -55,52 +52,29 @@ export class Lifecycle {
 
   /** Proposes a deleted version again, under its old number and id. */
   async undelete(caller: Caller, target: Target, request: UndeleteRequest): Promise<Outcome> {
+    const { description, breakingReason } = request;
     const { subject, selector } = target;
     authorize(caller, 'propose', subject);
     const { reader } = this.store;
     const found = await requireEntry(reader, await loadHistory(reader, subject), selector);
-    const { references } = await loadContract(reader, found);
-    for (const reference of references) authorize(caller, 'read', reference.subject);
+    const imported = (await loadContract(reader, found)).references.map((to) => to.subject);
+    for (const other of imported) authorize(caller, 'read', other);
+    const { preparer, checks, publisher } = this.pipeline;
     return this.store.transaction(async (writer) => {
-      await writer.lock([subject, ...references.map((reference) => reference.subject)]);
-      return this.restore(writer, caller, await loadContract(writer, found), request);
+      await writer.lock([subject, ...imported]);
+      const stored = await loadContract(writer, found);
+      if (stored.state !== 'deleted') {
+        const message = `${nameOf(stored)} is ${stored.state}. Only a deleted version can be undeleted.`;
+        throw new Refusal('wrong-state', message);
+      }
+      const state = await this.policies.stateOf(writer, [subject, ...imported]);
+      const asked = state.histories.entry(stored)?.open;
+      if (asked) return { proposal: await loadProposal(writer, asked.proposalId) };
+      const prepared = await preparer.prepare(state, [{ stored, breakingReason }]);
+      const checked = await checks.check(writer, prepared, 'open');
+      const { proposal } = await publisher.commit(writer, caller, checked, description);
+      return proposal === null ? { proposal, changes: checked.map(changeOf) } : { proposal };
     });
-  }
-
-  private async restore(
-    writer: Writer,
-    caller: Caller,
-    contract: Contract,
-    { description, breakingReason }: UndeleteRequest,
-  ): Promise<Outcome> {
-    const { subject, version, references } = contract;
-    if (contract.state !== 'deleted') {
-      throw new Refusal(
-        'wrong-state',
-        `${nameOf(contract)} is ${contract.state}. Only a deleted version can be undeleted.`,
-      );
-    }
-    const histories = await loadHistories(writer, [subject, ...references.map((to) => to.subject)]);
-    const asked = histories.entry(contract)?.open;
-    if (asked) return { proposal: await loadProposal(writer, asked.proposalId) };
-    const policy = (await this.policies.load(writer, [subject]))(subject);
-    requireWritable(subject, policy);
-
-    const history = histories.of(subject);
-    const parts = await this.versionChecks.partsOf(writer, contract, policy);
-    const waivers = waiversFor(policy, breakingReason);
-    const addition = { ...parts, history, policy, version, waivers, imports: references };
-    const checkResult = await this.versionChecks.check(writer, addition, histories, 'open');
-    if (!passes(checkResult.findings)) throw refusalFor(checkResult.findings);
-
-    const change = changeFor(history, contract, checkResult, breakingReason);
-    if (policy.review === 'required') {
-      const draft = { kind: 'add' as const, description, changes: [change] };
-      return { proposal: await openProposal(writer, caller, draft, () => contract) };
-    }
-    await writer.updateVersions([contract], { state: 'published' });
-    await recordUnreviewed(writer, caller, 'add', [{ ...contract, state: 'published' }]);
-    return { proposal: null, changes: [change] };
   }
 
   private async mark(

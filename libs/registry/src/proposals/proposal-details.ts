@@ -1,7 +1,7 @@
 import type { SchemaEngine } from '#libs/formats';
 import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { groupBy } from '../model/group-by.js';
-import { loadHistories, subjectsOf } from '../model/loading.js';
+import { subjectsOf } from '../model/loading.js';
 import type { Change, Contract, Proposal, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
@@ -28,26 +28,23 @@ export class ProposalDetailsLoader {
   constructor(
     private readonly store: Store,
     private readonly engine: SchemaEngine,
-    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly compatibility: CompatibilityChecker,
     private readonly texts: ReviewedSourceReader,
-    private readonly proposalChecker: ProposalChecker,
+    private readonly checker: ProposalChecker,
     private readonly policies: Policies,
   ) {}
 
   async of(proposal: Proposal): Promise<ProposalDetails> {
     const { reader } = this.store;
     const subjects = subjectsOf(proposal);
-    const histories = await loadHistories(reader, subjects);
-    const policyOf = await this.policies.load(reader, subjects);
+    const { histories, policyOf } = await this.policies.stateOf(reader, subjects);
     const baseOf = (change: Change): VersionEntry | undefined =>
       around(histories.of(change.subject).entries, change.version).below.find(isServed);
     const bases = proposal.changes.flatMap((c) => (c.action === 'add' && baseOf(c)) || []);
     const contractAt = indexByVersion(await reader.contracts([...proposal.changes, ...bases]));
     const published = histories.all.flatMap(({ entries }) => entries.filter(isPublished));
-    const importers = groupBy(
-      await reader.importers(published, 'direct'),
-      ({ imports }) => imports.subject,
-    );
+    const direct = await reader.importers(published, 'direct');
+    const importers = groupBy(direct, ({ imports }) => imports.subject);
     const current = await this.currentVerdicts(reader, proposal);
 
     const changes: ChangeDetails[] = [];
@@ -65,16 +62,8 @@ export class ProposalDetailsLoader {
       const { path, text, disabled } = contract;
       const { findings = change.findings, semver = contract.semver } = current(change) ?? {};
       const own = distinctKeys(importers.get(change.subject) ?? []);
-      changes.push({
-        ...change,
-        ...comparison,
-        findings,
-        path,
-        text,
-        semver,
-        disabled,
-        importers: own,
-      });
+      const version = { path, text, semver, disabled };
+      changes.push({ ...change, ...comparison, ...version, findings, importers: own });
     }
     const reviewers = [...new Set(subjects.flatMap((subject) => policyOf(subject).reviewers))];
     return { proposal, reviewers, changes };
@@ -87,8 +76,10 @@ export class ProposalDetailsLoader {
   ): Promise<(key: VersionKey) => Pick<ChangeDetails, 'findings' | 'semver'> | undefined> {
     if (proposal.state !== 'open') return () => undefined;
     const texts = await this.texts.read(reader, proposal);
-    const { changes } = await this.proposalChecker.check(reader, proposal, texts, 'published');
-    return indexByVersion(changes.map((found) => ({ ...found.change, ...found })));
+    const { changes } = await this.checker.check(reader, proposal, texts, 'published');
+    return indexByVersion(
+      changes.map(({ change, row }) => ({ ...row, findings: change.findings })),
+    );
   }
 
   private async removal(contract: Contract): Promise<Comparison> {
@@ -103,11 +94,12 @@ export class ProposalDetailsLoader {
     [base, contract]: [Contract | undefined, Contract],
   ): Promise<Comparison> {
     const diff = await diffBetween(this.engine, base, contract);
-    const [own, from] = [entryAt(history, contract.version), entryAt(history, base?.version ?? 0)];
+    const own = entryAt(history, contract.version);
+    const from = entryAt(history, base?.version ?? 0);
     if (base === undefined || own === undefined || from === undefined) {
       return { base: null, change: null, additions: [], diff, carried: [] };
     }
-    const { change, additions } = await this.compatibilityChecker.compareStored(
+    const { change, additions } = await this.compatibility.compareStored(
       reader,
       [from, own],
       policy,
@@ -119,7 +111,7 @@ export class ProposalDetailsLoader {
     const unclaimed = new Set(additions);
     const carried: Carried[] = [];
     for (const entry of unpublished) {
-      const theirs = await this.compatibilityChecker.compareStored(reader, [from, entry], policy);
+      const theirs = await this.compatibility.compareStored(reader, [from, entry], policy);
       const shared = theirs.additions.filter((addition) => unclaimed.delete(addition));
       if (shared.length === 0) continue;
       const proposalId = proposalOf(entry)?.proposalId ?? null;

@@ -1,4 +1,4 @@
-import { authorize, can, reachOf, type Caller, type Permission } from '../model/access.js';
+import { can, reachOf, type Caller, type Permission } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
 import { loadProposal, subjectsOf } from '../model/loading.js';
 import type { Proposal } from '../model/types.js';
@@ -6,6 +6,7 @@ import type { LocalReview, ProposalQuery, Store } from '../model/ports.js';
 import type { ProposalDetails } from '../model/review-types.js';
 import type { ProposalDetailsLoader } from './proposal-details.js';
 import {
+  authorizeProposal,
   authorizeWithdrawal,
   isOwn,
   lockProposal,
@@ -35,14 +36,7 @@ export class Proposals {
 
   async get(caller: Caller, id: number, permission: Permission = 'read'): Promise<Proposal> {
     const proposal = await loadProposal(this.store.reader, id);
-    const subjects = subjectsOf(proposal);
-    if (!subjects.every((subject) => can(caller, 'read', subject))) {
-      throw new Refusal(
-        'forbidden',
-        `Proposal ${id} changes subjects that ${caller.name} may not read. Ask an admin for a grant.`,
-      );
-    }
-    for (const subject of subjects) authorize(caller, permission, subject);
+    authorizeProposal(caller, permission, proposal);
     return proposal;
   }
 
@@ -110,11 +104,6 @@ function alreadyDecided({ id, state, findings }: Proposal): Refusal {
 function reviewedElsewhere({ id, pull }: Proposal): Refusal {
   const url = pull?.url ?? null;
   const where = url === null ? 'its pull request, which will open shortly' : url;
-  return new Refusal(
-    'review-elsewhere',
-    `Proposal ${id} is reviewed on GitHub: merge or close ${where}`,
-    {
-      facts: { url },
-    },
-  );
+  const message = `Proposal ${id} is reviewed on GitHub: merge or close ${where}`;
+  return new Refusal('review-elsewhere', message, { facts: { url } });
 }

@@ -3,10 +3,10 @@ import { UNRESTRICTED } from '../model/access.js';
 import { about, error } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
 import type { Change, Contract, Proposal } from '../model/types.js';
-import type { Content, Reader } from '../model/ports.js';
+import type { Reader } from '../model/ports.js';
 import type { ReviewedFile } from '../model/review-types.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
-import { contentOf, referencesOf, type Candidate, type Compiler } from '../compile/compiler.js';
+import type { Candidate, Compiler } from '../compile/compiler.js';
 import { planAsNew } from '../compile/plan.js';
 import { readSubmissions, type SubmissionInput } from '../compile/submission.js';
 
@@ -15,7 +15,7 @@ export interface ReviewedSources {
   /** Why the files cannot be taken at all. */
   faults: Finding[];
   /** By subject. Empty unless a reviewer changed a file; then all the added files are here. */
-  edited: Map<string, { candidate: Candidate; content: Content }>;
+  edited: Map<string, Candidate>;
   /** Those that the added files import. */
   importedSubjects: string[];
 }
@@ -57,26 +57,19 @@ export class ReviewedSourceReader {
   ): Promise<ReviewedSources> {
     const versions = new Map(added.map(([{ subject, version }]) => [subject, version]));
     const inputs = added.map(([contract, schema]): SubmissionInput => {
-      const { subject, schemaType, path, metadata, ruleSet } = contract;
+      const { subject, version, schemaType, path } = contract;
       const references = contract.references.map((to) => ({
         name: to.name,
         // Written in full, since a bare name would be taken for one in the importer's context.
         subject: to.subject.startsWith(':.') ? to.subject : `:.:${to.subject}`,
         version: versions.get(to.subject) === to.version ? undefined : to.version,
       }));
-      return { subject, schema, schemaType, path, references, metadata, ruleSet };
+      return { subject, version, schema, schemaType, path, references };
     });
     try {
       const plan = await planAsNew(reader, UNRESTRICTED, readSubmissions(this.engine, inputs));
       const { candidates, faults } = await this.compiler.compile(reader, plan);
-      const edited: ReviewedSources['edited'] = new Map();
-      for (const candidate of candidates) {
-        const references = referencesOf(candidate.links, (subject) => versions.get(subject) ?? 0);
-        edited.set(candidate.submission.subject, {
-          candidate,
-          content: contentOf(candidate, references),
-        });
-      }
+      const edited = new Map(candidates.map((found) => [found.submission.subject, found]));
       return {
         faults: [...faults].flatMap(([subject, found]) => about(subject, found)),
         edited,

@@ -6,7 +6,7 @@ import type { Actor, Proposal, PullRequest, Version, VersionKey } from '../model
 import type { Policies } from '../policy/policies.js';
 import type { PublishedFile, Store, Writer } from '../model/ports.js';
 import { proposedEvent } from './events.js';
-import { asPublished } from '../publish/publication.js';
+import type { VersionPublisher } from '../publish/version-publisher.js';
 import { auditProposal, closeProposal, concludeProposal, lockProposal } from './transitions.js';
 import type {
   ProposalDetails,
@@ -15,19 +15,25 @@ import type {
   Verdict,
 } from '../model/review-types.js';
 import type { ProposalDetailsLoader } from './proposal-details.js';
-import type { Rechecked, ProposalChecker } from './proposal-checker.js';
-import type { ReviewedSourceReader, ReviewedSources } from './reviewed-sources.js';
+import type { ProposalChecker } from './proposal-checker.js';
+import type { ReviewedSourceReader } from './reviewed-sources.js';
 
 const FILES_AT_ONCE = 200;
+
+/** Runs a merge's transaction. `work` may run more than once, and dates what it writes `now`. */
+export type MergeTransaction = (
+  work: (writer: Writer, now: Date) => Promise<Proposal>,
+) => Promise<Proposal>;
 
 /** What the reader does to proposals. Every call can be repeated without harm. */
 export class Reviews {
   constructor(
     private readonly store: Store,
     private readonly texts: ReviewedSourceReader,
-    private readonly proposalChecker: ProposalChecker,
+    private readonly checker: ProposalChecker,
+    private readonly publisher: VersionPublisher,
     private readonly detailsLoader: ProposalDetailsLoader,
-    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly compatibility: CompatibilityChecker,
     private readonly schemas: CompiledSchemaCache,
     private readonly policies: Policies,
   ) {}
@@ -74,30 +80,35 @@ export class Reviews {
     const { reader } = this.store;
     const proposal = await loadProposal(reader, id);
     const texts = await this.texts.read(reader, proposal, files);
-    const { findings } = await this.proposalChecker.check(reader, proposal, texts, 'published');
+    const { findings } = await this.checker.check(reader, proposal, texts, 'published');
     return { ok: passes(findings), findings };
   }
 
   /** Publishes what landed if it passes, and otherwise marks the proposal failed. */
-  async merge(id: number, { files, commit, mergedBy, approvers }: MergeDetails): Promise<Proposal> {
+  async merge(
+    id: number,
+    { files, commit, mergedBy, approvers }: MergeDetails,
+    transaction: MergeTransaction = (work) =>
+      this.store.transaction((writer) => work(writer, new Date())),
+  ): Promise<Proposal> {
     const found = await loadProposal(this.store.reader, id);
     if (!canMerge(found)) return found;
     const texts = await this.texts.read(this.store.reader, found, files);
-    return this.store.transaction(async (writer) => {
+    return transaction(async (writer, now) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
       if (!canMerge(proposal)) return proposal;
-      const { changes, findings } = await this.proposalChecker.check(
-        writer,
-        proposal,
-        texts,
-        'published',
-      );
-      const record = { commit, approvers, lastError: null };
+      const check = await this.checker.check(writer, proposal, texts, 'published');
+      const { changes, additions, findings } = check;
+      const record = { commit, approvers, lastError: null, decidedAt: now };
       if (!passes(findings)) {
         return closeProposal(writer, mergedBy, proposal, { ...record, state: 'failed', findings });
       }
-      const versions = await apply(writer, proposal, changes, texts);
-      const checked = changes.map((found) => ({ ...found.change, findings: found.findings }));
+      const leaving = changes.filter(({ change }) => change.action === 'delete');
+      const deleted = leaving.map(({ row }): Version => ({ ...row, state: 'deleted' }));
+      await writer.updateVersions(deleted, { state: 'deleted' });
+      const added = await this.publisher.publish(writer, additions, { proposalId: id, now });
+      const versions = [...deleted, ...added];
+      const checked = changes.map(({ change }) => change);
       const outcome = { ...record, state: 'merged' as const, changes: checked };
       const merged = await concludeProposal(writer, mergedBy, proposal, outcome, versions);
       if (texts.edited.size > 0) await this.relabelPending(writer, merged);
@@ -122,20 +133,16 @@ export class Reviews {
     return this.store.transaction(async (writer) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
       if (proposal.state !== 'rejected') return { ok: proposal.state === 'open', findings: [] };
-      const { changes, findings } = await this.proposalChecker.check(
-        writer,
-        proposal,
-        texts,
-        'open',
-      );
+      const { changes, findings } = await this.checker.check(writer, proposal, texts, 'open');
       if (!passes(findings)) return { ok: false, findings };
-      for (const { contract, semver, findings: own } of changes) {
-        if (contract.id !== null) continue;
-        await writer.updateVersions([contract], { state: 'pending', semver, findings: own });
+      for (const { row } of changes) {
+        const { semver, findings } = row;
+        if (row.id === null)
+          await writer.updateVersions([row], { state: 'pending', semver, findings });
       }
       const reopened: Proposal = { ...proposal, state: 'open', decidedBy: null, decidedAt: null };
       await writer.saveProposal(reopened);
-      await writer.emit(changes.map((c) => proposedEvent(id, c.change, c.contract.text)));
+      await writer.emit(changes.map((c) => proposedEvent(id, c.change, c.row.text)));
       await auditProposal(writer, actor, proposal.state, reopened);
       await this.relabelPending(writer, reopened);
       return { ok: true, findings };
@@ -159,56 +166,16 @@ export class Reviews {
       const history = await loadHistory(writer, subject);
       for (const entry of history.entries) {
         if (entry.state !== 'pending' || entry.version <= changed) continue;
-        const { version, metadata } = entry;
         const schema = await this.schemas.one(writer, entry);
-        const checkInput = {
-          history,
-          policy: policyOf(subject),
-          version,
-          schema,
-          metadata,
-          waivers: [],
-        };
-        entry.semver = (await this.compatibilityChecker.check(writer, checkInput, 'open')).semver;
+        const input = { history, policy: policyOf(subject), version: entry.version, schema };
+        entry.semver = await this.compatibility.label(writer, input, 'open');
         await writer.updateVersions([entry], { semver: entry.semver });
       }
     }
   }
 }
 
-/** A rejected PR can be reopened and merged between two looks at it. */
+/** A rejected PR can be reopened and merged between two polls. */
 function canMerge({ state }: Proposal): boolean {
   return state === 'open' || state === 'rejected';
-}
-
-/** Makes a proposal's changes, and gives the versions as they then are. */
-async function apply(
-  writer: Writer,
-  proposal: Proposal,
-  changes: readonly Rechecked[],
-  { edited }: ReviewedSources,
-): Promise<Version[]> {
-  const leaving = changes.filter(({ change }) => change.action === 'delete').map((c) => c.contract);
-  await writer.updateVersions(leaving, { state: 'deleted' });
-
-  const arriving: Version[] = [];
-  for (const { change, contract, findings, semver } of changes) {
-    if (change.action !== 'add') continue;
-    const content = edited.get(change.subject)?.content;
-    if (content !== undefined) await writer.replaceContent(change, content);
-    arriving.push({ ...contract, ...content, findings, semver, proposalId: proposal.id });
-  }
-  const published = await asPublished(writer, arriving);
-  for (const version of published) {
-    const { state, id, semver, findings, proposalId, publishedAt } = version;
-    await writer.updateVersions([version], {
-      state,
-      id,
-      semver,
-      findings,
-      proposalId,
-      publishedAt,
-    });
-  }
-  return [...leaving.map((version): Version => ({ ...version, state: 'deleted' })), ...published];
 }

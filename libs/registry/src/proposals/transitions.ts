@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { authorize, can, type Caller } from '../model/access.js';
+import { authorizeUnnamed, can, type Caller, type Permission } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
 import { loadProposal, subjectsOf } from '../model/loading.js';
 import type { Actor, Change, Proposal, ProposalState, Version } from '../model/types.js';
@@ -46,17 +46,18 @@ export function newProposal(
   };
 }
 
-/** `versionOf` gives each changed version, stored yet or not, for its event. */
+/** `versions` are the changed ones, stored yet or not, for their events. */
 export async function openProposal(
   writer: Writer,
   caller: Caller,
   draft: ProposalDraft,
-  versionOf: (change: Change) => Pick<Version, 'text'>,
+  versions: readonly Version[],
 ): Promise<Proposal> {
   await checkQuota(writer, caller);
   const proposal = await writer.addProposal(newProposal(caller, draft));
+  const versionOf = indexByVersion(versions);
   await writer.emit(
-    proposal.changes.map((change) => proposedEvent(proposal.id, change, versionOf(change).text)),
+    proposal.changes.map((c) => proposedEvent(proposal.id, c, versionOf(c)?.text ?? '')),
   );
   await auditProposal(writer, caller, null, proposal);
   return proposal;
@@ -71,10 +72,8 @@ export async function closeProposal(
 ): Promise<Proposal> {
   const { state } = outcome;
   const stored = await writer.contracts(proposal.changes);
-  await writer.updateVersions(
-    stored.filter(({ id }) => id === null),
-    { state },
-  );
+  const pending = stored.filter(({ id }) => id === null);
+  await writer.updateVersions(pending, { state });
   const after = stored.map((version) => (version.id === null ? { ...version, state } : version));
   return concludeProposal(writer, actor, proposal, outcome, after);
 }
@@ -87,7 +86,12 @@ export async function concludeProposal(
   outcome: Partial<Proposal> & { state: ProposalState },
   versions: readonly Version[],
 ): Promise<Proposal> {
-  const decided = { ...proposal, ...outcome, decidedBy: actor.name, decidedAt: new Date() };
+  const decided = {
+    ...proposal,
+    ...outcome,
+    decidedBy: actor.name,
+    decidedAt: outcome.decidedAt ?? new Date(),
+  };
   await writer.saveProposal(decided);
   const versionOf = indexByVersion(versions);
   const events = proposal.changes.flatMap((change) => {
@@ -108,13 +112,19 @@ export function isOwn(caller: Caller, { proposer }: Proposal): boolean {
   return caller.id !== null && caller.id === proposer.id;
 }
 
+export function authorizeProposal(
+  caller: Caller,
+  permission: Permission,
+  proposal: Proposal,
+): void {
+  authorizeUnnamed(caller, permission, subjectsOf(proposal), `Proposal ${proposal.id} changes`);
+}
+
 export function authorizeWithdrawal(caller: Caller, proposal: Proposal): void {
-  for (const subject of subjectsOf(proposal)) authorize(caller, 'propose', subject);
+  authorizeProposal(caller, 'propose', proposal);
   if (mayWithdraw(caller, proposal)) return;
-  throw new Refusal(
-    'forbidden',
-    `Proposal ${proposal.id} is ${proposal.proposer.name}'s. Ask them or an admin to withdraw it.`,
-  );
+  const whose = `Proposal ${proposal.id} is ${proposal.proposer.name}'s.`;
+  throw new Refusal('forbidden', `${whose} Ask them or an admin to withdraw it.`);
 }
 
 export function withdrawProposal(

@@ -1,27 +1,14 @@
-import type { Finding } from '#libs/formats';
-import type { Caller } from '../model/access.js';
-import type { CheckResult } from '../checks/compatibility-checker.js';
-import { about, isError, passes, summarize } from '../model/findings.js';
-import { IMPORT_UNAVAILABLE } from '../checks/references.js';
-import { changeFor, waiversFor, type VersionChecks } from '../checks/version-checks.js';
+import { ChecksFailed, rowsOf, type CheckedVersion } from '../checks/version-checks.js';
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
-import { Refusal } from '../model/errors.js';
-import type { Contract, Proposal } from '../model/types.js';
-import { requireWritable, type Policies } from '../policy/policies.js';
-import type { NewVersion, Reader, Writer } from '../model/ports.js';
-import { asPublished, recordUnreviewed } from './publication.js';
+import { authorize, type Caller } from '../model/access.js';
+import { passes } from '../model/findings.js';
+import { groupBy } from '../model/group-by.js';
+import type { NewVersion, Writer } from '../model/ports.js';
+import { contextOf } from '../model/subject.js';
+import type { Change, Contract, Proposal, Version } from '../model/types.js';
+import { requireWritable } from '../policy/policies.js';
+import { recordUnreviewed } from '../proposals/events.js';
 import { openProposal } from '../proposals/transitions.js';
-import type { VersionHistories } from '../model/version-history.js';
-import { contentOf, referencesOf, type Candidate } from '../compile/compiler.js';
-import { placeOf } from '../compile/import-resolution.js';
-import { isPinned } from '../compile/plan.js';
-
-export interface Assessment extends CheckResult {
-  candidate: Candidate;
-  version: number;
-  /** Whether its own policy asks for review. */
-  needsReview: boolean;
-}
 
 export interface Committed {
   /** Null where no review was needed, so that the contracts are published already. */
@@ -29,145 +16,93 @@ export interface Committed {
   added: Contract[];
 }
 
-type Verdict = 'passed' | 'incompatible' | 'refused';
-
-/** Judges compiled files against the policy, and stores those that pass. */
+/** Step three of every write, and the one writer of checked versions and their ids. */
 export class VersionPublisher {
-  /** How many files have had each verdict. */
-  readonly verdicts: Record<Verdict, number> = { passed: 0, incompatible: 0, refused: 0 };
+  constructor(private readonly schemas: CompiledSchemaCache) {}
 
-  constructor(
-    private readonly policies: Policies,
-    private readonly versionChecks: VersionChecks,
-    private readonly schemas: CompiledSchemaCache,
-  ) {}
-
-  async assess(
-    reader: Reader,
-    histories: VersionHistories,
-    candidates: readonly Candidate[],
-  ): Promise<Assessment[]> {
-    const subjects = candidates.map(({ submission }) => submission.subject);
-    const policyOf = await this.policies.load(reader, subjects);
-    const assessments: Assessment[] = [];
-    for (const candidate of candidates) {
-      const { submission, schema, links, lint, roots } = candidate;
-      const { subject, metadata = null, breakingReason } = submission;
-      const [policy, history] = [policyOf(subject), histories.of(subject)];
-      requireWritable(subject, policy);
-      const version = history.lastVersion + 1;
-      const needsReview = policy.review === 'required';
-      const waivers = waiversFor(policy, breakingReason);
-      const imports = links
-        .filter(isPinned)
-        .map((to) => ({ ...to, place: placeOf(submission, to.name) }));
-      const addition = {
-        history,
-        policy,
-        version,
-        schema,
-        metadata,
-        waivers,
-        imports,
-        lint,
-        roots,
-      };
-      const checkResult = await this.versionChecks.check(reader, addition, histories, 'open');
-      this.verdicts[verdictOn(checkResult.findings)] += 1;
-      assessments.push({ ...checkResult, candidate, version, needsReview });
-    }
-    return assessments;
-  }
-
-  /** The subjects must be locked, and `histories` read under that lock. */
+  /** Opens a proposal, or publishes at once where no policy asks for review. */
   async commit(
     writer: Writer,
     caller: Caller,
-    histories: VersionHistories,
-    candidates: readonly Candidate[],
-    description?: string,
+    versions: CheckedVersion[],
+    description: string | undefined,
   ): Promise<Committed> {
-    const assessments = await this.assess(writer, histories, candidates);
-    const failed = assessments.filter(({ findings }) => !passes(findings));
-    if (failed.length > 0) throw refusalOf(failed);
-    for (const { schema } of candidates) this.schemas.keep(schema);
-
-    const pending = assessments.map((assessment) => pendingVersion(assessment, histories));
-    if (!assessments.some(({ needsReview }) => needsReview)) {
-      const published = await asPublished(writer, pending);
-      await writer.addVersions(published);
-      await recordUnreviewed(writer, caller, 'add', published);
-      return {
-        proposal: null,
-        added: published.map((version) => ({ ...version, proposal: null })),
-      };
+    for (const { row, policy } of versions) {
+      authorize(caller, 'propose', row.subject);
+      requireWritable(row.subject, policy);
     }
-    const changes = assessments.map((assessment) => {
-      const { subject, schemaType, breakingReason } = assessment.candidate.submission;
-      const added = { version: assessment.version, schemaType };
-      return changeFor(histories.of(subject), added, assessment, breakingReason);
-    });
-    const kind = changes.length === 1 ? 'add' : 'batch';
-    const texts = new Map(pending.map(({ subject, text }) => [subject, text]));
-    const proposal = await openProposal(
-      writer,
-      caller,
-      { kind, description, changes },
-      (change) => ({
-        text: texts.get(change.subject) ?? '',
-      }),
-    );
-    const added = pending.map((version) => ({ ...version, proposalId: proposal.id }));
+    const failed = versions.filter(({ row }) => !passes(row.findings));
+    if (failed.length > 0) throw new ChecksFailed(failed);
+    if (versions.every(({ policy }) => policy.review === 'none')) {
+      const published = await this.publish(writer, versions);
+      await recordUnreviewed(writer, caller, 'add', published);
+      return { proposal: null, added: published.map((row) => ({ ...row, proposal: null })) };
+    }
+    const kind = versions.length === 1 ? 'add' : 'batch';
+    const draft = { kind, description, changes: versions.map(changeOf) } as const;
+    const proposal = await openProposal(writer, caller, draft, rowsOf(versions));
+    const pending = await this.storePending(writer, versions, proposal.id);
+    return { proposal, added: pending.map((row) => ({ ...row, proposal })) };
+  }
+
+  /** A version that would be undeleted stays as it is until the merge. */
+  storePending(writer: Writer, versions: CheckedVersion[], id: number): Promise<Version[]> {
+    const added = versions.filter(({ isStored }) => !isStored);
+    return this.store(writer, added, (row) => ({ ...row, proposalId: id }));
+  }
+
+  /** Gives each version its id: the one that it had, or its content has, or else the next. */
+  async publish(
+    writer: Writer,
+    versions: CheckedVersion[],
+    { proposalId, now = new Date() }: { proposalId?: number; now?: Date } = {},
+  ): Promise<Version[]> {
+    const unnumbered = rowsOf(versions).filter(({ id }) => id === null);
+    const byContext = groupBy(unnumbered, ({ subject }) => contextOf(subject));
+    const ids = new Map<string, Map<string, number>>();
+    // Sorted, so that two transactions lock contexts in one order.
+    for (const context of [...byContext.keys()].sort()) {
+      const identities = (byContext.get(context) ?? []).map(({ identity }) => identity);
+      ids.set(context, await writer.assignIds(context, identities));
+    }
+    return this.store(writer, versions, (row) => ({
+      ...row,
+      state: 'published',
+      id: row.id ?? ids.get(contextOf(row.subject))?.get(row.identity) ?? null,
+      proposalId: proposalId ?? row.proposalId,
+      publishedAt: row.publishedAt ?? now,
+    }));
+  }
+
+  private async store(
+    writer: Writer,
+    versions: CheckedVersion[],
+    change: (row: Version) => Version,
+  ): Promise<Version[]> {
+    const changed = versions.map((version) => ({ ...version, row: change(version.row) }));
+    const added: NewVersion[] = [];
+    for (const { row, content, isStored, schema } of changed) {
+      this.schemas.keep(schema);
+      if (isStored) await writer.saveVersion(row, content);
+      else if (content) added.push({ ...content, ...row });
+    }
     await writer.addVersions(added);
-    return { proposal, added: added.map((version) => ({ ...version, proposal })) };
+    return rowsOf(changed);
   }
 }
 
-function verdictOn(findings: Finding[]): Verdict {
-  if (passes(findings)) return 'passed';
-  return findings.filter(isError).some(({ breaks }) => breaks.length > 0)
-    ? 'incompatible'
-    : 'refused';
-}
-
-function pendingVersion(assessment: Assessment, histories: VersionHistories): NewVersion {
-  const { candidate, version, semver, findings } = assessment;
-  const references = referencesOf(candidate.links, (to) => histories.of(to).lastVersion + 1);
+export function changeOf({ row, history, breakingReason, waived }: CheckedVersion): Change {
+  const { subject, version, schemaType, findings } = row;
+  // A reason for a change that breaks nothing would mark it falsely.
+  const isBreaking = findings.some(({ breaks }) => breaks.length > 0);
   return {
-    ...contentOf(candidate, references),
-    subject: candidate.submission.subject,
+    action: 'add',
+    subject,
     version,
-    state: 'pending',
-    semver,
-    id: null,
+    caseCollisionIndex: history.caseCollisionIndex,
+    schemaType,
     findings,
-    proposalId: null,
-    deprecation: null,
-    disabled: false,
-    createdAt: new Date(),
-    publishedAt: null,
+    breakingReason: isBreaking ? (breakingReason ?? null) : null,
+    waivers: waived,
   };
-}
-
-function refusalOf(failed: readonly Assessment[]): Refusal {
-  const findings = failed.flatMap(({ candidate, findings: found }) =>
-    about(candidate.submission.subject, found),
-  );
-  const isReasonUnused = failed.some(
-    ({ candidate, needsReview }) => !needsReview && candidate.submission.breakingReason,
-  );
-  const note = isReasonUnused ? ' A "breakingReason" counts only where review is required.' : '';
-  return refusalFor(findings, note);
-}
-
-/** The refusal that fits a list of findings with at least one error. */
-export function refusalFor(findings: Finding[], note = ''): Refusal {
-  const errors = findings.filter(isError);
-  const breaking = errors.filter(({ breaks }) => breaks.length > 0);
-  if (breaking.length > 0) {
-    return new Refusal('incompatible', summarize(breaking) + note, { findings });
-  }
-  const isImport = errors.some(({ rule }) => rule === IMPORT_UNAVAILABLE);
-  const code = isImport ? 'import-unavailable' : 'policy-violation';
-  return new Refusal(code, summarize(errors), { findings });
 }

@@ -17,9 +17,8 @@ import type { Policies } from '../policy/policies.js';
 import { DEFAULT_POLICY, type Policy } from '../policy/policy.js';
 import type { Store } from '../model/ports.js';
 import { nameOf } from '../model/subject.js';
-import type { Compiler } from '../compile/compiler.js';
-import { planAsNew } from '../compile/plan.js';
-import { invalidSchemas, readSubmissions } from '../compile/submission.js';
+import type { Candidate, Compiler } from '../compile/compiler.js';
+import { readSubmissions } from '../compile/submission.js';
 import { LATEST, type Selector } from '../model/selector.js';
 import { around, isServed } from '../model/version-history.js';
 import { refuseIfDisabled } from './contract-queries.js';
@@ -52,7 +51,7 @@ export class Comparisons {
     private readonly store: Store,
     private readonly engine: SchemaEngine,
     private readonly compiler: Compiler,
-    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly compatibility: CompatibilityChecker,
     private readonly policies: Policies,
   ) {}
 
@@ -78,7 +77,7 @@ export class Comparisons {
     for (const entry of older ? [older, newer] : [newer]) refuseIfDisabled(caller, entry, true);
     const policy = await this.policies.inForce(subject);
     const comparison = older
-      ? await this.compatibilityChecker.compareStored(reader, [older, newer], policy)
+      ? await this.compatibility.compareStored(reader, [older, newer], policy)
       : NO_DIFFERENCES;
     const before = older && (await loadContract(reader, older));
     const diff = await diffBetween(this.engine, before, await loadContract(reader, newer));
@@ -94,10 +93,12 @@ export class Comparisons {
   ): Promise<Schema> {
     const { reader } = this.store;
     const submissions = readSubmissions(this.engine, [{ subject: name, schema, schemaType }]);
-    const plan = await planAsNew(reader, caller, submissions);
-    const { candidates, faults } = await this.compiler.compile(reader, plan);
-    if (candidates[0] === undefined) throw invalidSchemas(faults);
-    return candidates[0].schema;
+    const [{ schema: compiled }] = (await this.compiler.compileAsNew(
+      reader,
+      caller,
+      submissions,
+    )) as [Candidate];
+    return compiled;
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Outline, SchemaEngine } from '#libs/formats';
-import { authorize, can, reachOf, type Caller } from '../model/access.js';
+import { authorize, authorizeUnnamed, can, reachOf, type Caller } from '../model/access.js';
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import { Refusal } from '../model/errors.js';
 import { loadContract, loadHistory, loadHistories } from '../model/loading.js';
@@ -111,8 +111,8 @@ export class ContractQueries {
     }
     const { reader } = this.store;
     if (reachOf(caller, 'read') !== 'everything') {
-      for (const { subject } of await reader.sources([contract]))
-        authorize(caller, 'read', subject);
+      const subjects = (await reader.sources([contract])).map(({ subject }) => subject);
+      authorizeUnnamed(caller, 'read', subjects, `${nameOf(contract)} imports`);
     }
     const tag = CacheTag.subject(contract.subject);
     const bytes = await this.store.cached(tag, `descriptor ${contract.digest}`, async () =>

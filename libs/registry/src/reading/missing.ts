@@ -23,10 +23,8 @@ export async function requireEntry(
   const newest = entries.findLast(({ state }) => state === 'pending') ?? entries.at(-1);
   if (newest === undefined) throw unknownSubject(subject);
   if (!('version' in selector) && !entries.some(isPublished)) {
-    throw notPublished(
-      await loadContract(reader, newest),
-      `"${subject}" has no published version. `,
-    );
+    const lead = `"${subject}" has no published version. `;
+    throw notPublished(await loadContract(reader, newest), lead);
   }
   const wanted =
     'version' in selector
@@ -39,10 +37,8 @@ export async function requireEntry(
 }
 
 export function unknownSubject(subject: string): Refusal {
-  return new Refusal(
-    'subject-not-found',
-    `There is no subject "${subject}". GET /contracts/subjects lists them.`,
-  );
+  const message = `There is no subject "${subject}". GET /contracts/subjects lists them.`;
+  return new Refusal('subject-not-found', message);
 }
 
 export function notPublished(contract: Contract, lead = ''): Refusal {

@@ -1,13 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import { cleanText } from '#libs/formats';
+import type { ClientSubmission } from '../compile/submission.js';
+import { annotationsFor } from '../policy/annotations.js';
 import { authorizeEverywhere, type Caller } from '../model/access.js';
 import type { ConfigPatch } from '../confluent/settings/configs.js';
-import type { Prepared } from './version-importer.js';
+import { conflict, type ImportedSchema } from './version-importer.js';
 import type { Confluent } from '../confluent/index.js';
 import type { SchemaRequest } from '../confluent/model.js';
 import type { ConfluentStore } from '../confluent/ports.js';
 import { Refusal } from '../model/errors.js';
-import type { Contract, Reference, VersionKey } from '../model/types.js';
+import type { Contract, VersionKey } from '../model/types.js';
 import { parseScope } from '../policy/policies.js';
 import { DEFAULT_POLICY } from '../policy/policy.js';
 import { contextOf, nameOf, parseSubject } from '../model/subject.js';
@@ -26,6 +27,8 @@ export interface ImportOutcome {
   detail: string | null;
 }
 
+/** Under this policy nothing is normalized. */
+const AS_SENT = { ...DEFAULT_POLICY, mode: 'IMPORT' } as const;
 const ADDED: ImportOutcome = { outcome: 'added', detail: null };
 const CHANGED: ImportOutcome = { outcome: 'changed', detail: null };
 const UNCHANGED: ImportOutcome = { outcome: 'unchanged', detail: null };
@@ -34,7 +37,7 @@ const UNCHANGED: ImportOutcome = { outcome: 'unchanged', detail: null };
 export class ImportRun {
   constructor(
     private readonly store: ConfluentStore,
-    private readonly confluent: Pick<Confluent, 'steps' | 'configs'>,
+    private readonly confluent: Pick<Confluent, 'parser' | 'importer' | 'configs'>,
     private readonly caller: Caller,
     private readonly isDry: boolean,
   ) {
@@ -68,15 +71,13 @@ export class ImportRun {
   private async add(foreign: ForeignVersion): Promise<ImportOutcome> {
     const [key] = await this.store.queries.versionsWithId(contextOf(foreign.subject), foreign.id);
     const [found] = key === undefined ? [] : await this.store.reader.contracts([key]);
-    const references = await this.referencesOf(foreign);
-    if (found !== undefined && !(await this.isSame(foreign, references, found))) {
+    const parsed = await this.parse(foreign);
+    if (found !== undefined && !(await this.isSame(parsed, found))) {
       throw conflict(`Here, id ${foreign.id} is another schema: ${nameOf(found)}.`);
     }
-    if (references === undefined) return ADDED;
-    const prepared = await this.prepare(foreign, references);
-    await this.save(foreign, prepared);
-    if (!(prepared.attempt instanceof Error)) return ADDED;
-    const detail = `It is served by id, but does not compile. ${prepared.attempt.message}`;
+    const compiled = parsed && (await this.save(foreign, parsed));
+    if (!(compiled instanceof Refusal)) return ADDED;
+    const detail = `It is served by id, but does not compile. ${compiled.message}`;
     return { outcome: 'added', detail };
   }
 
@@ -85,60 +86,46 @@ export class ImportRun {
       const state = stored.id === null ? `is ${stored.state}` : `has id ${stored.id}`;
       throw conflict(`Here, this version ${state}, and the source gives it id ${foreign.id}.`);
     }
-    const references = await this.referencesOf(foreign);
-    if (references === undefined || !(await this.isSame(foreign, references, stored))) {
+    const parsed = await this.parse(foreign);
+    if (parsed === undefined || !(await this.isSame(parsed, stored))) {
       throw conflict(`Here, this version and its id ${foreign.id} are another schema.`);
     }
     if (foreign.deleted === (stored.state === 'deleted')) return UNCHANGED;
     // It may have been deleted by review, which an import must not undo.
     if (!foreign.deleted) throw conflict('Here, this version is deleted. At the source it is not.');
-    await this.save(foreign, await this.prepare(foreign, references));
+    await this.save(foreign, parsed);
     return CHANGED;
   }
 
   /** Undefined in a dry run, where what it refers to has not been stored. */
-  private async referencesOf({
-    subject,
-    request,
-  }: ForeignVersion): Promise<Reference[] | undefined> {
-    try {
-      return await this.confluent.steps.parser.references(this.caller, subject, request);
-    } catch (cause) {
-      if (this.isDry && isFinal(cause)) return undefined;
-      throw cause;
-    }
+  private parse({ subject, request }: ForeignVersion): Promise<ClientSubmission | undefined> {
+    const parsing = this.confluent.parser.parse(this.caller, subject, request, AS_SENT);
+    return parsing.catch((cause: Error) =>
+      this.isDry && isFinal(cause) && cause.code !== 'too-large'
+        ? undefined
+        : Promise.reject(cause),
+    );
   }
 
   /** An equal text spares the compiler, which keeps a second run quick. */
-  private async isSame(
+  private async isSame(parsed: ClientSubmission | undefined, stored: Contract): Promise<boolean> {
+    if (parsed === undefined) return false;
+    const { text, canonical, identity } = stored;
+    const sent = { ...parsed, ...annotationsFor({}, parsed), canonical };
+    const isSameText = [text, canonical].includes(parsed.text);
+    if (isSameText && identify(contextOf(parsed.subject), sent).identity === identity) return true;
+    return (await this.confluent.importer.read(parsed)).content.identity === identity;
+  }
+
+  private async save(
     foreign: ForeignVersion,
-    references: Reference[] | undefined,
-    { text, canonical, identity }: Contract,
-  ): Promise<boolean> {
-    if (references === undefined) return false;
-    const { request, subject } = foreign;
-    const asStored = identify(contextOf(subject), { ...request, references, canonical });
-    const isSameText = [text, canonical].includes(cleanText(request.schema));
-    if (isSameText && asStored.identity === identity) return true;
-    return (await this.prepare(foreign, references)).content.identity === identity;
+    parsed: ClientSubmission,
+  ): Promise<ImportedSchema['compiled']> {
+    const { importer } = this.confluent;
+    const schema = await importer.read(parsed);
+    if (!this.isDry) await importer.save(this.caller, schema, { ...foreign, inAnyMode: true });
+    return schema.compiled;
   }
-
-  private async prepare(foreign: ForeignVersion, references: Reference[]): Promise<Prepared> {
-    const { parser, importer } = this.confluent.steps;
-    const { subject, request } = foreign;
-    const asItIs = { ...DEFAULT_POLICY, mode: 'IMPORT' } as const;
-    return importer.prepare(await parser.parse(subject, request, references, asItIs), request);
-  }
-
-  private async save({ id, version, deleted }: ForeignVersion, prepared: Prepared): Promise<void> {
-    if (this.isDry) return;
-    const placement = { id, version, deleted, inAnyMode: true };
-    await this.confluent.steps.importer.store(this.caller, prepared, placement);
-  }
-}
-
-function conflict(message: string): Refusal {
-  return new Refusal('conflict', message);
 }
 
 function isFinal(cause: unknown): cause is Refusal {

@@ -1,17 +1,14 @@
 import type { SchemaEngine, SchemaType } from '#libs/formats';
+import { readSubmissions } from '../compile/submission.js';
 import { UNRESTRICTED } from '../model/access.js';
-import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { Refusal } from '../model/errors.js';
-import { loadContract, loadHistories } from '../model/loading.js';
+import type { Store } from '../model/ports.js';
+import { indexByVersion, nameOf } from '../model/subject.js';
 import type { Action, Actor, Change, Proposal, PullRequest, VersionKey } from '../model/types.js';
-import type { Policies } from '../policy/policies.js';
-import type { NewVersion, Store, Writer } from '../model/ports.js';
-import { auditProposal, newProposal } from '../proposals/transitions.js';
-import { nameOf } from '../model/subject.js';
-import { contentOf, referencesOf, type Candidate, type Compiler } from '../compile/compiler.js';
-import { planAsNew } from '../compile/plan.js';
-import { invalidSchemas, readSubmissions, type SubmissionInput } from '../compile/submission.js';
 import type { VersionHistories } from '../model/version-history.js';
+import type { Policies } from '../policy/policies.js';
+import { auditProposal, newProposal } from '../proposals/transitions.js';
+import type { Pipeline } from '../publish/pipeline.js';
 
 export interface LostChange extends VersionKey {
   action: Action;
@@ -27,86 +24,40 @@ export interface LostProposal extends Pick<Proposal, 'uuid' | 'kind'> {
 }
 
 const RECOVERY: Actor = { id: null, name: 'recovery' };
+const DESCRIPTION = 'Rebuilt from its pull request after the database was lost.';
 
 /** Opens lost proposals again, under their old version numbers. Only review can publish them. */
 export class ProposalRecovery {
   constructor(
     private readonly store: Store,
     private readonly engine: SchemaEngine,
-    private readonly compiler: Compiler,
-    private readonly compatibilityChecker: CompatibilityChecker,
     private readonly policies: Policies,
+    private readonly pipeline: Pipeline,
   ) {}
 
-  async recover(lost: LostProposal): Promise<Proposal> {
-    const candidates = await this.compile(lost.changes);
+  async recover({ uuid, kind, pull, changes: lost }: LostProposal): Promise<Proposal> {
+    const { compiler, preparer, checks, publisher } = this.pipeline;
+    const storedAt = indexByVersion(await this.store.reader.contracts(lost));
+    const inputs = lost.flatMap(({ content, ...change }) =>
+      content === null || storedAt(change) ? [] : { ...change, schema: content },
+    );
+    const submissions = readSubmissions(this.engine, inputs);
+    const candidates = await compiler.compileAsNew(this.store.reader, UNRESTRICTED, submissions);
+    const subjects = [...lost, ...candidates.flatMap(({ links }) => links)].map((to) => to.subject);
     return this.store.transaction(async (writer) => {
-      const subjects = lost.changes.map(({ subject }) => subject);
-      const imported = candidates.flatMap(({ links }) => links.map(({ subject }) => subject));
-      await writer.lock([...subjects, ...imported]);
-      const histories = await loadHistories(writer, subjects);
-      const changes = lost.changes.map((change) => changeOf(change, histories));
-      const proposal = await writer.addProposal(proposalOf(lost, changes));
-      await writer.addVersions(await this.pendingVersions(writer, proposal, histories, candidates));
+      await writer.lock(subjects);
+      const state = await this.policies.stateOf(writer, subjects);
+      const changes = lost.map((change) => changeOf(change, state.histories));
+      const sources = candidates.map((candidate) => ({ candidate }));
+      const prepared = await preparer.prepare(state, sources);
+      // Errors do not stop it here: the pull request shows them, and the check at merge decides.
+      const checked = await checks.check(writer, prepared, 'open');
+      const draft = newProposal(RECOVERY, { kind, changes, description: DESCRIPTION });
+      const proposal = await writer.addProposal({ ...draft, uuid, pull });
+      await publisher.storePending(writer, checked, proposal.id);
       await auditProposal(writer, RECOVERY, null, proposal);
       return proposal;
     });
-  }
-
-  /** A path is not in the pull request, so a new version keeps that of the one before it. */
-  private async compile(changes: readonly LostChange[]): Promise<Candidate[]> {
-    const { reader } = this.store;
-    const subjects = changes.map(({ subject }) => subject);
-    const histories = await loadHistories(reader, subjects);
-    const inputs: SubmissionInput[] = [];
-    for (const { subject, version, schemaType, content } of changes) {
-      if (content === null || histories.entry({ subject, version })) continue;
-      const earlier = histories.of(subject).entries.findLast((entry) => entry.version < version);
-      const path = earlier && (await loadContract(reader, earlier)).path;
-      inputs.push({ subject, schemaType, path, schema: content });
-    }
-    const plan = await planAsNew(reader, UNRESTRICTED, readSubmissions(this.engine, inputs));
-    const { candidates, faults } = await this.compiler.compile(reader, plan);
-    if (faults.size > 0) throw invalidSchemas(faults);
-    return candidates;
-  }
-
-  private async pendingVersions(
-    writer: Writer,
-    { id: proposalId, changes, createdAt }: Proposal,
-    histories: VersionHistories,
-    candidates: readonly Candidate[],
-  ): Promise<NewVersion[]> {
-    const numbers = new Map(changes.map(({ subject, version }) => [subject, version]));
-    const versionOf = (subject: string): number => numbers.get(subject) ?? 0;
-    const policyOf = await this.policies.load(writer, [...numbers.keys()]);
-    const versions: NewVersion[] = [];
-    for (const candidate of candidates) {
-      const { subject } = candidate.submission;
-      const version = versionOf(subject);
-      const place = { history: histories.of(subject), policy: policyOf(subject), version };
-      const checkInput = { ...place, schema: candidate.schema, metadata: null, waivers: [] };
-      const { semver, findings } = await this.compatibilityChecker.check(
-        writer,
-        checkInput,
-        'open',
-      );
-      versions.push({
-        ...contentOf(candidate, referencesOf(candidate.links, versionOf)),
-        subject,
-        version,
-        semver,
-        findings,
-        proposalId,
-        createdAt,
-        state: 'pending',
-        id: null,
-        deprecation: null,
-        disabled: false,
-        publishedAt: null,
-      });
-    }
-    return versions;
   }
 }
 
@@ -119,9 +70,4 @@ function changeOf({ content, ...change }: LostChange, histories: VersionHistorie
   }
   const { caseCollisionIndex } = histories.of(change.subject);
   return { ...change, caseCollisionIndex, findings: [], breakingReason: null, waivers: [] };
-}
-
-function proposalOf({ uuid, kind, pull }: LostProposal, changes: Change[]): Omit<Proposal, 'id'> {
-  const description = 'Rebuilt from its pull request after the database was lost.';
-  return { ...newProposal(RECOVERY, { kind, changes, description }), uuid, pull };
 }

@@ -1,6 +1,7 @@
 import type { ConfluentQueries, ConfluentStore, ConfluentWriter } from '#libs/registry';
+import { unlessFenced } from '../archive/fence.js';
 import type { Database } from '../database/index.js';
-import { PostgresStore, refuseIfFenced } from '../registry/index.js';
+import { PostgresStore } from '../registry/index.js';
 import { PostgresConfluentQueries } from './queries.js';
 import { PostgresConfluentWriter } from './writer.js';
 
@@ -15,9 +16,8 @@ export class PostgresConfluentStore extends PostgresStore implements ConfluentSt
   override transaction<Result>(
     work: (writer: ConfluentWriter) => Promise<Result>,
   ): Promise<Result> {
-    return this.connection.transaction(async (tx) => {
-      await refuseIfFenced(tx);
-      return work(new PostgresConfluentWriter(tx));
-    });
+    return this.connection.transaction((tx) =>
+      unlessFenced(tx, () => work(new PostgresConfluentWriter(tx))),
+    );
   }
 }

@@ -63,21 +63,6 @@ export class PostgresConfluentQueries implements ConfluentQueries {
     );
   }
 
-  findMatchingVersions(
-    subject: string,
-    by: { text: string } | { fingerprint: string },
-  ): Promise<Contract[]> {
-    const [condition, value] =
-      'text' in by
-        ? ['$2 IN (v.canonical, v.text)', by.text]
-        : ['v.fingerprint = $2', by.fingerprint];
-    return this.sql.query(
-      `SELECT ${CONTRACT} FROM versions v
-       WHERE v.subject = $1 AND ${condition} ORDER BY v.version DESC`,
-      [subject, value],
-    );
-  }
-
   referrers(targets: readonly VersionKey[]): Promise<Referrer[]> {
     return select(
       this.sql,

@@ -17,22 +17,6 @@ interface Erased {
 export class PostgresConfluentWriter extends PostgresWriter implements ConfluentWriter {
   readonly queries: ConfluentQueries = new PostgresConfluentQueries(this.tx);
 
-  async claimId(context: string, id: number, identity: string): Promise<boolean> {
-    await this.tx.query(
-      'UPDATE contexts SET last_schema_id = greatest(last_schema_id, $2) WHERE name = $1',
-      [context, id],
-    );
-    await this.tx.query(
-      'INSERT INTO schema_ids (context, id, identity) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING',
-      [context, id, identity],
-    );
-    const rows = await this.tx.query(
-      'SELECT FROM schema_ids WHERE context = $1 AND id = $2 AND identity = $3',
-      [context, id, identity],
-    );
-    return rows.length > 0;
-  }
-
   async erase(keys: readonly VersionKey[]): Promise<void> {
     // Whoever gives an id holds this lock, so no id is handed out while it ends.
     await this.tx.query(

@@ -39,7 +39,7 @@ export class PostgresReader implements Reader {
     // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
     const rows = await this.sql.query<Row>(
       `SELECT s.name AS subject, s.namesake AS "caseCollisionIndex", s.last_version AS "lastVersion", v.version, v.state,
-         v.semver, v.digest, v.disabled, v.deprecation, v.metadata,
+         v.semver, v.digest, v.disabled, v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
          CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
        FROM (SELECT s.*, CASE WHEN s.name = ANY($2) THEN ${FIRST_CURRENT} ELSE 0 END AS first
              FROM subjects s WHERE s.name = ANY($1) OFFSET 0) s
@@ -95,6 +95,21 @@ export class PostgresReader implements Reader {
               SELECT v.subject, v.version, v.schema_type AS "schemaType", v.path, v.text, v.digest,
                 v.canonical, v.fingerprint, v.artifact, ${REFERENCES}
               FROM wanted JOIN versions v USING (subject, version)`,
+    );
+  }
+
+  findMatchingVersions(
+    subject: string,
+    by: { text: string } | { fingerprint: string },
+  ): Promise<Contract[]> {
+    const [condition, value] =
+      'text' in by
+        ? ['$2 IN (v.canonical, v.text)', by.text]
+        : ['v.fingerprint = $2', by.fingerprint];
+    return this.sql.query(
+      `SELECT ${VERSION}, ${proposalLink('v.proposal_id')} AS proposal FROM versions v
+       WHERE v.subject = $1 AND ${condition} ORDER BY v.version DESC`,
+      [subject, value],
     );
   }
 

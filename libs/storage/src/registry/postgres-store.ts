@@ -1,5 +1,6 @@
-import { Refusal, type Reader, type Store, type Writer } from '#libs/registry';
-import type { Database, Transaction } from '../database/index.js';
+import type { Reader, Store, Writer } from '#libs/registry';
+import { unlessFenced } from '../archive/fence.js';
+import type { Database } from '../database/index.js';
 import { PostgresReader } from './postgres-reader.js';
 import { PostgresWriter } from './postgres-writer.js';
 
@@ -15,10 +16,7 @@ export class PostgresStore implements Store {
   }
 
   transaction<Result>(work: (writer: Writer) => Promise<Result>): Promise<Result> {
-    return this.database.transaction(async (tx) => {
-      await refuseIfFenced(tx);
-      return work(new PostgresWriter(tx));
-    });
+    return this.database.transaction((tx) => unlessFenced(tx, () => work(new PostgresWriter(tx))));
   }
 
   cached<Value>(tag: string, key: string, load: () => Promise<Value>): Promise<Value> {
@@ -26,8 +24,4 @@ export class PostgresStore implements Store {
   }
 }
 
-/** The fence holds the message for writers: why the registry waits, and how to restore it. */
-export async function refuseIfFenced(tx: Transaction): Promise<void> {
-  const [registry] = await tx.query<{ fence: string | null }>('SELECT fence FROM registry');
-  if (registry?.fence) throw new Refusal('restore-needed', registry.fence);
-}
+export { refuseIfFenced } from '../archive/fence.js';

@@ -9,6 +9,7 @@ import {
   type NewVersion,
   type PolicyRecord,
   type Proposal,
+  type Version,
   type VersionKey,
   type VersionPatch,
   type Writer,
@@ -56,6 +57,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async addVersions(versions: readonly NewVersion[]): Promise<void> {
+    if (versions.length === 0) return;
     await this.insert(VersionEntity, versions.map(versionRow));
     await this.insert(ReferenceEntity, versions.flatMap(referenceRows));
     await this.tx.query(
@@ -80,17 +82,25 @@ export class PostgresWriter extends PostgresReader implements Writer {
           versions: keys.map(({ version }) => version),
         },
       )
-      .returning('subject, schema_id AS id')
+      .returning(['subject', 'id'])
       .updateEntity(false)
       .execute();
-    this.touch(result.raw as Touched[]);
+    const rows = result.raw as { subject: string; schema_id: number | null }[];
+    this.touch(rows.map(({ subject, schema_id: id }) => ({ subject, id })));
   }
 
-  async replaceContent({ subject, version }: VersionKey, content: Content): Promise<void> {
+  async saveVersion(row: Version, content?: Content): Promise<void> {
+    if (content !== undefined) await this.replaceContent(row, content);
+    const { state, id, semver, findings, proposalId, publishedAt } = row;
+    const { metadata, ruleSet, identity, guid } = row;
+    const decided = { state, id, semver, findings, proposalId, publishedAt };
+    await this.updateVersions([row], { ...decided, metadata, ruleSet, identity, guid });
+  }
+
+  private async replaceContent({ subject, version }: VersionKey, content: Content): Promise<void> {
     await this.tx.manager.update(VersionEntity, { subject, version }, contentRow(content));
     await this.tx.manager.delete(ReferenceEntity, { subject, version });
     await this.insert(ReferenceEntity, referenceRows({ ...content, subject, version }));
-    this.touch([{ subject, id: null }]);
   }
 
   async assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>> {
@@ -113,6 +123,22 @@ export class PostgresWriter extends PostgresReader implements Writer {
       [context, [...new Set(identities)]],
     );
     return new Map(rows.map(({ identity, id }) => [identity, id]));
+  }
+
+  async claimId(context: string, id: number, identity: string): Promise<boolean> {
+    await this.tx.query(
+      'UPDATE contexts SET last_schema_id = greatest(last_schema_id, $2) WHERE name = $1',
+      [context, id],
+    );
+    await this.tx.query(
+      'INSERT INTO schema_ids (context, id, identity) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING',
+      [context, id, identity],
+    );
+    const rows = await this.tx.query(
+      'SELECT FROM schema_ids WHERE context = $1 AND id = $2 AND identity = $3',
+      [context, id, identity],
+    );
+    return rows.length > 0;
   }
 
   async addProposal(draft: Omit<Proposal, 'id'>): Promise<Proposal> {

@@ -64,7 +64,6 @@ function addCounters(metrics: Registry, { database, registry, events }: Measured
   counter('cache_misses', 'Reads that waited for the database.').inc(database.cache.misses);
   counter('events_set_aside', 'Kafka records that could not be read.').inc(events.setAside);
   const checks = counter('checks', 'Files that were submitted or checked.', 'verdict');
-  const { publisher, compiler } = registry.steps;
-  const verdicts = { ...publisher.verdicts, invalid: compiler.invalidFiles };
+  const { verdicts } = registry.submissions;
   for (const [verdict, count] of Object.entries(verdicts)) checks.inc({ verdict }, count);
 }

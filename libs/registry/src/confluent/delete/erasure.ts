@@ -1,4 +1,4 @@
-import { can, type Caller } from '../../model/access.js';
+import { listFor, type Caller } from '../../model/access.js';
 import { loadHistories } from '../../model/loading.js';
 import type { VersionKey } from '../../model/types.js';
 import { changePolicy, patchedPolicy, type Policies } from '../../policy/policies.js';
@@ -6,8 +6,6 @@ import { indexByVersion, nameOf } from '../../model/subject.js';
 import { ConfluentRefusal, ErrorCode, notPermitted } from '../errors.js';
 import type { Listed } from '../model.js';
 import type { ConfluentWriter, Referrer } from '../ports.js';
-
-const NAMES_SHOWN = 10;
 
 /**
  * Deletes soft-deleted versions for good. Their subjects must be locked. Versions that were turned
@@ -37,7 +35,20 @@ export async function erase(
   );
 }
 
-export async function obstacleToErasing(
+/** As in Confluent's registry, content that comes back without review replaces its deleted entry. */
+export async function eraseReplaced(
+  writer: ConfluentWriter,
+  caller: Caller,
+  { subject, id }: Listed,
+): Promise<void> {
+  await writer.lock([subject]);
+  for (const entry of await writer.queries.listVersions(subject)) {
+    if (!entry.deleted || entry.id !== id) continue;
+    if (!(await obstacleToErasing(writer, caller, [entry]))) await erase(writer, caller, [entry]);
+  }
+}
+
+async function obstacleToErasing(
   writer: ConfluentWriter,
   caller: Caller,
   versions: readonly Listed[],
@@ -47,24 +58,19 @@ export async function obstacleToErasing(
     (referrer) => !leavesToo(referrer) && (referrer.id !== null || referrer.state === 'pending'),
   );
   if (referrers[0] !== undefined) return stillReferenced(caller, referrers[0].target, referrers);
-  const histories = await loadHistories(
-    writer,
-    versions.map(({ subject }) => subject),
-  );
+  const subjects = versions.map(({ subject }) => subject);
+  const histories = await loadHistories(writer, subjects);
   const proposalId = versions.map((key) => histories.entry(key)?.open).find(Boolean)?.proposalId;
   if (proposalId === undefined) return undefined;
   return notPermitted(`Proposal ${proposalId} would undelete this. Withdraw it first.`);
 }
 
 export function stillReferenced(caller: Caller, target: VersionKey, referrers: Referrer[]): Error {
-  const names = referrers
-    .filter(({ subject, id }) => id !== null && can(caller, 'read', subject))
-    .slice(0, NAMES_SHOWN)
-    .map(nameOf);
+  const published = referrers.filter(({ id }) => id !== null);
   return new ConfluentRefusal(
     ErrorCode.stillReferenced,
     `One or more references exist to the schema {subject=${target.subject},version=${target.version}}` +
-      `${names.length > 0 ? `, from ${names.join(', ')}` : ''}. Delete those first.`,
+      `${published.length > 0 ? `, from ${listFor(caller, published)}` : ''}. Delete those first.`,
   );
 }
 
@@ -75,7 +81,7 @@ export async function tidyUp(
   policies: Policies,
   subject: string,
 ): Promise<void> {
-  const policy = (await policies.load(writer, [subject]))(subject);
+  const policy = await policies.loadOne(writer, subject);
   if (policy.review === 'none') await writer.renumber(subject);
   if ((await writer.queries.listVersions(subject)).length > 0) return;
   await changePolicy(writer, caller, subject, (own) =>

@@ -6,7 +6,7 @@ import { erase, stillReferenced, tidyUp } from './erasure.js';
 import {
   ConfluentRefusal,
   ErrorCode,
-  refuseIfReadOnly,
+  requireMode,
   subjectNotFound,
   versionNotFound,
 } from '../errors.js';
@@ -40,7 +40,7 @@ export class Removals {
       const code = ErrorCode[version === undefined ? 'subjectSoftDeleted' : 'versionSoftDeleted'];
       throw new ConfluentRefusal(code, `${label(subject, version)} ${SET_PERMANENT}`);
     }
-    refuseIfReadOnly(subject, await this.policies.inForce(subject));
+    requireMode(subject, await this.policies.inForce(subject), 'settings');
     const outcome = await this.unlessReferenced(
       caller,
       leaving,
@@ -58,7 +58,7 @@ export class Removals {
     return this.store.transaction(async (writer) => {
       await writer.lock([subject]);
       const leaving = chosen(subject, await writer.queries.listVersions(subject), version);
-      refuseIfReadOnly(subject, (await this.policies.load(writer, [subject]))(subject));
+      requireMode(subject, await this.policies.loadOne(writer, subject), 'settings');
       if (leaving.some(({ deleted }) => !deleted)) {
         const isWhole = version === undefined;
         throw new ConfluentRefusal(

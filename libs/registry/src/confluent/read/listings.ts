@@ -54,11 +54,8 @@ export class Listings {
     const named = (await this.store.queries.contexts()).filter(
       (name) => reach === 'everything' || reach.some(({ context }) => context === name),
     );
-    const all = [...new Set([DEFAULT_CONTEXT, ...named])];
-    return sliced(
-      all.filter((name) => name.startsWith(prefix)),
-      slice,
-    );
+    const all = [...new Set([DEFAULT_CONTEXT, ...named])].filter((name) => name.startsWith(prefix));
+    return sliced(all, slice);
   }
 
   registryId(): Promise<string> {

@@ -1,5 +1,5 @@
 import type { Rendering, SchemaEngine, SchemaType } from '#libs/formats';
-import { authorize, reachOf, type Caller } from '../../model/access.js';
+import { authorizeUnnamed, reachOf, type Caller } from '../../model/access.js';
 import { UnusableSchema, type CompiledSchemaCache } from '../../compile/compiled-schema-cache.js';
 import type { Contract, VersionKey } from '../../model/types.js';
 import { CacheTag } from '../../model/ports.js';
@@ -87,7 +87,8 @@ export class PublishedSchemaCache {
     if (rendering === undefined) return found;
     if (rendering === 'resolved' && reachOf(caller, 'read') !== 'everything') {
       const sources = await this.store.reader.sources([found]);
-      for (const { subject } of sources) authorize(caller, 'read', subject);
+      const subjects = sources.map(({ subject }) => subject);
+      authorizeUnnamed(caller, 'read', subjects, 'This schema refers to');
     }
     const key = `confluent ${rendering} ${found.version} ${found.guid} ${found.deleted}`;
     return this.store.cached(CacheTag.subject(found.subject), key, async () => {

@@ -3,7 +3,8 @@ import type { Caller } from '../../model/access.js';
 import type { Policies } from '../../policy/policies.js';
 import type { Policy } from '../../policy/policy.js';
 import { CacheTag } from '../../model/ports.js';
-import { findAnnotated, merged } from '../../policy/annotations.js';
+import { annotationsFor } from '../../policy/annotations.js';
+import { findAnnotated } from '../register/existing-version.js';
 import type { BuiltIns } from './built-ins.js';
 import { schemaNotFound, unlessInvalid } from '../errors.js';
 import { normalizes, type RegistrationParser } from '../register/registration-parser.js';
@@ -78,7 +79,7 @@ export class SchemaLookups {
     const key = `holders ${policy.review} ${hash('sha256', frame + schema)}`;
     return store.cached(CacheTag.subject(subject), key, async () =>
       publishedSchemas.present(
-        await parser.versionsWithSchema(await parser.parse(subject, request, references, policy)),
+        await parser.versionsWithSchema(await parser.parse(caller, subject, request, policy)),
       ),
     );
   }
@@ -98,6 +99,6 @@ export class SchemaLookups {
     const asSent = findAnnotated(versions, request, isReviewed);
     if (asSent !== undefined || versions.length === 0) return asSent;
     const previous = await this.parts.publishedSchemas.latest(subject);
-    return findAnnotated(versions, merged(policy.confluent, request, previous), isReviewed);
+    return findAnnotated(versions, annotationsFor(policy.confluent, request, previous), isReviewed);
   }
 }

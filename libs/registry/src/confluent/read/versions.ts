@@ -54,10 +54,8 @@ export class VersionReads {
     const subject = await this.subjectResolver.follow(caller, soughtSubject(name));
     await this.requireSubject(subject, which !== 'live');
     const listed = await this.publishedSchemas.listVersions(subject);
-    return sliced(
-      listed.filter((entry) => isAmong(which, entry)),
-      slice,
-    );
+    const chosen = listed.filter((entry) => isAmong(which, entry));
+    return sliced(chosen, slice);
   }
 
   /** The newest version whose metadata has all of `properties`. */
@@ -86,10 +84,8 @@ export class VersionReads {
       .filter(({ state }) => address.deleted || state === 'published')
       .filter(({ subject }) => can(caller, 'read', subject))
       .flatMap(({ id }) => id ?? []);
-    return sliced(
-      [...new Set(ids)].sort((a, b) => a - b),
-      slice,
-    );
+    const sorted = [...new Set(ids)].sort((a, b) => a - b);
+    return sliced(sorted, slice);
   }
 
   /** The records and fields that carry one of the `wanted` inline tags; `*` stands for any. */

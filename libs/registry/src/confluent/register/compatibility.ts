@@ -1,39 +1,35 @@
 import type { Break, SchemaType } from '#libs/formats';
-import type { Caller } from '../../model/access.js';
-import type { CompatibilityChecker } from '../../checks/compatibility-checker.js';
-import { asSentence } from '../../model/findings.js';
 import { blocks } from '../../checks/grading.js';
-import { loadContract, loadHistory } from '../../model/loading.js';
-import type { Metadata } from '../../model/types.js';
-import type { Policies } from '../../policy/policies.js';
-import type { Policy } from '../../policy/policy.js';
+import { RESERVED_FIELD } from '../../checks/previous-version.js';
+import { IMPORT_UNAVAILABLE } from '../../checks/references.js';
+import type { CheckedVersion } from '../../checks/version-checks.js';
+import { InvalidSchemas } from '../../compile/submission.js';
+import type { Caller } from '../../model/access.js';
+import { asSentence, isError } from '../../model/findings.js';
+import { loadContract } from '../../model/loading.js';
 import type { Reader } from '../../model/ports.js';
 import { parseSubject } from '../../model/subject.js';
-import type { Candidate } from '../../compile/compiler.js';
-import { isPublished, wasPublished, type VersionHistory } from '../../model/version-history.js';
-import { ConfluentRefusal, ErrorCode, invalidSchema, versionNotFound } from '../errors.js';
-import { requireLive, type RegistrationParser } from './registration-parser.js';
+import {
+  isPublished,
+  isServed,
+  wasPublished,
+  type VersionEntry,
+} from '../../model/version-history.js';
+import type { PreparedVersion } from '../../publish/prepare.js';
+import type { Registry } from '../../registry.js';
+import { inConfluentTerms, invalidSchema, unresolved, versionNotFound } from '../errors.js';
 import { LATEST_NUMBER, type SchemaRequest } from '../model.js';
 import type { SubjectResolver } from '../read/subject-resolver.js';
-import type { ConfluentStore } from '../ports.js';
+import type { RegistrationParser } from './registration-parser.js';
 
-const RESERVED_PROPERTY = 'confluent:reserved';
 const SCHEMA_CHARACTERS_SHOWN = 10 * 1024;
 const BREAKS_SHOWN = 100;
-
-/** A compiled schema, and the versions that it has to get on with. */
-export interface Trial {
-  candidate: Candidate;
-  history: VersionHistory;
-  policy: Policy;
-}
 
 /** The core's verdict on a schema, in the form of Confluent's messages. */
 export class CompatibilityChecks {
   constructor(
-    private readonly store: ConfluentStore,
-    private readonly policies: Policies,
-    private readonly compatibilityChecker: CompatibilityChecker,
+    private readonly reader: Reader,
+    private readonly registry: Registry,
     private readonly subjectResolver: SubjectResolver,
     private readonly parser: RegistrationParser,
   ) {}
@@ -45,69 +41,68 @@ export class CompatibilityChecks {
     request: SchemaRequest,
     version?: number,
   ): Promise<string[]> {
-    const { reader } = this.store;
+    const { policies, submissions } = this.registry;
     const subject = await this.subjectResolver.follow(caller, parseSubject(name));
-    const history = narrowed(await loadHistory(reader, subject), version);
     if (request.schema.trim() === '') throw invalidSchema('Empty schema');
-    const policy = await this.policies.inForce(subject);
-    const references = await this.parser.references(caller, subject, request);
-    const registration = await this.parser.parse(subject, request, references, policy);
-    requireLive(registration, registration.histories);
-    const candidate = await this.parser.compile({ ...registration, metadata: request.metadata });
-    return this.objections(reader, { candidate, history, policy });
+    const parsed = await this.parser.parse(
+      caller,
+      subject,
+      request,
+      await policies.inForce(subject),
+    );
+    // Kafka clients are told nothing of what is under review.
+    const { faults, checked } = await submissions
+      .dryRun(caller, [parsed], 'published', (prepared) => peersAskedFor(prepared, version))
+      .catch(inConfluentTerms);
+    return this.messages(checked[0] ?? inConfluentTerms(new InvalidSchemas(faults)));
   }
 
-  /** Empty if the schema is compatible. */
-  async objections(reader: Reader, trial: Trial): Promise<string[]> {
-    const messages = [...reservedFieldFaults(trial), ...(await this.breaks(reader, trial))];
-    if (messages.length === 0) return [];
-    const { compatibility, confluent } = trial.policy;
-    const validateFields = confluent.validateFields ?? false;
+  /** Empty if the version passes. A reference that cannot be used makes the schema invalid. */
+  async messages(checked: CheckedVersion): Promise<string[]> {
+    const errors = checked.row.findings.filter(isError);
+    if (errors.length === 0) return [];
+    const deleted = checked.imports.find(({ target }) => target?.state !== 'published');
+    if (deleted !== undefined) throw unresolved(deleted);
+    const unavailable = errors.find(({ rule }) => rule === IMPORT_UNAVAILABLE);
+    if (unavailable !== undefined) throw invalidSchema(unavailable.message);
+    const others = errors.filter(
+      ({ rule, breaks }) => breaks.length === 0 || rule === RESERVED_FIELD,
+    );
+    const { compatibility, confluent } = checked.policy;
     return [
-      ...messages,
-      `{validateFields: '${validateFields}', compatibility: '${compatibility}'}`,
+      ...others.map(({ message }) => message),
+      ...(await this.breaks(checked)),
+      `{validateFields: '${confluent.validateFields ?? false}', compatibility: '${compatibility}'}`,
     ];
   }
 
-  private async breaks(reader: Reader, { candidate, history, policy }: Trial): Promise<string[]> {
-    const { schema, submission } = candidate;
-    const version = history.lastVersion + 1;
-    const metadata = submission.metadata ?? null;
-    const checkInput = { history, policy, version, schema, metadata, waivers: [] };
-    const { comparisons } = await this.compatibilityChecker.check(reader, checkInput, 'open');
+  private async breaks({ comparisons, policy, row }: CheckedVersion): Promise<string[]> {
     for (const { other, breaks } of comparisons) {
       const blocking = breaks.filter((found) => blocks(policy, found));
       if (blocking.length === 0) continue;
-      const messages = blocking.slice(0, BREAKS_SHOWN).map((b) => describe(b, schema.schemaType));
+      const messages = blocking.slice(0, BREAKS_SHOWN).map((b) => describe(b, row.schemaType));
       if (!wasPublished(other)) {
         return [...messages, `{awaitingReview: 'proposal ${other.open?.proposalId}'}`];
       }
-      const text = (await loadContract(reader, other)).canonical.slice(0, SCHEMA_CHARACTERS_SHOWN);
+      const { canonical } = await loadContract(this.reader, other);
+      const text = canonical.slice(0, SCHEMA_CHARACTERS_SHOWN);
       return [...messages, `{oldSchemaVersion: ${other.version}}`, `{oldSchema: '${text}'}`];
     }
     return [];
   }
 }
 
-export function incompatible(subject: string, objections: readonly string[]): Error {
-  return new ConfluentRefusal(
-    ErrorCode.incompatible,
-    `Schema being registered is incompatible with an earlier schema for subject "${subject}", ` +
-      `details: [${objections.join(', ')}]`,
+function peersAskedFor(
+  { history, peers }: PreparedVersion,
+  version: number | undefined,
+): VersionEntry[] {
+  if (version === undefined) return peers;
+  const isLatest = version === LATEST_NUMBER;
+  const asked = history.entries.findLast((e) =>
+    isLatest ? isServed(e) : isPublished(e) && e.version === version,
   );
-}
-
-/** The history without what is under review, and with one version if one is asked for. */
-function narrowed(history: VersionHistory, version: number | undefined): VersionHistory {
-  const entries = history.entries.filter(wasPublished).map((entry) => ({ ...entry, open: null }));
-  if (version === undefined) return { ...history, entries };
-  const live = entries.filter(isPublished);
-  if (version === LATEST_NUMBER) {
-    return { ...history, entries: live.filter(({ disabled }) => !disabled).slice(-1) };
-  }
-  const entry = live.find((candidate) => candidate.version === version);
-  if (entry === undefined) throw versionNotFound(version);
-  return { ...history, entries: [entry] };
+  if (asked === undefined && !isLatest) throw versionNotFound(version);
+  return peers.filter((entry) => entry === asked);
 }
 
 function describe({ rule, confluentRule, message, fix }: Break, schemaType: SchemaType): string {
@@ -116,27 +111,4 @@ function describe({ rule, confluentRule, message, fix }: Break, schemaType: Sche
   const description = [message, fix].flatMap((text) => (text ? asSentence(text) : [])).join(' ');
   const errorType = confluentRule ?? rule;
   return `{errorType:${quote}${errorType}${quote}, description:${quote}${description}${quote}}`;
-}
-
-/** With `validateFields`, a name that the metadata reserves stays reserved and unused. */
-export function reservedFieldFaults({ candidate, history, policy }: Trial): string[] {
-  if (policy.confluent.validateFields !== true) return [];
-  const reserved = reservedIn(candidate.submission.metadata);
-  const dropped = reservedIn(history.entries.findLast(isPublished)?.metadata).filter(
-    (name) => !reserved.includes(name),
-  );
-  const used = reserved.filter((name) => candidate.roots.some((r) => r.fields.includes(name)));
-  return [
-    ...dropped.map(
-      (name) => `The new schema has reserved field ${name} removed from its metadata.`,
-    ),
-    ...used.map(
-      (name) => `The new schema has field that conflicts with the reserved field ${name}.`,
-    ),
-  ];
-}
-
-function reservedIn(metadata: Metadata | null | undefined): string[] {
-  const names = metadata?.properties?.[RESERVED_PROPERTY]?.split(',') ?? [];
-  return names.map((name) => name.trim()).filter((name) => name !== '');
 }

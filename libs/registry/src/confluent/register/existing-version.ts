@@ -1,153 +1,97 @@
-import { authorize, type Caller } from '../../model/access.js';
-import { Refusal } from '../../model/errors.js';
-import { loadContract, loadHistories } from '../../model/loading.js';
-import type { Contract } from '../../model/types.js';
-import type { Policies } from '../../policy/policies.js';
-import type { Policy } from '../../policy/policy.js';
-import { nameOf } from '../../model/subject.js';
-import type { VersionPublisher, Committed } from '../../publish/version-publisher.js';
-import type { Candidate } from '../../compile/compiler.js';
-import { LATEST } from '../../model/selector.js';
-import { select, type VersionHistories } from '../../model/version-history.js';
-import { findAnnotated, merged, versionIn, withVersion } from '../../policy/annotations.js';
-import { incompatible, reservedFieldFaults, type CompatibilityChecks } from './compatibility.js';
-import { erase, obstacleToErasing } from '../delete/erasure.js';
+import { relativeTo } from '../../model/identity.js';
+import type { Reader } from '../../model/ports.js';
+import { contextOf, nameOf } from '../../model/subject.js';
+import type { Annotations, Contract, Reference } from '../../model/types.js';
+import { latestBelow } from '../../model/version-history.js';
+import { areSameAnnotations, versionIn, withVersion } from '../../policy/annotations.js';
+import type { PreparedVersion } from '../../publish/prepare.js';
 import { invalidSchema, notPermitted } from '../errors.js';
-import { sameSchemaAmong, requireLive, type ParsedRegistration } from './registration-parser.js';
-import { LATEST_NUMBER, type Annotations, type SchemaRequest } from '../model.js';
-import type { ConfluentWriter } from '../ports.js';
+import { LATEST_NUMBER, type ParsedRegistration, type SchemaRequest } from '../model.js';
 
-export interface Application {
-  caller: Caller;
-  request: SchemaRequest;
-  registration: ParsedRegistration;
-  candidate: Candidate;
-}
+/** Confluent's rule for "it is there already": any version may hold it, even a rejected one. */
+export async function findExistingVersion(
+  reader: Reader,
+  request: SchemaRequest,
+  parsed: ParsedRegistration,
+  { row, history, policy }: PreparedVersion,
+): Promise<Contract | undefined> {
+  const matches = await reader.findMatchingVersions(row.subject, { fingerprint: row.fingerprint });
+  const versions = sameSchemaAmong(matches, parsed, row.canonical);
+  const isReviewed = policy.review === 'required';
+  // Without review, a stated `confluent:version` asks for a new version. An inherited one does not.
+  const asksForNew = !isReviewed && versionIn(request) !== undefined;
+  const find = (isWanted: (version: Contract) => boolean): Contract | undefined =>
+    asksForNew ? undefined : findAnnotated(versions.filter(isWanted), withVersion(row), isReviewed);
 
-/** The part of a registration that is decided under the subject's lock. */
-export class Enrolment {
-  constructor(
-    private readonly policies: Policies,
-    private readonly publisher: VersionPublisher,
-    private readonly checks: CompatibilityChecks,
-  ) {}
-
-  /** Gives the version that holds the schema: published, pending or rejected, old or new. */
-  async enrol(writer: ConfluentWriter, application: Application): Promise<Contract> {
-    const { caller, request, registration, candidate } = application;
-    const { subject } = registration;
-    const subjects = [subject, ...registration.references.map((reference) => reference.subject)];
-    await writer.lock(subjects);
-    const histories = await loadHistories(writer, subjects);
-    const policy = (await this.policies.load(writer, [subject]))(subject);
-    const latest = select(histories.of(subject), LATEST);
-    const previous = latest && (await loadContract(writer, latest));
-    const annotations = merged(policy.confluent, request, previous);
-
-    const { fingerprint, canonical } = candidate.schema;
-    const matches = await writer.queries.findMatchingVersions(subject, { fingerprint });
-    const versions = sameSchemaAmong(matches, registration, canonical);
-    const existing = existingAmong(versions, request, annotations, policy, latest?.version);
-    if (existing !== undefined) return existing;
-
-    authorize(caller, 'propose', subject);
-    requireLive(registration, histories);
-    const next = histories.of(subject).lastVersion + 1;
-    if (request.version !== undefined && ![LATEST_NUMBER, next].includes(request.version)) {
-      throw invalidSchema('Version is not one more than previous version');
-    }
-    const isNumbered = request.version !== undefined || versionIn(annotations) !== undefined;
-    const submission = {
-      ...registration,
-      ...(isNumbered ? withVersion(annotations, next) : annotations),
-    };
-    const checkInput = { ...candidate, submission };
-    const { added } = await this.commit(writer, caller, histories, checkInput, policy);
-    const [contract] = added as [Contract];
-    await eraseSuperseded(writer, caller, contract);
-    return contract;
+  const latest = latestBelow(history, row.version)?.version;
+  const isAskedFor = (version: number): boolean =>
+    answers(request, version, latest) || (isReviewed && version === request.version);
+  const live = find((v) => v.state === 'published' && !v.disabled && isAskedFor(v.version));
+  if (live !== undefined) return live;
+  const disabled = versions.find((v) => v.state === 'published' && v.disabled);
+  if (disabled !== undefined) {
+    throw notPermitted(`This schema is ${nameOf(disabled)}, which an admin has disabled.`);
   }
-
-  private async commit(
-    writer: ConfluentWriter,
-    caller: Caller,
-    histories: VersionHistories,
-    candidate: Candidate,
-    policy: Policy,
-  ): Promise<Committed> {
-    const { subject } = candidate.submission;
-    const trial = { candidate, history: histories.of(subject), policy };
-    try {
-      if (reservedFieldFaults(trial).length === 0) {
-        const description = describe(candidate.submission);
-        return await this.publisher.commit(writer, caller, histories, [candidate], description);
-      }
-    } catch (cause) {
-      if (!(cause instanceof Refusal) || cause.code !== 'incompatible') throw cause;
-    }
-    throw incompatible(subject, await this.checks.objections(writer, trial));
-  }
-}
-
-/** Clients act on annotations, and the reviewed file does not hold them. */
-function describe({ metadata, ruleSet }: Partial<Annotations>): string {
-  return [
-    "Registered through Confluent's API, as Kafka clients do.",
-    ...(metadata ? [`Metadata: ${JSON.stringify(metadata)}`] : []),
-    ...(ruleSet ? [`Rule set: ${JSON.stringify(ruleSet)}`] : []),
-  ].join('\n\n');
+  const lastDeleted = Math.max(0, ...versions.map((v) => (v.state === 'deleted' ? v.version : 0)));
+  const proposed =
+    find(({ state }) => state === 'pending') ??
+    find(({ state, version }) => state === 'rejected' && version > lastDeleted);
+  if (isReviewed && proposed !== undefined) return proposed;
+  if ([undefined, LATEST_NUMBER, row.version].includes(request.version)) return undefined;
+  throw invalidSchema('Version is not one more than previous version');
 }
 
 /** Whether a request that names a number, or the latest, may be answered with `version`. */
 export function answers(request: SchemaRequest, version: number, latest?: number): boolean {
-  if (request.version === undefined) return true;
-  return request.version === LATEST_NUMBER && version === latest;
+  return request.version === undefined || (request.version === LATEST_NUMBER && version === latest);
 }
 
-function existingAmong(
-  versions: Contract[],
-  request: SchemaRequest,
-  annotations: Annotations,
-  { review }: Policy,
-  latest: number | undefined,
-): Contract | undefined {
-  const isReviewed = review === 'required';
-  // Without review, a stated `confluent:version` asks for a new version. An inherited one does not.
-  const isCounted = !isReviewed && versionIn(request) !== undefined;
-  const wanted = withVersion(annotations);
-  const find = (among: Contract[]): Contract | undefined =>
-    isCounted ? undefined : findAnnotated(among, wanted, isReviewed);
+/**
+ * Those of `matches`, which all mean what the request means, that count as the same schema: exact
+ * ones first. Confluent also knows a schema that is sent with its references written out.
+ */
+export function sameSchemaAmong(
+  matches: Contract[],
+  parsed: ParsedRegistration,
+  canonical: string,
+): Contract[] {
+  const isExact = (match: Contract): boolean =>
+    match.canonical === canonical && hasSameTypeAndReferences(parsed, match);
+  if (parsed.matchMode === 'text') return matches.filter(isExact);
+  const isNear = ({ proposalId, references }: Contract): boolean =>
+    parsed.matchMode === 'meaning' ||
+    proposalId !== null ||
+    (parsed.references.length === 0 && references.length > 0);
+  return [
+    ...matches.filter(isExact),
+    ...matches.filter((match) => !isExact(match) && isNear(match)),
+  ];
+}
 
-  const published = versions.filter(({ state }) => state === 'published');
-  const live = find(
-    published.filter(
-      ({ disabled, version }) =>
-        !disabled &&
-        (answers(request, version, latest) || (isReviewed && version === request.version)),
-    ),
-  );
-  if (live !== undefined) return live;
-  const disabled = published.find((found) => found.disabled);
-  if (disabled !== undefined) {
-    throw notPermitted(`This schema is ${nameOf(disabled)}, which an admin has disabled.`);
-  }
-  if (!isReviewed) return undefined;
-  const lastDeleted = Math.max(0, ...versions.map((h) => (h.state === 'deleted' ? h.version : 0)));
+export function hasSameTypeAndReferences(parsed: ParsedRegistration, stored: Contract): boolean {
+  const listed = (all: Reference[]): string =>
+    JSON.stringify(all.map((reference) => relativeTo(contextOf(parsed.subject), reference)));
   return (
-    find(versions.filter(({ state }) => state === 'pending')) ??
-    find(versions.filter(({ state, version }) => state === 'rejected' && version > lastDeleted))
+    parsed.schemaType === stored.schemaType &&
+    listed(parsed.references) === listed(stored.references)
   );
 }
 
-/** As in Confluent's registry, content that comes back without review replaces its deleted entry. */
-async function eraseSuperseded(
-  writer: ConfluentWriter,
-  caller: Caller,
-  { subject, id }: Contract,
-): Promise<void> {
-  if (id === null) return;
-  for (const entry of await writer.queries.listVersions(subject)) {
-    if (!entry.deleted || entry.id !== id) continue;
-    if (!(await obstacleToErasing(writer, caller, [entry]))) await erase(writer, caller, [entry]);
-  }
+/**
+ * The first of `versions` that carries the wanted annotations. Where only one side states
+ * `confluent:version`, it does not count unless it is untrue. A reviewed contract is also found
+ * by a client that knows nothing of its annotations or its number.
+ */
+export function findAnnotated<Item extends Annotations & { version: number }>(
+  versions: readonly Item[],
+  wanted: Annotations,
+  isReviewed: boolean,
+): Item | undefined {
+  const isNear = (stored: Item): boolean => {
+    if (isReviewed && wanted.metadata === null && wanted.ruleSet === null) return true;
+    const number = versionIn(wanted);
+    const isTrue = number === undefined || number === (versionIn(stored) ?? `${stored.version}`);
+    return isTrue && areSameAnnotations(withVersion(wanted), withVersion(stored));
+  };
+  return versions.find((stored) => areSameAnnotations(stored, wanted)) ?? versions.find(isNear);
 }

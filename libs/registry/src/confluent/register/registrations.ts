@@ -1,37 +1,40 @@
 import { retag, TagError, tagsOf } from '#libs/formats';
+import { ChecksFailed } from '../../checks/version-checks.js';
 import { authorize, type Caller } from '../../model/access.js';
-import type { Contract, RuleSet } from '../../model/types.js';
-import type { Policies } from '../../policy/policies.js';
-import type { Policy } from '../../policy/policy.js';
+import { Refusal } from '../../model/errors.js';
 import { parseSubject } from '../../model/subject.js';
+import type { Annotations, Contract, RuleSet } from '../../model/types.js';
+import { addsAnnotations, overlayRuleSets, withVersion } from '../../policy/annotations.js';
+import type { Policy } from '../../policy/policy.js';
+import type { Registry } from '../../registry.js';
+import { eraseReplaced } from '../delete/erasure.js';
 import {
-  addsAnnotations,
-  findAnnotated,
-  overlayRuleSets,
-  withVersion,
-} from '../../policy/annotations.js';
-import { answers, type Enrolment } from './existing-version.js';
-import { invalidSchema, notPermitted, refuseIfReadOnly, unlessInvalid } from '../errors.js';
-import { notInImportMode, type Importer } from '../../transfer/version-importer.js';
-import type { RegistrationParser, ParsedRegistration } from './registration-parser.js';
-import type { SchemaLookups } from '../read/schema-lookups.js';
-import type { Annotations, Registered, Retagging, SchemaRequest } from '../model.js';
-import type { SubjectResolver } from '../read/subject-resolver.js';
+  ConfluentRefusal,
+  ErrorCode,
+  inConfluentTerms,
+  invalidSchema,
+  requireMode,
+  unlessInvalid,
+} from '../errors.js';
+import type { ParsedRegistration, Registered, Retagging, SchemaRequest } from '../model.js';
 import type { ConfluentStore } from '../ports.js';
-import type { ReviewNotices } from '../review-notices.js';
 import { isUsable, type PublishedSchemaCache } from '../read/published-schema-cache.js';
+import type { SchemaLookups } from '../read/schema-lookups.js';
+import type { SubjectResolver } from '../read/subject-resolver.js';
 import type { VersionAddress, VersionReads } from '../read/versions.js';
+import type { ReviewNotices } from '../review-notices.js';
+import type { CompatibilityChecks } from './compatibility.js';
+import { answers, findAnnotated, findExistingVersion } from './existing-version.js';
+import type { RegistrationParser } from './registration-parser.js';
 
-interface Parts {
+interface Parts extends Pick<Registry, 'policies' | 'submissions' | 'importer'> {
   store: ConfluentStore;
-  policies: Policies;
   publishedSchemas: PublishedSchemaCache;
   subjectResolver: SubjectResolver;
   parser: RegistrationParser;
   versions: VersionReads;
   lookups: SchemaLookups;
-  enrolment: Enrolment;
-  importer: Importer;
+  checks: CompatibilityChecks;
   notices: ReviewNotices;
 }
 
@@ -59,7 +62,16 @@ export class Registrations {
     const known = await this.known(caller, subject, request, policy);
     if (known !== undefined) return known;
 
-    const contract = await this.write(caller, subject, request, policy);
+    requireMode(subject, policy, isPlain ? 'change' : 'import');
+    const parsed = await this.parse(
+      caller,
+      subject,
+      await this.completed(subject, request),
+      policy,
+    );
+    const contract = await (request.id === undefined
+      ? this.submit(caller, request, parsed)
+      : this.import(caller, request.id, request, parsed));
     const [registered] = this.parts.publishedSchemas.present([contract]);
     if (registered !== undefined) return registered;
     throw await this.parts.notices.refusal('The schema', contract.proposalId ?? 0);
@@ -76,7 +88,7 @@ export class Registrations {
       : request.ruleSet;
     const { schemaType, schema, references } = base;
     return this.register(caller, base.subject, {
-      // The number is put right when it is given.
+      // Preparing the version replaces this 0 with its number.
       ...withVersion({ metadata: request.metadata ?? base.metadata, ruleSet }, 0),
       schemaType,
       schema,
@@ -112,29 +124,48 @@ export class Registrations {
     return findAnnotated(versions, request, policy.review === 'required');
   }
 
-  private async write(
+  /** Gives the version that holds the schema: published, pending or rejected, old or new. */
+  private async submit(
     caller: Caller,
-    subject: string,
-    sent: SchemaRequest,
-    policy: Policy,
+    request: SchemaRequest,
+    parsed: ParsedRegistration,
   ): Promise<Contract> {
-    const { store, parser, importer, enrolment } = this.parts;
-    const { id } = sent;
-    refuseIfReadOnly(subject, policy);
-    if (id !== undefined && policy.mode !== 'IMPORT') throw notInImportMode(subject);
-    if (id === undefined && policy.mode === 'IMPORT') {
-      throw notPermitted(`Subject ${subject} is not in read-write mode`);
-    }
-    const request = await this.completed(subject, sent);
-    const registration = await this.parse(caller, subject, request, policy);
-    if (id !== undefined) return importer.import(caller, registration, { ...request, id });
-    const application = {
-      caller,
-      request,
-      registration,
-      candidate: await parser.compile(registration),
-    };
-    return store.transaction((writer) => enrolment.enrol(writer, application));
+    const { store, submissions, publishedSchemas } = this.parts;
+    const before = await publishedSchemas.listVersions(parsed.subject);
+    const { added, unchanged } = await submissions
+      .write(caller, [parsed], {
+        description: "Registered through Confluent's API, as Kafka clients do.",
+        findExisting: (reader, version) => findExistingVersion(reader, request, parsed, version),
+      })
+      .catch((cause: unknown) => this.refuse(cause));
+    const replaced = before.find(({ id, deleted }) => deleted && id === added[0]?.id);
+    if (replaced) await store.transaction((writer) => eraseReplaced(writer, caller, replaced));
+    return [...added, ...unchanged][0] as Contract;
+  }
+
+  private async refuse(cause: unknown): Promise<never> {
+    const [failed] =
+      cause instanceof ChecksFailed && cause.code !== 'policy-violation' ? cause.failed : [];
+    if (failed === undefined) inConfluentTerms(cause);
+    throw new ConfluentRefusal(
+      ErrorCode.incompatible,
+      `Schema being registered is incompatible with an earlier schema for subject "${failed.row.subject}", ` +
+        `details: [${(await this.parts.checks.messages(failed)).join(', ')}]`,
+    );
+  }
+
+  private async import(
+    caller: Caller,
+    id: number,
+    { version = 0 }: SchemaRequest,
+    parsed: ParsedRegistration,
+  ): Promise<Contract> {
+    const { importer } = this.parts;
+    authorize(caller, 'administer', parsed.subject);
+    const schema = await importer.read(parsed).catch(inConfluentTerms);
+    if (schema.compiled instanceof Refusal && !resemblesSchema(parsed))
+      inConfluentTerms(schema.compiled);
+    return importer.save(caller, schema, { id, version: version > 0 ? version : undefined });
   }
 
   /** A request without a text is for the latest version's, with other annotations. */
@@ -153,11 +184,10 @@ export class Registrations {
     policy: Policy,
   ): Promise<ParsedRegistration> {
     const { parser, publishedSchemas } = this.parts;
-    const references = await parser.references(caller, subject, request);
-    const registration = await parser.parse(subject, request, references, policy);
+    const registration = await parser.parse(caller, subject, request, policy);
     if (request.retagging === undefined) return registration;
     const { add, remove, propagate } = request.retagging;
-    const { schemaType, canonical } = (await parser.compile(registration)).schema;
+    const { schemaType, canonical } = await parser.compile(registration);
     const latest = propagate ? await publishedSchemas.latest(subject) : undefined;
     const carried = latest?.schemaType === schemaType ? tagsOf(schemaType, latest.schema) : [];
     try {
@@ -166,5 +196,15 @@ export class Registrations {
     } catch (cause) {
       throw cause instanceof TagError ? invalidSchema(cause.message) : cause;
     }
+  }
+}
+
+/** No registry would have taken a text that fails even this. */
+function resemblesSchema({ schemaType, text }: ParsedRegistration): boolean {
+  if (schemaType === 'PROTOBUF') return /\b(message|enum|service)\s+\w+\s*\{/.test(text);
+  try {
+    return typeof JSON.parse(text) === 'object';
+  } catch {
+    return false;
   }
 }

@@ -12,7 +12,7 @@ import {
   type Policies,
 } from '../../policy/policies.js';
 import type { Compatibility, ConfluentConfig, Policy, PolicyRecord } from '../../policy/policy.js';
-import { ConfluentRefusal, ErrorCode, refuseIfReadOnly, subjectNotFound } from '../errors.js';
+import { ConfluentRefusal, ErrorCode, requireMode, subjectNotFound } from '../errors.js';
 import type { ConfluentStore } from '../ports.js';
 
 export interface Config extends ConfluentConfig {
@@ -104,8 +104,8 @@ export class Configs {
     change: (own: PolicyRecord, isReviewed: boolean) => PolicyRecord,
   ): Promise<PolicyRecord> {
     return this.store.transaction(async (writer) => {
-      const policy = (await this.policies.load(writer, [scope]))(scope);
-      refuseIfReadOnly(scope, policy);
+      const policy = await this.policies.loadOne(writer, scope);
+      requireMode(scope, policy, 'settings');
       return changePolicy(writer, caller, scope, (own) =>
         change(own, policy.review === 'required'),
       );

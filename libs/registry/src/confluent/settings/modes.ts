@@ -39,7 +39,7 @@ export class Modes {
     const scope = parseScope(name);
     authorizeScope(caller, 'administer', scope);
     await this.store.transaction(async (writer) => {
-      const before = (await this.policies.load(writer, [scope]))(scope).mode;
+      const before = (await this.policies.loadOne(writer, scope)).mode;
       if (mode === 'IMPORT' && before !== 'IMPORT' && !force) await vacate(writer, caller, scope);
       await changePolicy(writer, caller, scope, (own) => patched(own, { mode }));
     });
@@ -97,12 +97,8 @@ async function subjectsIn(
 ): Promise<string[]> {
   const { context, name } = splitSubject(scope);
   const range = { context: scope === GLOBAL_SCOPE ? undefined : context, prefix: name };
-  const found = await writer.queries.subjectNames({
-    ...range,
-    reach: 'everything',
-    which,
-    offset: 0,
-  });
+  const query = { ...range, reach: 'everything', which, offset: 0 } as const;
+  const found = await writer.queries.subjectNames(query);
   return name === '' ? found : found.filter((subject) => subject === scope);
 }
 

@@ -1,2 +1,0 @@
-export * from './proposal-recovery.js';
-export * from './import-run.js';
