@@ -87,10 +87,13 @@ const [trafficFile, descriptionFile] = process.argv.slice(2);
 if (!trafficFile || !descriptionFile) throw new Error('Usage: check-traffic TRAFFIC DESCRIPTION');
 const { paths }: { paths: Paths } = JSON.parse(readFileSync(descriptionFile, 'utf8'));
 const lines = readFileSync(trafficFile, 'utf8').split('\n').filter(Boolean);
-const exchanges = lines.map((line): Exchange => JSON.parse(line));
+const isRest = ({ template }: { template: string }): boolean => template !== 'POST /graphql';
+const exchanges = lines.map((line): Exchange => JSON.parse(line)).filter(isRest);
 const problems = new Set(exchanges.flatMap((exchange) => problemsOf(paths, exchange)));
 const answered = new Set(exchanges.filter(({ status }) => status < 300).map((e) => e.template));
-const unseen = ROUTES.filter(({ template }) => !answered.has(template)).map(({ name }) => name);
+const unseen = ROUTES.filter(isRest)
+  .filter(({ template }) => !answered.has(template))
+  .map(({ name }) => name);
 
 for (const problem of problems) console.log(problem);
 console.log(`${exchanges.length} exchanges on ${answered.size} routes, ${problems.size} problems.`);

@@ -31,6 +31,8 @@ export interface GitHubOptions {
   hideMergeCommit?: boolean;
   /** Has only refs, pull requests and one way to files; no ETags, sorting or optional fields. */
   plain?: PlainFiles;
+  /** False leaves GraphQL out. */
+  graphQl?: boolean;
   /** Serves under `/api/v3`. */
   enterprise?: boolean;
   /** The product is a GitHub App, and has no token. */

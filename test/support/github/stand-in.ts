@@ -64,7 +64,14 @@ export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> 
   const repo = createRepository(options, { origin, login: credentials.login, announce });
   const faults = new Faults(seededRandom(`faults ${seed}`));
   const rateLimit = new RateLimit(requestsPerHour, writeLimits);
-  const api = { repo, credentials, rateLimit, formerName, sunset };
+  const api = {
+    repo,
+    credentials,
+    rateLimit,
+    formerName,
+    sunset,
+    graphQl: options.graphQl ?? true,
+  };
   const listener = new Listener(api, faults, options.plain);
   server.on('request', (request, response) => void listener.serve(request, response));
   const place = { GITHUB_API_URL: repo.apiUrl, GITHUB_OWNER: OWNER, GITHUB_REPO: REPOSITORY };
@@ -86,7 +93,9 @@ export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> 
     setRulesets: (rulesets) => void (repo.rulesets = rulesets),
     pauseWrites: (seconds) => rateLimit.pauseWritesFor(seconds),
     writes: () =>
-      listener.requests.filter(({ method, url }) => method !== 'GET' && url.includes('/repos/')),
+      listener.requests.filter(
+        ({ method, url }) => method !== 'GET' && !url.endsWith('/access_tokens'),
+      ),
     async stop() {
       server.close().closeAllConnections();
       await webhooks.stop();

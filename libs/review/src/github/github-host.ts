@@ -14,19 +14,14 @@ import { unguarded } from '../write-guard.js';
 import { createClient, type GitHubClient } from './client.js';
 import { diagnose } from './diagnosis.js';
 import { nullOn } from './errors.js';
-import { lastEvent } from './events.js';
 import { GitHubRepository } from './github-repository.js';
 import { GitHubSite } from './github-site.js';
-import {
-  actorOf,
-  comesFrom,
-  keyIn,
-  stampOf,
-  stateOf,
-  withKey,
-  type PullData,
-} from './pull-data.js';
+import { Merger } from './merger.js';
+import { Pacer } from './pacer.js';
+import { comesFrom, keyIn, stateOf, withKey, type PullData } from './pull-data.js';
+import { readPullData, toPull } from './pulls.js';
 import { Transport } from './transport.js';
+import { WriteBudget, type WriteLog } from './write-budget.js';
 
 export class GitHubHost implements ReviewHost {
   readonly identity: string;
@@ -35,16 +30,25 @@ export class GitHubHost implements ReviewHost {
   readonly site: GitHubSite;
 
   private readonly client: GitHubClient;
+  private readonly pacer: Pacer;
+  private readonly merger: Merger;
 
-  constructor(settings: GitHubSettings, logger: Logger, stopping: AbortSignal) {
+  constructor(
+    settings: GitHubSettings,
+    logger: Logger,
+    stopping: AbortSignal,
+    writeLog?: WriteLog,
+  ) {
     const { apiUrl, owner, repo } = settings;
     const server = new URL(apiUrl).hostname.replace(/^api\./, '');
     this.identity = `${server}/${owner}/${repo}`.toLowerCase();
     this.description = `GitHub pull requests in ${owner}/${repo} on ${server}`;
-    const transport = new Transport(settings.writeIntervalMs, stopping);
+    this.pacer = new Pacer(settings.writeIntervalMs, new WriteBudget(settings, writeLog), stopping);
+    const transport = new Transport(this.pacer, stopping);
     this.client = createClient(settings, transport);
-    this.site = new GitHubSite(this.client, transport, logger);
-    this.repository = new GitHubRepository(this.client, settings.baseBranch);
+    this.repository = new GitHubRepository(this.client, settings);
+    this.site = new GitHubSite(this.client, this.repository, transport, logger);
+    this.merger = new Merger(this.client, settings.commitPrefix);
   }
 
   async pulls(): Promise<Required<PullAddress>[]> {
@@ -73,6 +77,7 @@ export class GitHubHost implements ReviewHost {
     if (rival !== undefined) {
       throw new HostError(`The branch ${branch} is in use by ${rival.html_url}. Close that first.`);
     }
+    await this.pacer.awaitRoomToOpen();
     const recoverable = earlier.map(({ head }) => head.sha);
     const base = await this.repository.putDraft(draft, recoverable);
     await draft.confirm?.();
@@ -95,17 +100,11 @@ export class GitHubHost implements ReviewHost {
   }
 
   async ensureMerged(pull: Pull): Promise<void> {
-    const { rest, repo } = this.client;
-    const { data } = await rest.repos.get(repo);
-    const fallback = data.allow_squash_merge === false ? 'rebase' : 'squash';
-    const method = data.allow_merge_commit === false ? fallback : 'merge';
+    const data = await this.readPull(pull.number);
+    if (stateOf(data) === 'merged') return;
+    const isOurs = comesFrom(data, pull.branch) && (await this.keyOf(data)) === pull.key;
     try {
-      await rest.pulls.merge({
-        ...repo,
-        pull_number: pull.number,
-        sha: pull.head,
-        merge_method: method,
-      });
+      await this.merger.advance(pull, data, isOurs);
     } catch (error) {
       if (stateOf(await this.readPull(pull.number)) !== 'merged') throw error;
     }
@@ -123,8 +122,8 @@ export class GitHubHost implements ReviewHost {
     return first ?? opened;
   }
 
-  private async readPull(number: number): Promise<PullData> {
-    return (await this.client.rest.pulls.get({ ...this.client.repo, pull_number: number })).data;
+  private readPull(number: number): Promise<PullData> {
+    return readPullData(this.client, number);
   }
 
   private async pullsFrom(branch: string): Promise<PullData[]> {
@@ -148,27 +147,7 @@ export class GitHubHost implements ReviewHost {
     return keyIn(body) ?? keyOfCommit(this.repository, head.sha).catch(nullOn(404));
   }
 
-  private async landedCommit({
-    number,
-    merge_commit_sha: commit,
-    head,
-  }: PullData): Promise<string> {
-    return commit ?? (await lastEvent(this.client, number, 'merged'))?.commit_id ?? head.sha;
-  }
-
   private async toPull(data: PullData, key: string): Promise<Pull> {
-    const state = stateOf(data);
-    return {
-      key,
-      number: data.number,
-      url: data.html_url,
-      branch: data.head.ref,
-      state,
-      head: data.head.sha,
-      onBase: await this.repository.isBase(data.base.ref),
-      landed: state === 'merged' ? await this.landedCommit(data) : null,
-      mergedBy: actorOf(data.merged_by),
-      stamp: stampOf(data),
-    };
+    return { key, ...(await toPull(this.client, this.repository, data)) };
   }
 }

@@ -1,45 +1,50 @@
+import type { GitHubSettings } from '#libs/config';
 import { ensureBranch, FIRST_FILE, messageOf } from '../branches.js';
 import {
   HostError,
   type BranchTip,
   type CommitDraft,
-  type FileEdit,
   type PullDraft,
   type Repository,
 } from '../host.js';
 import type { GitHubClient } from './client.js';
 import { ContentsFallback } from './contents-fallback.js';
-import { isRefusedWith, nullOn } from './errors.js';
+import { NOT_OFFERED, nullOn } from './errors.js';
+import { GraphQlCommits } from './graphql-commits.js';
+import { findMergeBase, readCommit } from './history.js';
+import { Refs } from './refs.js';
+import { TreeWriter } from './tree-writer.js';
 import { Trees } from './trees.js';
+import { withPublishingBudget } from './write-budget.js';
 
-interface CommitData {
-  message: string;
-  tree: { sha: string };
-  parents: { sha: string }[];
-}
-
-// GitHub ends a request after ten seconds, so a large tree is built in steps.
-const MAX_EDITS_A_REQUEST = 250;
-const MAX_TEXT_A_REQUEST = 4 * 1024 * 1024;
-
-/** Works through the Git data routes, where a branch appears complete or not at all. */
+/** The Git side of a repository on GitHub. */
 export class GitHubRepository implements Repository {
   private lastBase: string | undefined;
   private readonly trees: Trees;
+  private readonly treeWriter: TreeWriter;
+  private readonly refs: Refs;
+  private readonly graphQl: GraphQlCommits;
   private readonly contents: ContentsFallback;
 
   constructor(
     private readonly client: GitHubClient,
-    private readonly configuredBase: string | undefined,
+    private readonly settings: Pick<GitHubSettings, 'apiUrl' | 'baseBranch' | 'commitPrefix'>,
   ) {
     this.trees = new Trees(client);
+    this.treeWriter = new TreeWriter(client);
+    this.refs = new Refs(client);
+    this.graphQl = new GraphQlCommits(client, settings.apiUrl);
     this.contents = new ContentsFallback(client);
   }
 
   async baseBranch(): Promise<string> {
     const { rest, repo } = this.client;
-    this.lastBase = this.configuredBase ?? (await rest.repos.get(repo)).data.default_branch;
+    this.lastBase = this.settings.baseBranch ?? (await rest.repos.get(repo)).data.default_branch;
     return this.lastBase;
+  }
+
+  async lastKnownBase(): Promise<string> {
+    return this.lastBase ?? this.baseBranch();
   }
 
   /** Asks again before it says no, since the default branch may have been renamed. */
@@ -58,10 +63,8 @@ export class GitHubRepository implements Repository {
     return { branch, commit: (await this.tip(branch)) ?? (await this.startHistory(branch)) };
   }
 
-  async tip(branch: string): Promise<string | null> {
-    const { rest, repo } = this.client;
-    const ref = await rest.git.getRef({ ...repo, ref: `heads/${branch}` }).catch(nullOn(404, 409));
-    return ref?.data.object.sha ?? null;
+  tip(branch: string): Promise<string | null> {
+    return this.refs.tip(branch);
   }
 
   async branches(): Promise<string[]> {
@@ -71,12 +74,16 @@ export class GitHubRepository implements Repository {
   }
 
   async parent(commit: string): Promise<string | null> {
-    return (await this.readCommit(commit)).parents[0]?.sha ?? null;
+    return (await readCommit(this.client, commit)).parents[0]?.sha ?? null;
+  }
+
+  mergeBase(one: string, other: string): Promise<string | null> {
+    return findMergeBase(this.client, one, other);
   }
 
   message(commit: string): Promise<string> {
     const unknown = this.contents.orElse(() => Promise.resolve(''));
-    return this.readCommit(commit).then(({ message }) => message, unknown);
+    return readCommit(this.client, commit).then(({ message }) => message, unknown);
   }
 
   files(commit: string, folder: string): Promise<Map<string, string>> {
@@ -101,64 +108,71 @@ export class GitHubRepository implements Repository {
 
   /** Puts a draft on its branch, as `ensureBranch` does, and gives the base branch. */
   async putDraft(draft: PullDraft, recoverable: readonly string[]): Promise<string> {
+    const inTwoWrites = await this.putOneFile(draft);
+    if (inTwoWrites !== undefined) return inTwoWrites;
     const fileByFile = async (): Promise<{ base: string }> => {
       const [base, tip] = [await this.base(), await this.tip(draft.branch)];
       if (tip === null) await this.advanceBranch(draft.branch, base.commit);
       else if (recoverable.includes(tip)) await this.resetBranch(draft.branch, base.commit);
-      await this.contents.write(draft.branch, messageOf(draft), draft.edits);
+      await this.contents.write(draft.branch, this.prefixed(messageOf(draft)), draft.edits);
       return { base: base.branch };
     };
     const put = ensureBranch(this, draft, recoverable).catch(this.contents.orElse(fileByFile));
     return (await put).base;
   }
 
-  async commit({ parent, message, edits }: CommitDraft): Promise<string> {
+  async commit({ parent, merges, message, edits }: CommitDraft): Promise<string> {
     const { rest, repo } = this.client;
-    let tree = parent === null ? undefined : (await this.readCommit(parent)).tree.sha;
-    for (const batch of batchesOf(edits)) {
-      const entries = batch.map(({ path, text }) => ({
-        path,
-        mode: '100644' as const,
-        type: 'blob' as const,
-        ...(text === null ? { sha: null } : { content: text }),
-      }));
-      tree = (await rest.git.createTree({ ...repo, base_tree: tree, tree: entries })).data.sha;
-    }
+    const start = parent === null ? undefined : (await readCommit(this.client, parent)).tree.sha;
+    const tree = await this.treeWriter.edit(start, edits);
     if (tree === undefined) throw new HostError('The first commit of a branch needs a file.');
-    const parents = parent === null ? [] : [parent];
-    return (await rest.git.createCommit({ ...repo, message, tree, parents })).data.sha;
+    const parents = [parent, merges].filter((commit) => typeof commit === 'string');
+    const commit = { ...repo, message: this.prefixed(message), tree, parents };
+    return (await rest.git.createCommit(commit)).data.sha;
   }
 
-  async advanceBranch(branch: string, sha: string): Promise<boolean> {
-    const { rest, repo } = this.client;
-    try {
-      await rest.git.createRef({ ...repo, ref: `refs/heads/${branch}`, sha });
-      return true;
-    } catch (error) {
-      // A 422 for a branch that is not there has another cause, such as a rule of the repository.
-      if (!isRefusedWith(error, 422) || (await this.tip(branch)) === null) throw error;
-    }
-    const update = rest.git.updateRef({ ...repo, ref: `heads/${branch}`, sha, force: false });
-    return (await update.catch(nullOn(422))) !== null;
+  appendCommit(branch: string, draft: CommitDraft & { parent: string }): Promise<string | null> {
+    return withPublishingBudget(async () => {
+      const message = this.prefixed(draft.message);
+      const appended = await this.graphQl.append(branch, { ...draft, message });
+      if (appended !== undefined) return appended;
+      const commit = await this.commit(draft);
+      return (await this.advanceBranch(branch, commit)) ? commit : null;
+    });
   }
 
-  async resetBranch(branch: string, sha: string): Promise<void> {
-    const { rest, repo } = this.client;
-    await rest.git.updateRef({ ...repo, ref: `heads/${branch}`, sha, force: true });
+  advanceBranch(branch: string, commit: string): Promise<boolean> {
+    return this.refs.advance(branch, commit);
+  }
+
+  resetBranch(branch: string, commit: string): Promise<void> {
+    return this.refs.reset(branch, commit);
   }
 
   async removeBranch(branch: string): Promise<void> {
-    const { rest, repo } = this.client;
-    await rest.git.deleteRef({ ...repo, ref: `heads/${branch}` }).catch(nullOn(404, 422));
+    await this.refs.remove(branch);
   }
 
-  private async readCommit(sha: string): Promise<CommitData> {
-    const { rest, repo } = this.client;
-    return (await rest.git.getCommit({ ...repo, commit_sha: sha })).data;
+  private prefixed(message: string): string {
+    return this.settings.commitPrefix + message;
+  }
+
+  /**
+   * Without GraphQL the ledger takes three writes, so a new branch with one file makes do with two.
+   * Gives the base branch, or undefined for the usual way, which also completes what this began.
+   */
+  private async putOneFile(draft: PullDraft): Promise<string | undefined> {
+    const { branch, edits } = draft;
+    if (edits.length !== 1 || edits[0]?.text === null) return undefined;
+    if (await this.graphQl.isOffered()) return undefined;
+    const base = await this.base();
+    if (!(await this.refs.create(branch, base.commit))) return undefined;
+    const write = this.contents.write(branch, this.prefixed(messageOf(draft)), edits);
+    return (await write.catch(nullOn(409, 422, ...NOT_OFFERED))) === null ? undefined : base.branch;
   }
 
   private async listTree(commit: string, folder: string): Promise<Map<string, string>> {
-    const files = await this.trees.files((await this.readCommit(commit)).tree.sha, folder);
+    const files = await this.trees.files((await readCommit(this.client, commit)).tree.sha, folder);
     this.contents.ruleOut();
     return files;
   }
@@ -168,7 +182,11 @@ export class GitHubRepository implements Repository {
     const { rest, repo } = this.client;
     if (await this.isEmpty()) {
       const content = Buffer.from(FIRST_FILE.text).toString('base64');
-      const file = { path: FIRST_FILE.path, message: 'Start the record of review', content };
+      const file = {
+        path: FIRST_FILE.path,
+        message: this.prefixed('Start the record of review'),
+        content,
+      };
       // Another worker may get there first.
       await rest.repos
         .createOrUpdateFileContents({ ...repo, ...file, branch })
@@ -180,18 +198,4 @@ export class GitHubRepository implements Repository {
       `The repository has no branch ${branch}. Create it, or change GITHUB_BASE_BRANCH.`,
     );
   }
-}
-
-function* batchesOf(edits: readonly FileEdit[]): Generator<FileEdit[]> {
-  let batch: FileEdit[] = [];
-  let length = 0;
-  for (const edit of edits) {
-    batch.push(edit);
-    length += edit.text?.length ?? 0;
-    if (batch.length < MAX_EDITS_A_REQUEST && length < MAX_TEXT_A_REQUEST) continue;
-    yield batch;
-    batch = [];
-    length = 0;
-  }
-  if (batch.length > 0) yield batch;
 }

@@ -1,35 +1,48 @@
-import { LRUCache } from 'lru-cache';
-import { sha256 } from '#libs/formats';
 import type { Logger } from '#libs/logging';
 import type { Actor } from '#libs/registry';
 import {
   CHECK_NAME,
+  type AnyPull,
   type Approvals,
   type Changes,
   type Check,
+  type LineComment,
   type Pull,
+  type PullHint,
   type ReviewSite,
 } from '../host.js';
 import { shortened } from '../text/markdown.js';
 import { readApprovals } from './approvals.js';
 import type { GitHubClient } from './client.js';
-import { isRefusedWith, NOT_OFFERED, nullOn } from './errors.js';
+import { Comments } from './comments.js';
+import { attemptWith, NOT_OFFERED, nullOn, type Attempt } from './errors.js';
 import { lastEvent } from './events.js';
+import type { GitHubRepository } from './github-repository.js';
 import { changesSince } from './polling.js';
-import { actorOf, withKey } from './pull-data.js';
+import { actorOf, comesFrom, hintOf, keyIn, withKey } from './pull-data.js';
+import { readPullData, toPull } from './pulls.js';
+import { Reviewers } from './reviewers.js';
 import type { Transport } from './transport.js';
+
+type Numbered = Pick<Pull, 'number'>;
 
 const MAX_STATUS_TEXT = 140;
 
 export class GitHubSite implements ReviewSite {
-  /** Keeps a notice from being repeated where comments can be written but not read. */
-  private readonly posted = new LRUCache<string, true>({ max: 1000 });
+  private readonly attempt: Attempt;
+  private readonly comments: Comments;
+  private readonly reviewers: Reviewers;
 
   constructor(
     private readonly client: GitHubClient,
+    private readonly repository: GitHubRepository,
     private readonly transport: Transport,
-    private readonly logger: Logger,
-  ) {}
+    logger: Logger,
+  ) {
+    this.attempt = attemptWith(logger);
+    this.comments = new Comments(client, this.attempt);
+    this.reviewers = new Reviewers(client, this.attempt);
+  }
 
   get quota(): number | undefined {
     return this.transport.quota;
@@ -43,66 +56,89 @@ export class GitHubSite implements ReviewSite {
     });
   }
 
-  ensureCheck({ head }: Pull, { ok, summary }: Check): Promise<boolean> {
-    const status = this.client.rest.repos.createCommitStatus({
-      ...this.client.repo,
-      sha: head,
-      context: CHECK_NAME,
-      state: ok ? 'success' : 'failure',
-      description: shortened(summary, MAX_STATUS_TEXT),
-    });
-    return this.unlessRefused(status, `The commit status ${CHECK_NAME} could not be set`);
+  async ensureCheck({ head }: Pick<Pull, 'head'>, check: Check): Promise<boolean> {
+    const verdict = check.ok ? 'success' : 'failure';
+    const state = check.pending ? 'pending' : verdict;
+    const description = shortened(check.summary, MAX_STATUS_TEXT);
+    const { rest, repo } = this.client;
+    const status = { ...repo, sha: head, context: CHECK_NAME, state, description } as const;
+    const warning = `The commit status ${CHECK_NAME} could not be set`;
+    return this.attempt(rest.repos.createCommitStatus(status), warning);
   }
 
-  async ensureReviewers(pull: Pull, names: readonly string[]): Promise<void> {
-    const bare = names.map((name) => name.replace(/^@/, ''));
-    const request = this.client.rest.pulls.requestReviewers({
-      ...this.client.repo,
-      pull_number: pull.number,
-      reviewers: bare.filter((name) => !name.includes('/')),
-      team_reviewers: bare.flatMap((name) => name.split('/').slice(1)),
-    });
-    const granted = await this.unlessRefused(request, 'A review could not be requested');
-    if (granted || names.length === 1) return;
-    // One name that GitHub will not take spoils the whole request.
-    for (const name of names) await this.ensureReviewers(pull, [name]);
+  async readCheck({ head }: Pick<Pull, 'head'>): Promise<Check | null> {
+    const { rest, repo } = this.client;
+    const combined = await rest.repos
+      .getCombinedStatusForRef({ ...repo, ref: head, per_page: 100 })
+      .catch(nullOn(...NOT_OFFERED));
+    const status = combined?.data.statuses.find(({ context }) => context === CHECK_NAME);
+    if (status === undefined) return null;
+    const { state, description } = status;
+    return { ok: state === 'success', pending: state === 'pending', summary: description ?? '' };
   }
 
-  async ensureComment({ number }: Pull, text: string): Promise<void> {
+  ensureReviewers({ number }: Numbered, names: readonly string[]): Promise<readonly string[]> {
+    return this.reviewers.request(number, names);
+  }
+
+  ensureComment({ number }: Numbered, text: string): Promise<void> {
+    return this.comments.ensureNotice(number, text);
+  }
+
+  ensureSummary({ number }: Numbered, text: string): Promise<void> {
+    return this.comments.ensureSummary(number, text);
+  }
+
+  ensureLineComments(
+    pull: Pick<Pull, 'number' | 'head'>,
+    comments: readonly LineComment[],
+  ): Promise<void> {
+    return this.comments.ensureAtLines(pull.number, pull.head, comments);
+  }
+
+  async openPulls(): Promise<PullHint[]> {
     const { rest, repo, paginate } = this.client;
-    const issue = { ...repo, issue_number: number };
-    const mark = `<!-- contracts-registry notice ${sha256(text).slice(0, 16)} -->`;
-    if (this.posted.has(`${number} ${mark}`)) return;
-    const listing = paginate(rest.issues.listComments, { ...issue, per_page: 100 });
-    const comments = await listing.catch(nullOn(...NOT_OFFERED));
-    if (comments?.some(({ body }) => body?.includes(mark))) return;
-    const comment = rest.issues.createComment({ ...issue, body: `${text}\n\n${mark}` });
-    if (await this.unlessRefused(comment, 'A comment could not be posted')) {
-      this.posted.set(`${number} ${mark}`, true);
-    }
+    const base = await this.repository.baseBranch();
+    const pulls = await paginate(rest.pulls.list, { ...repo, base, state: 'open', per_page: 100 });
+    return pulls.map(hintOf);
   }
 
-  approvals(pull: Pull): Promise<Approvals> {
-    return readApprovals(this.client, pull);
+  async readPull(number: number): Promise<AnyPull | null> {
+    const data = await readPullData(this.client, number).catch(nullOn(404));
+    if (data === null) return null;
+    const fromFork = !comesFrom(data, data.head.ref);
+    return {
+      ...(await toPull(this.client, this.repository, data)),
+      key: fromFork ? null : keyIn(data.body),
+      title: data.title,
+      body: data.body ?? '',
+      author: data.user?.login ?? null,
+      fromFork,
+      baseCommit: data.base.sha,
+    };
   }
 
-  async who({ number }: Pull, did: 'closed' | 'reopened'): Promise<Actor | null> {
+  async queuedCommits(): Promise<{ head: string; number: number }[]> {
+    const { rest, repo } = this.client;
+    const start = `heads/gh-readonly-queue/${await this.repository.lastKnownBase()}/pr-`;
+    const refs = await rest.git
+      .listMatchingRefs({ ...repo, ref: start })
+      .catch(nullOn(409, ...NOT_OFFERED));
+    return (refs?.data ?? []).flatMap(({ ref, object }) => {
+      const [, number] = /^(\d{1,9})(?:-[^/]*)?$/.exec(ref.slice(`refs/${start}`.length)) ?? [];
+      return number === undefined ? [] : { head: object.sha, number: Number(number) };
+    });
+  }
+
+  approvals(pull: Pick<Pull, 'number' | 'head'>): Promise<Approvals> {
+    return readApprovals(this.client, this.repository, pull);
+  }
+
+  async who({ number }: Numbered, did: 'closed' | 'reopened'): Promise<Actor | null> {
     return actorOf((await lastEvent(this.client, number, did))?.actor);
   }
 
   changesSince(cursor: string | null): Promise<Changes> {
     return changesSince(this.client, cursor);
-  }
-
-  /** For what a review can do without: a refusal is a warning, and the job goes on. */
-  private async unlessRefused(request: Promise<unknown>, warning: string): Promise<boolean> {
-    try {
-      await request;
-      return true;
-    } catch (error) {
-      if (!isRefusedWith(error, ...NOT_OFFERED, 422)) throw error;
-      this.logger.warn({ reason: error.message }, warning);
-      return false;
-    }
   }
 }

@@ -11,6 +11,10 @@ export interface PullData {
   number: number;
   html_url: string;
   state: string;
+  title: string;
+  user?: { login: string } | null;
+  /** Only in the answer for a single pull request. */
+  mergeable_state?: string;
   body?: string | null;
   updated_at?: string;
   merged?: boolean;
@@ -18,7 +22,7 @@ export interface PullData {
   merge_commit_sha?: string | null;
   merged_by?: { login: string } | null;
   head: { ref: string; sha: string; repo?: RepositoryData | null };
-  base: { ref: string; repo?: RepositoryData };
+  base: { ref: string; sha: string; repo?: RepositoryData };
 }
 
 // The last one counts: it follows whatever a proposer wrote.

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Refusal } from '../model/refusal.js';
 import type { Repository } from '../model/repository.js';
+import { GRAPHQL_ROUTE } from '../routes/graphql.js';
 import { ROUTES } from '../routes/index.js';
 import type { Credentials } from './credentials.js';
 import { Input } from './input.js';
@@ -13,6 +14,7 @@ export interface Api {
   repo: Repository;
   credentials: Credentials;
   rateLimit: RateLimit;
+  graphQl: boolean;
   /** An `owner/name` that redirects to the repository. */
   formerName?: string;
   /** When the oldest version of the API ends. */
@@ -35,6 +37,10 @@ export function matchRoute(
   method: string,
   url: URL,
 ): Pick<ApiRequest, 'route' | 'params'> | undefined {
+  // Enterprise Server has GraphQL beside the REST API, not under it.
+  if (method === 'POST' && url.href === `${apiUrl.replace(/\/v3$/, '')}/graphql`) {
+    return { route: GRAPHQL_ROUTE, params: {} };
+  }
   if (!url.href.startsWith(`${apiUrl}/`)) return undefined;
   const line = `${method} ${(url.origin + url.pathname).slice(apiUrl.length)}`;
   const route = ROUTES.find(({ pattern }) => pattern.test(line));

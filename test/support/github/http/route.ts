@@ -7,6 +7,7 @@ export interface Call {
   repo: Repository;
   credentials: Credentials;
   rateLimit: RateLimit;
+  graphQl: boolean;
   /** The login of the caller. */
   by: string;
   url: URL;

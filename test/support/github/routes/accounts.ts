@@ -60,8 +60,8 @@ export const ACCOUNT_ROUTES = [
     ok({ slug: found(repo.teams.find((slug) => slug === params.text('team_slug'))) }),
   ),
   accountRoute('GET /user', 'metadata=read', getUser),
-  accountRoute('GET /rate_limit', 'metadata=read', ({ rateLimit: { budget } }) =>
-    ok({ resources: { core: budget }, rate: budget }),
+  accountRoute('GET /rate_limit', 'metadata=read', ({ rateLimit: { budget }, graphQl }) =>
+    ok({ resources: { core: budget, graphql: graphQl ? budget : undefined }, rate: budget }),
   ),
   accountRoute('GET /app', 'app', () => ok({ id: APP.id, slug: APP.slug, name: APP.slug })),
   accountRoute('POST /app/installations/{installation_id}/access_tokens', 'app', createToken),

@@ -4,6 +4,7 @@ import { BRANCH_ROUTES } from './branches.js';
 import { COMMIT_ROUTES } from './commits.js';
 import { CONTENT_ROUTES } from './contents.js';
 import { DISCUSSION_ROUTES } from './discussion.js';
+import { GRAPHQL_ROUTE } from './graphql.js';
 import { LINE_COMMENT_ROUTES } from './line-comments.js';
 import { MERGE_ROUTES } from './merging.js';
 import { OBJECT_ROUTES } from './objects.js';
@@ -24,4 +25,5 @@ export const ROUTES: Route[] = [
   ...STATUS_ROUTES,
   ...COMMIT_ROUTES,
   ...ACCOUNT_ROUTES,
+  GRAPHQL_ROUTE,
 ];
