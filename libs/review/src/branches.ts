@@ -53,13 +53,20 @@ export async function ensureBranchRemoved(
 ): Promise<void> {
   const tip = await repository.tip(branch);
   if (tip === null) return;
-  if (tip === head || (await keyOfCommit(repository, tip)) === key) {
+  const isOurs = tip === head || (await keyOfCommit(repository, tip)) === key;
+  if (isOurs || (head === undefined && (await isInBase(repository, tip)))) {
     await repository.removeBranch(branch);
   }
 }
 
-export function messageOf({ title, key }: PullDraft): string {
-  return `${plainTitle(title)}\n\nContracts-Proposal: ${key}\n`;
+/** A branch that was made but never got its commit holds nobody's work. */
+async function isInBase(repository: Repository, commit: string): Promise<boolean> {
+  return (await repository.mergeBase?.(commit, (await repository.base()).commit)) === commit;
+}
+
+export function messageOf(draft: PullDraft & { trailers?: readonly string[] }): string {
+  const { title, key, trailers = [] } = draft;
+  return [plainTitle(title), '', `Contracts-Proposal: ${key}`, ...trailers, ''].join('\n');
 }
 
 export async function keyOfCommit(

@@ -12,6 +12,15 @@ export interface PullFacts {
   state: 'open' | 'closed' | 'merged';
 }
 
+export interface PullDiscussion {
+  headSha: string;
+  comments: string[];
+  /** `line` is undefined for a comment on the whole file. */
+  lineComments: { path: string; line?: number; body: string }[];
+}
+
+export type TextFiles = Record<string, string | null>;
+
 type Eventually<Value> = Value | Promise<Value>;
 
 /** What the emulator and the stand-in both offer, so that one story runs against either. */
@@ -25,5 +34,16 @@ export interface TestGitHub {
   close(number: number): Eventually<void>;
   /** A file on the base branch. */
   readFile(path: string): Eventually<string | undefined>;
+  /** The text of every file at a branch or a commit, by default on the base branch. */
+  files(ref?: string): Eventually<Record<string, string>>;
+  /** Opens a person's pull request from a new branch, and gives its number. Null removes a file. */
+  openPull(
+    branch: string,
+    files: TextFiles,
+    text?: { title?: string; body?: string },
+  ): Eventually<number>;
+  /** Commits to a pull request's branch, and gives the commit. */
+  edit(number: number, files: TextFiles): Eventually<string>;
+  pull(number: number): Eventually<PullDiscussion>;
   stop(): Promise<void>;
 }

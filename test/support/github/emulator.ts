@@ -1,8 +1,16 @@
 import { Octokit } from '@octokit/rest';
 import { createEmulator } from 'emulate';
-import { OWNER, REPOSITORY, type PullFacts, type TestGitHub } from './common.js';
+import {
+  OWNER,
+  REPOSITORY,
+  type PullDiscussion,
+  type PullFacts,
+  type TestGitHub,
+  type TextFiles,
+} from './common.js';
 
 const TOKEN = 'emulator-token';
+const BASE = 'main';
 const repo = { owner: OWNER, repo: REPOSITORY };
 
 async function findPull(octokit: Octokit, branch: string): Promise<PullFacts | undefined> {
@@ -25,6 +33,48 @@ async function readFile(octokit: Octokit, path: string): Promise<string | undefi
     if (Object(error).status === 404) return undefined;
     throw error;
   }
+}
+
+async function filesAt(octokit: Octokit, ref = BASE): Promise<Record<string, string>> {
+  const { commit } = (await octokit.repos.getCommit({ ...repo, ref })).data;
+  const { data } = await octokit.git.getTree({
+    ...repo,
+    tree_sha: commit.tree.sha,
+    recursive: '1',
+  });
+  const files: Record<string, string> = {};
+  for (const { path, sha } of data.tree.filter(({ type }) => type === 'blob')) {
+    const blob = await octokit.git.getBlob({ ...repo, file_sha: sha });
+    files[path] = Buffer.from(blob.data.content, 'base64').toString();
+  }
+  return files;
+}
+
+async function commitOnto(octokit: Octokit, ref: string, files: TextFiles): Promise<string> {
+  const { sha: parent, commit } = (await octokit.repos.getCommit({ ...repo, ref })).data;
+  const entries = Object.entries(files).map(([path, content]) => ({
+    path,
+    mode: '100644' as const,
+    type: 'blob' as const,
+    ...(content === null ? { sha: null } : { content }),
+  }));
+  const tree = await octokit.git.createTree({ ...repo, base_tree: commit.tree.sha, tree: entries });
+  const draft = { ...repo, message: 'Edit', tree: tree.data.sha, parents: [parent] };
+  return (await octokit.git.createCommit(draft)).data.sha;
+}
+
+async function readDiscussion(octokit: Octokit, number: number): Promise<PullDiscussion> {
+  const [pull, issue] = [
+    { ...repo, pull_number: number },
+    { ...repo, issue_number: number },
+  ];
+  const comments = await octokit.paginate(octokit.issues.listComments, issue);
+  const atLines = await octokit.paginate(octokit.pulls.listReviewComments, pull);
+  return {
+    headSha: (await octokit.pulls.get(pull)).data.head.sha,
+    comments: comments.map(({ body }) => body ?? ''),
+    lineComments: atLines.map(({ path, line, body }) => ({ path, line: line ?? undefined, body })),
+  };
 }
 
 /**
@@ -57,6 +107,19 @@ export async function startEmulator(): Promise<TestGitHub> {
       await octokit.pulls.update({ ...repo, pull_number, state: 'closed' });
     },
     readFile: (path) => readFile(octokit, path),
+    files: (ref) => filesAt(octokit, ref),
+    async openPull(head, files, { title = head, body } = {}) {
+      const sha = await commitOnto(octokit, BASE, files);
+      await octokit.git.createRef({ ...repo, ref: `refs/heads/${head}`, sha });
+      return (await octokit.pulls.create({ ...repo, head, base: BASE, title, body })).data.number;
+    },
+    async edit(pull_number, files) {
+      const { ref } = (await octokit.pulls.get({ ...repo, pull_number })).data.head;
+      const sha = await commitOnto(octokit, ref, files);
+      await octokit.git.updateRef({ ...repo, ref: `heads/${ref}`, sha });
+      return sha;
+    },
+    pull: (number) => readDiscussion(octokit, number),
     stop: () => emulator.close(),
   };
 }

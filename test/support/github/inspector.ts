@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { PullFacts } from './common.js';
+import type { PullDiscussion, PullFacts } from './common.js';
 import { commitsBetween, treeOf } from './git/history.js';
 import type { Commit } from './git/objects.js';
 import { isFolder, lookUp, walk } from './git/trees.js';
@@ -9,14 +9,10 @@ import { latestStatuses, pullNumbered, resolve } from './model/repository.js';
 import type { Pull, Repository, Status } from './model/repository.js';
 import { pageUrlOf } from './views/accounts.js';
 
-export interface PullDetails extends PullFacts {
-  headSha: string;
+export interface PullDetails extends PullFacts, PullDiscussion {
   isFromFork: boolean;
   mergeCommit?: string;
   mergedBy?: string;
-  comments: string[];
-  /** `line` is undefined for a comment on the whole file. */
-  lineComments: { path: string; line?: number; body: string }[];
   requestedReviewers: readonly string[];
   requestedTeams: readonly string[];
 }

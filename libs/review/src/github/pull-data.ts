@@ -56,7 +56,13 @@ export function stampOf(data: PullData): string {
 }
 
 export function hintOf(data: PullData): PullHint {
-  return { number: data.number, key: keyIn(data.body), stamp: stampOf(data) };
+  const hint = {
+    number: data.number,
+    key: keyIn(data.body),
+    stamp: stampOf(data),
+    merged: stateOf(data) === 'merged',
+  };
+  return hint;
 }
 
 export function actorOf(user: { login: string } | null | undefined): Actor | null {
