@@ -64,7 +64,7 @@ async function isInBase(repository: Repository, commit: string): Promise<boolean
   return (await repository.mergeBase?.(commit, (await repository.base()).commit)) === commit;
 }
 
-export function messageOf(draft: PullDraft & { trailers?: readonly string[] }): string {
+export function messageOf(draft: Pick<PullDraft, 'title' | 'key' | 'trailers'>): string {
   const { title, key, trailers = [] } = draft;
   return [plainTitle(title), '', `Contracts-Proposal: ${key}`, ...trailers, ''].join('\n');
 }

@@ -42,8 +42,6 @@ export interface TestGitHub {
     files: TextFiles,
     text?: { title?: string; body?: string },
   ): Eventually<number>;
-  /** Commits to a pull request's branch, and gives the commit. */
-  edit(number: number, files: TextFiles): Eventually<string>;
   pull(number: number): Eventually<PullDiscussion>;
   stop(): Promise<void>;
 }

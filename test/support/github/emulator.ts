@@ -50,8 +50,8 @@ async function filesAt(octokit: Octokit, ref = BASE): Promise<Record<string, str
   return files;
 }
 
-async function commitOnto(octokit: Octokit, ref: string, files: TextFiles): Promise<string> {
-  const { sha: parent, commit } = (await octokit.repos.getCommit({ ...repo, ref })).data;
+async function commitOntoBase(octokit: Octokit, files: TextFiles): Promise<string> {
+  const { sha: parent, commit } = (await octokit.repos.getCommit({ ...repo, ref: BASE })).data;
   const entries = Object.entries(files).map(([path, content]) => ({
     path,
     mode: '100644' as const,
@@ -79,7 +79,8 @@ async function readDiscussion(octokit: Octokit, number: number): Promise<PullDis
 
 /**
  * The `emulate` package's GitHub, which was written with no knowledge of this product.
- * Its merges replace the base's tree, so keep one pull request open at a time.
+ * A pull request there keeps the head that it was opened with, and its merge replaces the base's
+ * tree with that head's. So keep one open at a time, and do not push to it.
  */
 export async function startEmulator(): Promise<TestGitHub> {
   const github = {
@@ -109,15 +110,9 @@ export async function startEmulator(): Promise<TestGitHub> {
     readFile: (path) => readFile(octokit, path),
     files: (ref) => filesAt(octokit, ref),
     async openPull(head, files, { title = head, body } = {}) {
-      const sha = await commitOnto(octokit, BASE, files);
+      const sha = await commitOntoBase(octokit, files);
       await octokit.git.createRef({ ...repo, ref: `refs/heads/${head}`, sha });
       return (await octokit.pulls.create({ ...repo, head, base: BASE, title, body })).data.number;
-    },
-    async edit(pull_number, files) {
-      const { ref } = (await octokit.pulls.get({ ...repo, pull_number })).data.head;
-      const sha = await commitOnto(octokit, ref, files);
-      await octokit.git.updateRef({ ...repo, ref: `heads/${ref}`, sha });
-      return sha;
     },
     pull: (number) => readDiscussion(octokit, number),
     stop: () => emulator.close(),

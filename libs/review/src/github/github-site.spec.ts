@@ -24,17 +24,16 @@ describe.each<[string, () => Promise<TestGitHub>]>([
   const open = async (branch: string, files: Record<string, string | null>) =>
     (await host.site.readPull(await github.openPull(branch, files, { body: 'Why' })))!;
 
-  it('reads one, and finds its changes at each head by comparing trees', async () => {
+  it('reads one, and finds its changes by comparing trees', async () => {
     const { number, ...pull } = await open('mine', { 'c/a': 'a', other: 'o' });
     expect(pull).toMatchObject({ key: null, title: 'mine', body: 'Why', fromFork: false });
     expect((await host.site.openPulls()).map((hint) => hint.number)).toEqual([number]);
 
     await github.merge(await github.openPull('first', { 'c/first': 'f' }));
-    const head = await github.edit(number, { 'c/a': 'b' });
-    expect(await host.site.readPull(number)).toMatchObject({ head });
+    const { head } = pull;
     const { commit: base } = await host.repository.base();
     expect([...(await changedFiles(host.repository, { base, head, folder: 'c' }))]).toEqual([
-      ['c/a', { before: undefined, after: blobIdOf('b') }],
+      ['c/a', { before: undefined, after: blobIdOf('a') }],
     ]);
     expect(await host.site.readPull(999)).toBeNull();
   });
@@ -70,7 +69,7 @@ describe.each<[string, () => Promise<TestGitHub>]>([
       edits: [],
     });
     expect(await repository.advanceBranch('empty', head)).toBe(true);
-    expect(await host.findPull(pull)).toMatchObject({ head });
+    expect(await repository.mergeBase(head, pull.head)).toBe(pull.head);
     expect(await github.files(head)).toEqual(await github.files());
   });
 

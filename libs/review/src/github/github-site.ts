@@ -115,6 +115,7 @@ export class GitHubSite implements ReviewSite {
       author: data.user?.login ?? null,
       fromFork,
       baseCommit: data.base.sha,
+      mergedAt: data.merged_at ?? null,
     };
   }
 

@@ -56,13 +56,8 @@ export function stampOf(data: PullData): string {
 }
 
 export function hintOf(data: PullData): PullHint {
-  const hint = {
-    number: data.number,
-    key: keyIn(data.body),
-    stamp: stampOf(data),
-    merged: stateOf(data) === 'merged',
-  };
-  return hint;
+  const { number, body, merged_at: mergedAt = null } = data;
+  return { number, key: keyIn(body), stamp: stampOf(data), state: stateOf(data), mergedAt };
 }
 
 export function actorOf(user: { login: string } | null | undefined): Actor | null {
