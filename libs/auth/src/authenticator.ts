@@ -17,6 +17,8 @@ export interface Identity {
   /** Who this is on GitHub: a `login` or an `org/team`. */
   owner?: string;
   grants: readonly Grant[];
+  /** Why it may lack a role that it should have. */
+  advice?: string;
   /** While true, the same credentials need no second look. It runs on every request. */
   isCurrent(): boolean;
 }

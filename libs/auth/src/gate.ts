@@ -59,6 +59,7 @@ export class Gate {
         id: identity.id,
         name: identity.name,
         ...(identity.owner && { owner: identity.owner }),
+        ...(identity.advice && { advice: identity.advice }),
         grants: [...identity.grants, ...this.anonymous.grants],
         maxOpenProposals: this.settings.limits.openProposals || undefined,
       };

@@ -6,3 +6,4 @@ export * from './gate.js';
 export * from './keys/key.js';
 export * from './keys/key-ring.js';
 export * from './keys/keys.js';
+export * from './inspection.js';

@@ -64,6 +64,29 @@ describe('tokens', () => {
     expect(grants.map(({ role }) => role)).toEqual(roles);
   });
 
+  it('without "aud" are for their "client_id", which never outweighs an "aud"', async () => {
+    const verify = (claims) => verifier()(issuer.sign({ aud: undefined, ...claims }));
+    await expect(verify({ client_id: AUDIENCE })).resolves.toMatchObject({ id: 'jwt:u-17' });
+    await expect(verify({ aud: ['mail', AUDIENCE] })).resolves.toMatchObject({ id: 'jwt:u-17' });
+    await expect(verify({ client_id: 'mail' })).rejects.toThrow('"client_id" is not the audience');
+    await expect(verify({ aud: 'mail', client_id: AUDIENCE })).rejects.toThrow(
+      '"aud" claim is wrong',
+    );
+    await expect(verify({})).rejects.toThrow('"aud" claim is missing');
+  });
+
+  it.each([{ _claim_names: { groups: 'src1' } }, { hasgroups: true }])(
+    'whose groups are left out, by %j, keep the role of everyone and say why they have no other',
+    async (claims) => {
+      const identity = await verifier({ CONTRACTS_JWT_ROLES_CLAIM: 'groups' })(issuer.sign(claims));
+      expect(identity).toMatchObject({
+        grants: [{ role: 'reader' }],
+        advice: expect.stringContaining('overage'),
+      });
+      expect((await verifier()(issuer.sign(claims))).advice).toBeUndefined();
+    },
+  );
+
   it("follow a rotation of the issuer's keys, with one fetch however many name a new key", async () => {
     const verify = verifier({ CONTRACTS_JWT_JWKS_URL: `${issuer.url}/keys` });
     const [retired] = issuer.keys;

@@ -17,13 +17,16 @@ const RECHECK_MS = 60_000;
 /** OAuth lists scopes in one string, with spaces between. In any other claim a space is text. */
 const SCOPE_CLAIMS = ['scope', 'scp'];
 
+const OVERAGE =
+  'The token leaves out its groups because there are too many (groups overage), so they give no role. Have the identity provider send app roles, or only the groups assigned to this application.';
+
 export class JwtAuthenticator implements Authenticator {
   readonly isGuessable = false;
   private readonly findKey: JWTVerifyGetKey;
 
   constructor(
     private readonly settings: JwtSettings,
-    logger: Logger,
+    private readonly logger: Logger,
   ) {
     const { publicKey } = settings;
     this.findKey = publicKey ? () => publicKey : new SigningKeys(settings, logger).find;
@@ -41,7 +44,10 @@ export class JwtAuthenticator implements Authenticator {
     const [name] = stringsAt(claims, nameClaim);
     const values = stringsAt(claims, rolesClaim);
     const until = Math.min(exp * 1000, Date.now() + RECHECK_MS);
+    const advice = values.length === 0 && leavesOut(claims, rolesClaim) ? OVERAGE : undefined;
+    if (advice) this.logger.warn({ caller: displayName(name || sub) }, advice);
     return {
+      advice,
       id: `jwt:${JSON.stringify(sub).slice(1, -1)}`,
       name: displayName(name || sub),
       grants: grantsOf(roles, values),
@@ -51,14 +57,31 @@ export class JwtAuthenticator implements Authenticator {
 
   private async claimsOf(token: string): Promise<JWTPayload> {
     const { issuer, audience, algorithms } = this.settings;
-    const checks = { issuer, audience, algorithms, requiredClaims: ['exp'] };
+    const checks = { issuer, algorithms, requiredClaims: ['exp'] };
     try {
       const options = { ...checks, clockTolerance: CLOCK_TOLERANCE_SECONDS };
-      return (await jwtVerify(token, this.findKey, options)).payload;
+      const { payload } = await jwtVerify(token, this.findKey, options);
+      checkAudience(payload, audience);
+      return payload;
     } catch (error) {
       throw error instanceof Refusal ? error : refusalFor(faultOf(error));
     }
   }
+}
+
+/** Some access tokens, such as Amazon Cognito's, have no "aud", and name their client instead. */
+function checkAudience({ aud, client_id: client }: JWTPayload, accepted: string[]): void {
+  const named: unknown[] = [aud ?? client].flat();
+  if (accepted.some((audience) => named.includes(audience))) return;
+  if (aud !== undefined) throw refusalFor('its "aud" claim is wrong');
+  const fallback = client === undefined ? '' : ', and its "client_id" is not the audience';
+  throw refusalFor(`its "aud" claim is missing${fallback}`);
+}
+
+/** Past 200 groups, Microsoft Entra ID sends a pointer to them, or only `hasgroups`. */
+function leavesOut(claims: JWTPayload, claim: string): boolean {
+  const isElsewhere = Object.hasOwn(Object(claims._claim_names) as object, claim);
+  return isElsewhere || (claim === 'groups' && Boolean(claims.hasgroups));
 }
 
 function faultOf(error: unknown): string {

@@ -1,7 +1,12 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { connect, type Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { BusyError, Client, Filter, ResultCodeError, UnavailableError, type Entry } from 'ldapts';
+import {
+  BusyError,
+  type Client,
+  Filter,
+  ResultCodeError,
+  UnavailableError,
+  type Entry,
+} from 'ldapts';
 import { LRUCache } from 'lru-cache';
 import PQueue from 'p-queue';
 import type { LdapSettings, RoleMap } from '#libs/config';
@@ -16,8 +21,8 @@ import {
   type Credentials,
   type Identity,
 } from '../authenticator.js';
+import { withDirectory } from './ldap-connection.js';
 
-const TIMEOUT_MS = 5000;
 const REMEMBERED_MS = 60_000;
 const PAUSE_AFTER_FAULT_MS = 1000;
 const MAX_CONNECTIONS = 4;
@@ -61,19 +66,13 @@ export class LdapAuthenticator implements Authenticator {
 
   private async ask(user: string, password: string): Promise<Identity> {
     if (Date.now() < this.pausedUntil) throw providerUnavailable('The directory');
-    const { startTls, account } = this.settings;
-    const client = clientFor(this.settings);
     try {
-      if (startTls) await encrypt(client, this.settings);
-      if (account) await client.bind(account.dn, account.password);
-      return await this.identify(client, user, password);
+      return await withDirectory(this.settings, (client) => this.identify(client, user, password));
     } catch (error) {
       if (error instanceof Refusal) throw error;
       this.pausedUntil = Date.now() + PAUSE_AFTER_FAULT_MS;
       this.logger.warn({ err: error }, 'The LDAP directory could not be asked');
       throw providerUnavailable('The directory');
-    } finally {
-      await client.unbind().catch(() => undefined);
     }
   }
 
@@ -97,30 +96,6 @@ export class LdapAuthenticator implements Authenticator {
       isCurrent: () => false,
     };
   }
-}
-
-function clientFor({ url, tls }: LdapSettings): Client {
-  let connections = 0;
-  // ldapts would replace a lost connection by itself, without StartTLS, and send the password on it.
-  const createConnection = (port: number, host: string): Socket => {
-    if ((connections += 1) > 1) throw new Error('The directory closed the connection.');
-    return connect(port, host);
-  };
-  return new Client({
-    url,
-    // Given any TLS options, it speaks TLS from the first byte.
-    tlsOptions: /^ldaps:/i.test(url) ? tls : undefined,
-    createConnection: createConnection as typeof connect,
-    timeout: TIMEOUT_MS,
-    connectTimeout: TIMEOUT_MS,
-  });
-}
-
-/** ldapts puts no time limit on the handshake. */
-async function encrypt(client: Client, { url, tls }: LdapSettings): Promise<void> {
-  const handshake = client.startTLS({ ...tls, host: new URL(url).hostname });
-  const isLate = await Promise.race([handshake, sleep(TIMEOUT_MS, true, { ref: false })]);
-  if (isLate) throw new Error('The StartTLS handshake timed out.');
 }
 
 async function search(client: Client, base: string, filter: string): Promise<Entry[]> {

@@ -4,6 +4,7 @@ import type { Logger } from '#libs/logging';
 import { providerUnavailable } from '../authenticator.js';
 
 type KeySet = ReturnType<typeof createRemoteJWKSet>;
+type KeySource = Pick<JwtSettings, 'issuer' | 'jwksUrl'>;
 
 const TIMEOUT_MS = 5000;
 const PAUSE_MS = 5000;
@@ -20,7 +21,7 @@ export class SigningKeys {
   private fetching: Promise<void> | undefined;
 
   constructor(
-    private readonly settings: Pick<JwtSettings, 'issuer' | 'jwksUrl'>,
+    private readonly settings: KeySource,
     private readonly logger: Logger,
   ) {}
 
@@ -53,14 +54,18 @@ export class SigningKeys {
   }
 
   private async fetchKeys(): Promise<void> {
-    const url = new URL(this.settings.jwksUrl ?? (await discover(this.settings.issuer)));
-    // Left to itself, jose would fetch for every token while the issuer is down.
-    const never = { cooldownDuration: Infinity, cacheMaxAge: Infinity };
-    const keys = createRemoteJWKSet(url, { ...never, timeoutDuration: TIMEOUT_MS });
-    await keys.reload();
-    this.keys = keys;
+    this.keys = await fetchKeySet(this.settings);
     this.fetchedAt = Date.now();
   }
+}
+
+export async function fetchKeySet({ issuer, jwksUrl }: KeySource): Promise<KeySet> {
+  const url = new URL(jwksUrl ?? (await discover(issuer)));
+  // Left to itself, jose would fetch for every token while the issuer is down.
+  const never = { cooldownDuration: Infinity, cacheMaxAge: Infinity };
+  const keys = createRemoteJWKSet(url, { ...never, timeoutDuration: TIMEOUT_MS });
+  await keys.reload();
+  return keys;
 }
 
 async function discover(issuer: string): Promise<string> {
