@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import manifest from 'contracts-registry/package.json' with { type: 'json' };
 import { addArchiveCommands } from './archive/commands.js';
 import { addClientCommands } from './client/commands.js';
+import { useProxies } from './proxy/use-proxies.js';
 import { addServerCommands } from './server/commands.js';
 
 const WRONG_USAGE = 2;
@@ -26,6 +27,15 @@ const program = new Command('contracts')
   .configureHelp({ subcommandTerm: (command) => command.name() })
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : WRONG_USAGE));
+
+program.hook('preAction', async () => {
+  try {
+    await useProxies((name) => process.env[name]);
+  } catch (error) {
+    console.error((error as Error).message);
+    process.exit(WRONG_USAGE);
+  }
+});
 
 addServerCommands(program);
 addClientCommands(program);

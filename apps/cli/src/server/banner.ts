@@ -33,7 +33,10 @@ export function bannerOf(settings: Settings, { url, review }: StartedServer): st
 
 export function describeStore({ postgres }: Settings): string {
   if (postgres === 'embedded') return 'embedded PostgreSQL';
-  return `PostgreSQL at ${postgres.host}:${postgres.port}, database ${postgres.database}`;
+  const hosts = [postgres, ...(postgres.otherHosts ?? [])].map(
+    ({ host, port }) => `${host}:${port}`,
+  );
+  return `PostgreSQL at ${hosts.join(' or ')}, database ${postgres.database}`;
 }
 
 export function describeEvents({ kafka }: Settings): string {

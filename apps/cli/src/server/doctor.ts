@@ -1,20 +1,31 @@
 import colors from 'picocolors';
 import { diagnoseReview } from '#apps/reader';
+import { inspectDirectory, inspectIssuer } from '#libs/auth';
 import { loadEnvironment, readSettings, type Settings } from '#libs/config';
 import { inspectKafka } from '#libs/events';
 import { silentLogger } from '#libs/logging';
 import type { Diagnosis } from '#libs/review';
 import { Database, inspectDatabase, inspectEmbedded } from '#libs/storage';
+import type { ProxySettings } from '../proxy/proxy-settings.js';
+import { useProxies } from '../proxy/use-proxies.js';
 import { describeEvents, describeStore } from './banner.js';
 import { reportFailure } from './failures.js';
 
+const ENTRA_ISSUER = /^https:\/\/(login\.microsoftonline\.\w+|sts\.windows\.net)\//;
 const PAINTS = { ok: colors.green, warning: colors.yellow, failed: colors.red };
 
 /** Tries the parts that `serve` would use, and changes none of them. */
 export async function runDoctor({ json = false }: { json?: boolean }): Promise<void> {
   try {
-    const settings = readSettings(loadEnvironment(), 'serve');
-    const parts = await Promise.all([diagnoseStoreAndReview(settings), diagnoseEvents(settings)]);
+    const environment = loadEnvironment();
+    const settings = readSettings(environment, 'serve');
+    const proxies = await useProxies((name) => environment.text(name));
+    const parts = await Promise.all([
+      diagnoseStoreAndReview(settings),
+      diagnoseEvents(settings),
+      diagnoseSignIn(settings),
+      diagnoseProxies(proxies, settings),
+    ]);
     const diagnoses = parts.flat();
     console.log(json ? JSON.stringify(diagnoses, null, 2) : render(diagnoses));
     process.exitCode = diagnoses.some(({ status }) => status === 'failed') ? 1 : 0;
@@ -34,7 +45,9 @@ async function diagnoseStoreAndReview(settings: Settings): Promise<Diagnosis[]> 
     return `${describeStore(settings)}: ${state}`;
   });
   try {
-    return [store, ...(await diagnoseReview(settings, silentLogger, database))];
+    const notes = postgres === 'embedded' ? [] : (postgres.notes ?? []);
+    const warnings = notes.map((detail) => warning('Database', detail));
+    return [store, ...warnings, ...(await diagnoseReview(settings, silentLogger, database))];
   } finally {
     await database?.close();
   }
@@ -45,6 +58,27 @@ function diagnoseEvents(settings: Settings): Promise<Diagnosis> {
   return attempt('Events', async () =>
     kafka === 'in-process' ? kafka : `${describeEvents(settings)}: ${await inspectKafka(kafka)}`,
   );
+}
+
+async function diagnoseSignIn({ access: { jwt, ldap } }: Settings): Promise<Diagnosis[]> {
+  const diagnoses = await Promise.all([
+    ...(jwt ? [attempt('Tokens', () => inspectIssuer(jwt))] : []),
+    ...(ldap ? [attempt('LDAP', () => inspectDirectory(ldap))] : []),
+  ]);
+  if (jwt?.rolesClaim !== 'groups' || !ENTRA_ISSUER.test(jwt.issuer)) return diagnoses;
+  const detail = 'Entra ID leaves the groups out of the token of anyone who is in more than 200.';
+  const advice = 'Use app roles, or have it send only the groups assigned to this application.';
+  return [...diagnoses, warning('Tokens', detail, advice)];
+}
+
+function diagnoseProxies({ proxies }: ProxySettings, { kafka }: Settings): Diagnosis[] {
+  const routes = Array.from(proxies, ([protocol, { host }]) => `${protocol}// through ${host}`);
+  if (routes.length === 0) return [];
+  return [{ part: 'Proxy', status: 'ok', detail: `${routes.join(', ')}, but for NO_PROXY` }];
+}
+
+function warning(part: string, detail: string, advice?: string): Diagnosis {
+  return { part, status: 'warning', detail, advice };
 }
 
 async function attempt(part: string, inspect: () => Promise<string>): Promise<Diagnosis> {

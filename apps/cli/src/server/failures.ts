@@ -1,4 +1,5 @@
 import { SettingError } from '#libs/config';
+import { ProxySettingError } from '../proxy/proxy-settings.js';
 
 const REFUSED = 1;
 const WRONG_USAGE = 2;
@@ -8,5 +9,7 @@ const BUGS = [TypeError, RangeError, ReferenceError, SyntaxError];
 export function reportFailure(error: unknown): number {
   const foreseen = error instanceof Error && !BUGS.some((Bug) => error instanceof Bug);
   console.error(foreseen ? error.message : error);
-  return error instanceof SettingError ? WRONG_USAGE : REFUSED;
+  return error instanceof SettingError || error instanceof ProxySettingError
+    ? WRONG_USAGE
+    : REFUSED;
 }

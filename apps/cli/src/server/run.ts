@@ -1,6 +1,7 @@
 import v8 from 'node:v8';
 import { loadEnvironment, readSettings, type ServerRole } from '#libs/config';
 import { createLogger, type Logger } from '#libs/logging';
+import { useProxies } from '../proxy/use-proxies.js';
 import { bannerOf } from './banner.js';
 import { reportFailure } from './failures.js';
 import { Shutdown } from './shutdown.js';
@@ -15,7 +16,10 @@ export async function runServer(role: ServerRole): Promise<never> {
   const stopRequest = whenAskedToStop();
   let shutdown: Shutdown | undefined;
   try {
-    const settings = readSettings(loadEnvironment(), role);
+    const environment = loadEnvironment();
+    const settings = readSettings(environment, role);
+    // Again, since a server also reads .env.
+    await useProxies((name) => environment.text(name));
     const logger = createLogger(settings.log);
     shutdown = new Shutdown(logger);
     surviveStrayFailures(logger);
