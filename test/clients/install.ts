@@ -8,7 +8,7 @@ import { BUILT_IN_PROTOS, protocPath } from '#libs/formats';
 import { removeFolder, ROOT } from '../support/folders.js';
 
 export const CLIENTS = path.join(ROOT, 'test/clients');
-export const PROTOS = ['acme/money.proto', 'acme/order.proto'];
+export const PROTOS = ['acme/money.proto', 'acme/order.proto', 'acme/shipment.proto'];
 
 const PROTO_FILES = PROTOS.map((name) => `protos/${name}`);
 
@@ -63,7 +63,7 @@ export function pythonPackages() {
 }
 
 export async function goProgram() {
-  const inputs = ['go/go.mod', 'go/go.sum', 'go/main.go', ...PROTO_FILES];
+  const inputs = ['go/go.mod', 'go/go.sum', 'go/main.go', 'go/franz.go', ...PROTO_FILES];
   const folder = await cached('go-client', inputs, async (cwd) => {
     const plugin = 'google.golang.org/protobuf/cmd/protoc-gen-go';
     await run('go', ['build', '-o', 'protoc-gen-go', plugin], { cwd });
@@ -71,4 +71,14 @@ export async function goProgram() {
     await run('go', ['build', '-o', 'client', '.'], { cwd });
   });
   return path.join(folder, 'client');
+}
+
+/** The class path of `java/Parse.java`, compiled. */
+export async function javaParser() {
+  const folder = await cached('java-parser', ['java/pom.xml', 'java/Parse.java'], async (cwd) => {
+    const copy = ['dependency:copy-dependencies', '-DoutputDirectory=.'];
+    await run('mvn', ['--batch-mode', '--quiet', ...copy], { cwd });
+    await run('javac', ['-cp', '*', 'Parse.java'], { cwd });
+  });
+  return [folder, path.join(folder, '*')].join(path.delimiter);
 }

@@ -12,9 +12,15 @@ export {
   isWellKnown,
   yieldsToPublishedCopy,
 } from './protobuf/built-ins.js';
+export { hasPlaceholders } from './protobuf/clients/arrange.js';
+export { LOST_IN_JAVA } from './protobuf/clients/java-fingerprints.js';
 export { withEscapedZeroBytes, withPlainExponents } from './protobuf/clients/java-text.js';
 export { FILE_LAYOUT } from './protobuf/clients/layouts.js';
-export { mayCountDifferently, type ClientLanguage } from './protobuf/clients/message-indexes.js';
+export {
+  mayCountDifferently,
+  type ClientLanguage,
+  type Reading,
+} from './protobuf/clients/message-indexes.js';
 export { protocPath } from './protobuf/compiler/protoc.js';
 export { importStatementsOf } from './protobuf/imports.js';
 export { LINT_RULES } from './protobuf/lint/index.js';

@@ -4,6 +4,7 @@ go 1.24.3
 
 require (
 	github.com/confluentinc/confluent-kafka-go/v2 v2.14.1
+	github.com/twmb/franz-go/pkg/sr v1.8.0
 	google.golang.org/genproto/googleapis/api v0.0.0-20240318140521-94a12d6c2237
 	google.golang.org/protobuf v1.36.12
 )

@@ -1,16 +1,21 @@
-// Runs jobs with confluent-kafka-go's serde. ../run.ts describes a job and its outcome.
+// Runs jobs with confluent-kafka-go's serde or franz-go's sr.
+// ../run.ts describes a job and its outcome.
 package main
 
 import (
+	"cmp"
 	"encoding/json"
+	"fmt"
 	"os"
 
 	"github.com/confluentinc/confluent-kafka-go/v2/schemaregistry"
 	"github.com/confluentinc/confluent-kafka-go/v2/schemaregistry/serde"
 	"github.com/confluentinc/confluent-kafka-go/v2/schemaregistry/serde/protobuf"
+	"github.com/twmb/franz-go/pkg/sr"
 	"google.golang.org/protobuf/encoding/protojson"
-
-	"stockclients/acme"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/reflect/protoregistry"
 )
 
 type job struct {
@@ -19,6 +24,10 @@ type job struct {
 	AutoRegister bool
 	Value        json.RawMessage
 	Bytes        []byte
+	Message      protoreflect.FullName
+	Franz        bool
+	Schema       string
+	References   []sr.SchemaReference
 }
 
 type outcome struct {
@@ -34,11 +43,15 @@ func serialize(client schemaregistry.Client, j job) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var order acme.Order
-	if err := protojson.Unmarshal(j.Value, &order); err != nil {
+	kind, err := protoregistry.GlobalTypes.FindMessageByName(cmp.Or(j.Message, "acme.Order"))
+	if err != nil {
 		return nil, err
 	}
-	return serializer.Serialize(j.Topic, &order)
+	message := kind.New().Interface()
+	if err := protojson.Unmarshal(j.Value, message); err != nil {
+		return nil, err
+	}
+	return serializer.Serialize(j.Topic, message)
 }
 
 func deserialize(client schemaregistry.Client, j job) ([]byte, error) {
@@ -46,24 +59,34 @@ func deserialize(client schemaregistry.Client, j job) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var order acme.Order
-	if err := deserializer.ProtoRegistry.RegisterMessage(order.ProtoReflect().Type()); err != nil {
-		return nil, err
-	}
-	message, err := deserializer.Deserialize(j.Topic, j.Bytes)
+	deserializer.ProtoRegistry = protoregistry.GlobalTypes
+	read, err := deserializer.Deserialize(j.Topic, j.Bytes)
 	if err != nil {
 		return nil, err
 	}
-	return protojson.Marshal(message.(*acme.Order))
+	message := read.(proto.Message)
+	if name := proto.MessageName(message); name != cmp.Or(j.Message, "acme.Order") {
+		return nil, fmt.Errorf("read as %s", name)
+	}
+	return protojson.Marshal(message)
 }
 
-func run(j job) (result outcome) {
+func runConfluent(j job) (result outcome, err error) {
 	client, err := schemaregistry.NewClient(schemaregistry.NewConfig(j.URL))
 	if err == nil && j.Bytes == nil {
 		result.Bytes, err = serialize(client, j)
 	} else if err == nil {
 		result.Value, err = deserialize(client, j)
 	}
+	return result, err
+}
+
+func run(j job) outcome {
+	runWith := runConfluent
+	if j.Franz {
+		runWith = runFranz
+	}
+	result, err := runWith(j)
 	if err != nil {
 		result.Error = err.Error()
 	}

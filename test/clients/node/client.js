@@ -6,7 +6,7 @@ import path from 'node:path';
 
 const require = createRequire(path.join(process.env.PACKAGES, 'package.json'));
 
-function confluentClient({ url, topic, schemaType, schema, autoRegister = false }) {
+function confluentClient({ url, topic, schemaType, schema, message, autoRegister = false }) {
   const sr = require('@confluentinc/schemaregistry');
   const client = new sr.SchemaRegistryClient({ baseURLs: [url] });
   const side = sr.SerdeType.VALUE;
@@ -26,13 +26,16 @@ function confluentClient({ url, topic, schemaType, schema, autoRegister = false 
   const { FileDescriptorSetSchema } = require('@bufbuild/protobuf/wkt');
   const set = fs.readFileSync(path.join(process.env.GENERATED, 'all.binpb'));
   const registry = createFileRegistry(fromBinary(FileDescriptorSetSchema, set));
-  const order = registry.getMessage('acme.Order');
+  const type = registry.getMessage(message ?? 'acme.Order');
   const config = { autoRegisterSchemas: autoRegister, registry };
   return {
     write: (value) =>
-      new sr.ProtobufSerializer(client, side, config).serialize(topic, fromJson(order, value)),
-    read: async (bytes) =>
-      toJson(order, await new sr.ProtobufDeserializer(client, side, {}).deserialize(topic, bytes)),
+      new sr.ProtobufSerializer(client, side, config).serialize(topic, fromJson(type, value)),
+    async read(bytes) {
+      const read = await new sr.ProtobufDeserializer(client, side, {}).deserialize(topic, bytes);
+      if (read.$typeName !== type.typeName) throw new Error(`read as ${read.$typeName}`);
+      return toJson(type, read);
+    },
   };
 }
 

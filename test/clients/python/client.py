@@ -4,14 +4,21 @@ import base64
 import json
 import sys
 
-from acme.order_pb2 import Order
+import acme.order_pb2
+import acme.shipment_pb2
 from confluent_kafka import Producer
 from confluent_kafka.schema_registry import SchemaRegistryClient, SchemaRegistryError
 from confluent_kafka.schema_registry.avro import AvroDeserializer, AvroSerializer
 from confluent_kafka.schema_registry.json_schema import JSONDeserializer, JSONSerializer
 from confluent_kafka.schema_registry.protobuf import ProtobufDeserializer, ProtobufSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
+from google.protobuf import descriptor_pool, message_factory
 from google.protobuf.json_format import MessageToDict, ParseDict
+
+
+def message_class(job):
+    name = job.get("message", "acme.Order")
+    return message_factory.GetMessageClass(descriptor_pool.Default().FindMessageTypeByName(name))
 
 
 def serialize(client, job, context):
@@ -20,7 +27,8 @@ def serialize(client, job, context):
         return AvroSerializer(client, job["schema"], conf=conf)(job["value"], context)
     if job.get("schemaType") == "JSON":
         return JSONSerializer(job["schema"], client, conf=conf)(job["value"], context)
-    return ProtobufSerializer(Order, client, conf)(ParseDict(job["value"], Order()), context)
+    kind = message_class(job)
+    return ProtobufSerializer(kind, client, conf)(ParseDict(job["value"], kind()), context)
 
 
 def deserialize(client, job, context):
@@ -29,7 +37,7 @@ def deserialize(client, job, context):
         return AvroDeserializer(client)(data, context)
     if job.get("schemaType") == "JSON":
         return JSONDeserializer(None, schema_registry_client=client)(data, context)
-    return MessageToDict(ProtobufDeserializer(Order, {}, client)(data, context))
+    return MessageToDict(ProtobufDeserializer(message_class(job), {}, client)(data, context))
 
 
 def run(job):

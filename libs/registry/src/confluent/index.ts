@@ -4,6 +4,9 @@ import { BuiltIns } from './read/built-ins.js';
 import { CompatibilityChecks } from './register/compatibility.js';
 import { Configs } from './settings/configs.js';
 import { IdReads } from './read/ids.js';
+import { MessageLayouts } from './read/message-layouts.js';
+import { SchemaReads } from './read/schema-reads.js';
+import { JavaOriginals } from './register/java-originals.js';
 import { RegistrationParser } from './register/registration-parser.js';
 import { Listings } from './read/listings.js';
 import { SchemaLookups } from './read/schema-lookups.js';
@@ -38,9 +41,9 @@ export interface ConfluentParts {
 
 /** The use cases of Confluent's API, on the core's data and steps. */
 export class Confluent {
-  readonly publishedSchemas: Pick<PublishedSchemaCache, 'formatted'>;
+  readonly publishedSchemas: Pick<SchemaReads, 'formatted'>;
   readonly versions: VersionReads;
-  readonly ids: IdReads;
+  readonly ids: SchemaReads;
   readonly listings: Listings;
   readonly lookups: SchemaLookups;
   readonly registrations: Registrations;
@@ -62,17 +65,28 @@ export class Confluent {
       compiler,
       publishedSchemas,
       subjectResolver,
+      new JavaOriginals(store, engine, schemas),
     );
+    const layouts = new MessageLayouts(store, engine, schemas);
+    const storedIds = new IdReads(store, publishedSchemas, subjectResolver);
     const notices = new ReviewNotices(store.reader, isReviewLocal);
     const versions = new VersionReads(store, publishedSchemas, subjectResolver, builtIns);
-    const shared = { ...registry, store, publishedSchemas, subjectResolver, parser, versions };
+    const shared = {
+      ...registry,
+      store,
+      publishedSchemas,
+      subjectResolver,
+      parser,
+      versions,
+      layouts,
+    };
     const lookups = new SchemaLookups({ ...shared, builtIns });
     const checks = new CompatibilityChecks(store.reader, registry, subjectResolver, parser);
     this.parser = parser;
     this.importer = importer;
-    this.publishedSchemas = publishedSchemas;
     this.versions = versions;
-    this.ids = new IdReads(store, publishedSchemas, subjectResolver);
+    this.ids = new SchemaReads(store, storedIds, layouts, publishedSchemas);
+    this.publishedSchemas = this.ids;
     this.listings = new Listings(store, publishedSchemas);
     this.lookups = lookups;
     this.checks = checks;

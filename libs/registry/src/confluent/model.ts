@@ -1,4 +1,4 @@
-import type { Schema, SchemaTags, SchemaType } from '#libs/formats';
+import type { ClientLanguage, Schema, SchemaTags, SchemaType } from '#libs/formats';
 import type { ClientSubmission } from '../compile/submission.js';
 import type { Annotations, Reference, VersionKey } from '../model/types.js';
 
@@ -16,6 +16,14 @@ export interface SchemaRequest extends Annotations {
   version?: number;
   normalize: boolean;
   retagging?: Retagging;
+  client?: ClientLanguage;
+}
+
+/** From `Confluent-Client-Version`. JavaScript's releases without that header send axios's name. */
+export function clientLanguageOf(version: unknown, userAgent = ''): ClientLanguage | undefined {
+  if (typeof version !== 'string') return userAgent.startsWith('axios/') ? 'javascript' : undefined;
+  if (version.startsWith('go/')) return 'go';
+  return version.startsWith('javascript/') ? 'javascript' : undefined;
 }
 
 /** A client's schema as the core takes it. */

@@ -1,3 +1,4 @@
+import type { StoredKey } from '../compile/compiled-schema-cache.js';
 import type { Reach } from '../model/access.js';
 import type { Contract, Metadata, VersionKey, VersionState } from '../model/types.js';
 import type { PolicyRecord } from '../policy/policy.js';
@@ -26,6 +27,10 @@ export interface VersionListingQuery extends ListingQuery {
   including: string[];
 }
 
+export interface StoredVersion extends StoredKey {
+  fingerprint: string;
+}
+
 export interface Referrer extends VersionKey {
   state: VersionState;
   id: number | null;
@@ -40,6 +45,12 @@ export interface ConfluentQueries {
   versionsWithId(context: string, id: number): Promise<Listed[]>;
   /** By context, the default one first. */
   versionsWithGuid(guid: string): Promise<Listed[]>;
+  /** The stored guid that is the given one in all bytes but perhaps the last. */
+  nearestGuid(guid: string): Promise<string | undefined>;
+  /** The version that was published first, of those that hold the id. */
+  firstVersionWithId(context: string, id: number): Promise<StoredVersion | undefined>;
+  /** A Protobuf version, in any state, for each fingerprint whose text matches. Newest first. */
+  meaningsMatching(subject: string, pattern: string): Promise<StoredVersion[]>;
   /** The subjects of that name in the named contexts. */
   subjectsInOtherContexts(name: string): Promise<string[]>;
   referrers(targets: readonly VersionKey[]): Promise<Referrer[]>;

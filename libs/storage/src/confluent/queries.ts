@@ -8,6 +8,7 @@ import type {
   PolicyRecord,
   Referrer,
   ListedWithMetadata,
+  StoredVersion,
   VersionKey,
   VersionListingQuery,
 } from '#libs/registry';
@@ -15,6 +16,7 @@ import { proposalLink, VERSION } from '../registry/columns.js';
 import { select, type Parameters, type Sql } from '../registry/sql.js';
 
 const LISTED = `v.subject, v.version, v.schema_id AS id, v.state = 'deleted' AS deleted, v.disabled`;
+const STORED = 'v.subject, v.version, v.digest, v.fingerprint';
 const CONTRACT = `${VERSION}, ${proposalLink('v.proposal_id')} AS proposal`;
 
 const STATES: Record<Deletedness, string> = {
@@ -52,6 +54,35 @@ export class PostgresConfluentQueries implements ConfluentQueries {
       `SELECT ${LISTED} FROM versions v
        WHERE v.guid = $1 AND ${STATES.all} ORDER BY v.context, deleted, v.subject, v.version`,
       [guid],
+    );
+  }
+
+  async nearestGuid(guid: string): Promise<string | undefined> {
+    const start = guid.slice(0, -2);
+    const [row] = await this.sql.query<{ guid: string }>(
+      `SELECT v.guid FROM versions v WHERE v.guid BETWEEN $1 AND $2 AND ${STATES.all} LIMIT 1`,
+      [`${start}00`, `${start}ff`],
+    );
+    return row?.guid;
+  }
+
+  async firstVersionWithId(context: string, id: number): Promise<StoredVersion | undefined> {
+    const [first] = await this.sql.query<StoredVersion>(
+      `SELECT ${STORED} FROM versions v WHERE v.context = $1 AND v.schema_id = $2
+       ORDER BY v.published_at, v.subject, v.version LIMIT 1`,
+      [context, id],
+    );
+    return first;
+  }
+
+  meaningsMatching(subject: string, pattern: string): Promise<StoredVersion[]> {
+    return this.sql.query(
+      `SELECT * FROM (
+         SELECT DISTINCT ON (v.fingerprint) ${STORED} FROM versions v
+         WHERE v.subject = $1 AND v.schema_type = 'PROTOBUF' AND v.canonical ~ $2
+         ORDER BY v.fingerprint, v.version DESC
+       ) meanings ORDER BY version DESC`,
+      [subject, pattern],
     );
   }
 

@@ -54,6 +54,10 @@ function withGroupsAsMessages(body: Statement[], scope: string): Statement[] {
 }
 
 /** A client may send back a text of `arrangedText`, which stands for the schema that it came from. */
+export function hasPlaceholders(text: string): boolean {
+  return withoutPlaceholders(text) !== text;
+}
+
 export function withoutPlaceholders(text: string): string {
   return text.replace(/^ *message (\w+) \{\}\n/gm, (line, name: string) =>
     isPlaceholder(name) ? '' : line,

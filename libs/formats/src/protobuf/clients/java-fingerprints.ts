@@ -27,6 +27,15 @@ const BY_OLDER_RELEASES: Omitted = {
   value: [3],
 };
 
+/** Matches each canonical text that has something to lose. PostgreSQL can run this pattern too. */
+export const LOST_IN_JAVA = [
+  'oneof \\w+ \\{\\s+option ',
+  '(lazy|weak|debug_redact|retention|targets|wire_format|field_conflicts) = ',
+  '(bytes|extensions) [^;]*\\[',
+  'group ',
+  ' to \\d{9}',
+].join('|');
+
 /** Java prints a range that ends here or later as `to max`. */
 const MAX_FIELD_NUMBER = 2 ** 29 - 1;
 const MAX_ENUM_NUMBER = 2 ** 31 - 1;

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import { lint } from '../lint/index.js';
 import { compilation, compiled, errorsIn } from '../testing/compile.js';
-import { javaFingerprints } from './java-fingerprints.js';
+import { javaFingerprints, LOST_IN_JAVA } from './java-fingerprints.js';
 import { withEscapedZeroBytes, withPlainExponents, withQuotedBytes } from './java-text.js';
 
 const OPTIONS = `package o; import "google/protobuf/descriptor.proto";
@@ -30,7 +30,8 @@ async function finds(reviewed, printed) {
     compiled(reviewed, { imports }),
     compilation(text, { imports, fromClient: true }),
   ]);
-  const fingerprints = [stored.fingerprint, ...javaFingerprints(stored, text)];
+  const mayLose = new RegExp(LOST_IN_JAVA).test(stored.canonical);
+  const fingerprints = [stored.fingerprint, ...(mayLose ? javaFingerprints(stored, text) : [])];
   return sent.ok && fingerprints.includes(sent.schema.fingerprint);
 }
 

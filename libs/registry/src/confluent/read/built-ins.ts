@@ -4,8 +4,18 @@ import { DEFAULT_CONTEXT, splitSubject } from '../../model/subject.js';
 import { identify } from '../../model/identity.js';
 import type { Registered } from '../model.js';
 
-/** Confluent's clients bring these files themselves, and want a reference for any other. */
-const KNOWN_TO_CLIENTS = /^(google\/(protobuf|type)|confluent)\//;
+const filesIn = (folder: string, names: string): string[] =>
+  names.split(' ').map((name) => `${folder}/${name}.proto`);
+
+/** Each of Confluent's clients brings these files itself. Java wants a reference for any other. */
+const KNOWN_TO_CLIENTS = new Set([
+  ...filesIn('google/protobuf', 'any api descriptor duration empty field_mask source_context'),
+  ...filesIn('google/protobuf', 'struct timestamp type wrappers'),
+  ...filesIn('google/type', 'calendar_period color date datetime dayofweek decimal expr fraction'),
+  ...filesIn('google/type', 'interval latlng money month phone_number postal_address quaternion'),
+  ...filesIn('google/type', 'timeofday'),
+  ...filesIn('confluent', 'meta type/decimal type/variant'),
+]);
 const IMPORT_LINE = /^import (?:public |weak )?"(.+)";$/gm;
 
 const VERSION = 1;
@@ -40,7 +50,7 @@ export class BuiltIns {
     if (schema.schemaType !== 'PROTOBUF') return [];
     const declared = new Set(schema.references.map(({ name }) => name));
     return Array.from(schema.canonical.matchAll(IMPORT_LINE), ([, name = '']) => name)
-      .filter((name) => this.has(name) && !KNOWN_TO_CLIENTS.test(name) && !declared.has(name))
+      .filter((name) => this.has(name) && !KNOWN_TO_CLIENTS.has(name) && !declared.has(name))
       .map((name) => ({ name, subject: name, version: VERSION }));
   }
 

@@ -11,6 +11,7 @@ import { normalizes, type RegistrationParser } from '../register/registration-pa
 import type { Registered, SchemaRequest } from '../model.js';
 import { soughtSubject, type SubjectResolver } from './subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
+import type { MessageLayouts } from './message-layouts.js';
 import type { PublishedSchemaCache } from './published-schema-cache.js';
 import type { VersionReads } from './versions.js';
 
@@ -22,6 +23,7 @@ interface Parts {
   builtIns: BuiltIns;
   parser: RegistrationParser;
   versions: VersionReads;
+  layouts: MessageLayouts;
 }
 
 /** Finds the version that holds a schema. */
@@ -34,9 +36,9 @@ export class SchemaLookups {
     request: SchemaRequest,
     deleted: boolean,
   ): Promise<Registered> {
-    const { subjectResolver, versions } = this.parts;
+    const { subjectResolver, versions, layouts } = this.parts;
     const named = soughtSubject(name);
-    const builtIn = await this.builtIn(named, request);
+    const builtIn = await this.builtIn(caller, named, request);
     if (builtIn !== undefined) return builtIn;
     const subject = await subjectResolver.forProducer(
       caller,
@@ -44,20 +46,25 @@ export class SchemaLookups {
       request.schemaType === 'PROTOBUF',
     );
     const own = await this.within(caller, subject, request, deleted);
-    if (own !== undefined) return own;
+    if (own !== undefined) return layouts.forProducer(own, request);
     for (const other of await subjectResolver.fallbacks(caller, subject)) {
       // There, the same references may mean other schemas, or none.
       const found = await this.within(caller, other, request, deleted).catch(unlessInvalid);
-      if (found !== undefined) return found;
+      if (found !== undefined) return layouts.forProducer(found, request);
     }
     await versions.requireSubject(subject, deleted);
     throw schemaNotFound();
   }
 
   /** A client's copy of a built-in file needs no review, because ours is served in its place. */
-  async builtIn(subject: string, { schemaType }: SchemaRequest): Promise<Registered | undefined> {
-    const { publishedSchemas, subjectResolver, builtIns } = this.parts;
-    const isBuiltIn = schemaType === 'PROTOBUF' && (await publishedSchemas.isBuiltIn(subject));
+  async builtIn(
+    caller: Caller,
+    subject: string,
+    { schemaType }: SchemaRequest,
+  ): Promise<Registered | undefined> {
+    const { subjectResolver, builtIns } = this.parts;
+    const isBuiltIn =
+      schemaType === 'PROTOBUF' && (await subjectResolver.isBuiltIn(caller, subject));
     return isBuiltIn && (await subjectResolver.isReviewed(subject))
       ? builtIns.get(subject)
       : undefined;
@@ -76,7 +83,7 @@ export class SchemaLookups {
       return [];
     const references = await parser.references(caller, subject, request);
     const frame = JSON.stringify([schemaType, references, normalizes(request, policy)]);
-    const key = `holders ${policy.review} ${hash('sha256', frame + schema)}`;
+    const key = `versions with schema ${policy.review} ${hash('sha256', frame + schema)}`;
     return store.cached(CacheTag.subject(subject), key, async () =>
       publishedSchemas.present(
         await parser.versionsWithSchema(await parser.parse(caller, subject, request, policy)),

@@ -1,3 +1,4 @@
+import { yieldsToPublishedCopy } from '#libs/formats';
 import { authorize, can, type Caller } from '../../model/access.js';
 import { Refusal } from '../../model/errors.js';
 import type { Policies } from '../../policy/policies.js';
@@ -59,7 +60,7 @@ export class SubjectResolver {
     const qualified = await this.store.cached(CacheTag.published, `other contexts ${subject}`, () =>
       this.store.queries.subjectsInOtherContexts(subject),
     );
-    return qualified.filter((caseCollisionIndex) => can(caller, 'read', caseCollisionIndex));
+    return qualified.filter((other) => can(caller, 'read', other));
   }
 
   /**
@@ -84,7 +85,14 @@ export class SubjectResolver {
     return only === undefined || others.length > 0 ? subject : only.subject;
   }
 
-  /** The subject that a producer means when it registers, looks up or refers to a Protobuf file. */
+  /** Whether the name stands for a built-in file, and not for a published copy of it. */
+  async isBuiltIn(caller: Caller, subject: string): Promise<boolean> {
+    if (!(await this.publishedSchemas.isBuiltIn(subject))) return false;
+    if (!yieldsToPublishedCopy(splitSubject(subject).name)) return true;
+    return (await this.ownerOfPath(caller, subject)) === subject;
+  }
+
+  /** The subject that a producer means when it names a schema, which may be a Protobuf import. */
   async forProducer(caller: Caller, subject: string, isProtobuf: boolean): Promise<string> {
     return this.follow(caller, isProtobuf ? await this.ownerOfPath(caller, subject) : subject);
   }

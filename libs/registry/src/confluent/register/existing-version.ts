@@ -1,3 +1,4 @@
+import { withPlainExponents } from '#libs/formats';
 import { relativeTo } from '../../model/identity.js';
 import type { Reader } from '../../model/ports.js';
 import { contextOf, nameOf } from '../../model/subject.js';
@@ -14,8 +15,12 @@ export async function findExistingVersion(
   request: SchemaRequest,
   parsed: ParsedRegistration,
   { row, history, policy }: PreparedVersion,
+  originals: string[],
 ): Promise<Contract | undefined> {
-  const matches = await reader.findMatchingVersions(row.subject, { fingerprint: row.fingerprint });
+  const matches = await versionsWithFingerprints(reader, row.subject, [
+    row.fingerprint,
+    ...originals,
+  ]);
   const versions = sameSchemaAmong(matches, parsed, row.canonical);
   const isReviewed = policy.review === 'required';
   // Without review, a stated `confluent:version` asks for a new version. An inherited one does not.
@@ -41,6 +46,19 @@ export async function findExistingVersion(
   throw invalidSchema('Version is not one more than previous version');
 }
 
+/** In the order of the fingerprints, and for each the newest first. */
+export async function versionsWithFingerprints(
+  reader: Reader,
+  subject: string,
+  fingerprints: string[],
+): Promise<Contract[]> {
+  const versions: Contract[] = [];
+  for (const fingerprint of fingerprints) {
+    versions.push(...(await reader.findMatchingVersions(subject, { fingerprint })));
+  }
+  return versions;
+}
+
 /** Whether a request that names a number, or the latest, may be answered with `version`. */
 export function answers(request: SchemaRequest, version: number, latest?: number): boolean {
   return request.version === undefined || (request.version === LATEST_NUMBER && version === latest);
@@ -56,7 +74,8 @@ export function sameSchemaAmong(
   canonical: string,
 ): Contract[] {
   const isExact = (match: Contract): boolean =>
-    match.canonical === canonical && hasSameTypeAndReferences(parsed, match);
+    (match.canonical === canonical || isServedAs(match, canonical)) &&
+    hasSameTypeAndReferences(parsed, match);
   if (parsed.matchMode === 'text') return matches.filter(isExact);
   const isNear = ({ proposalId, references }: Contract): boolean =>
     parsed.matchMode === 'meaning' ||
@@ -66,6 +85,10 @@ export function sameSchemaAmong(
     ...matches.filter(isExact),
     ...matches.filter((match) => !isExact(match) && isNear(match)),
   ];
+}
+
+function isServedAs({ schemaType, canonical }: Contract, text: string): boolean {
+  return schemaType === 'PROTOBUF' && withPlainExponents(canonical) === text;
 }
 
 export function hasSameTypeAndReferences(parsed: ParsedRegistration, stored: Contract): boolean {

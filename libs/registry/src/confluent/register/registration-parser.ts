@@ -1,4 +1,4 @@
-import { cleanText, type SchemaEngine } from '#libs/formats';
+import { cleanText, hasPlaceholders, withEscapedZeroBytes, type SchemaEngine } from '#libs/formats';
 import type { Candidate, Compiler } from '../../compile/compiler.js';
 import { namesBuiltIn } from '../../compile/import-resolution.js';
 import { checkLimits } from '../../compile/submission.js';
@@ -12,7 +12,12 @@ import { LATEST_NUMBER, type ParsedRegistration, type SchemaRequest } from '../m
 import type { ConfluentStore } from '../ports.js';
 import { pick, type PublishedSchemaCache } from '../read/published-schema-cache.js';
 import { possibleSubject, type SubjectResolver } from '../read/subject-resolver.js';
-import { hasSameTypeAndReferences, sameSchemaAmong } from './existing-version.js';
+import {
+  hasSameTypeAndReferences,
+  sameSchemaAmong,
+  versionsWithFingerprints,
+} from './existing-version.js';
+import type { JavaOriginals } from './java-originals.js';
 
 const BASE64 = /^[\w+/=\r\n]+$/;
 
@@ -30,6 +35,7 @@ export class RegistrationParser {
     private readonly compiler: Compiler,
     private readonly publishedSchemas: PublishedSchemaCache,
     private readonly subjectResolver: SubjectResolver,
+    private readonly javaOriginals: JavaOriginals,
   ) {}
 
   /** Gives the stored subjects that are referred to. A built-in file needs no reference. */
@@ -42,7 +48,7 @@ export class RegistrationParser {
       if (named === undefined) throw unresolved(reference);
       if (byName.has(reference.name)) continue;
       const isBuiltIn = namesBuiltIn(request, reference);
-      if (isBuiltIn && (await this.publishedSchemas.isBuiltIn(named))) continue;
+      if (isBuiltIn && (await this.subjectResolver.isBuiltIn(caller, named))) continue;
       const target = isProtobuf ? await this.subjectResolver.ownerOfPath(caller, named) : named;
       authorize(caller, 'read', target);
       const pinned = await this.pinned({ ...reference, subject: target });
@@ -63,14 +69,15 @@ export class RegistrationParser {
     const references = await this.references(caller, subject, request);
     checkLimits([{ subject, schema, metadata, ruleSet }]);
     const isReviewed = policy.review === 'required';
-    // A descriptor has no source text, so match it by meaning.
-    const isDescriptor = schemaType === 'PROTOBUF' && BASE64.test(schema);
+    const isProtobuf = schemaType === 'PROTOBUF';
+    // Neither a descriptor nor the text of a layout is a source text, so match them by meaning.
+    const isDerived = isProtobuf && (BASE64.test(schema) || hasPlaceholders(schema));
     const registration: ParsedRegistration = {
       subject,
       schemaType,
       path: splitSubject(subject).name,
       inheritsPath: true,
-      text: cleanText(schema),
+      text: cleanText(isProtobuf ? withEscapedZeroBytes(schema) : schema),
       references,
       metadata,
       ruleSet,
@@ -79,7 +86,7 @@ export class RegistrationParser {
       faults: [],
       firstImportWins: !isReviewed,
       fromClient: true,
-      matchMode: isReviewed || isDescriptor ? 'meaning' : 'default',
+      matchMode: isReviewed || isDerived ? 'meaning' : 'default',
     };
     return normalizes(request, policy) ? this.normalized(registration) : registration;
   }
@@ -99,13 +106,23 @@ export class RegistrationParser {
       ? []
       : await reader.findMatchingVersions(subject, { text });
     const known = sameText.find((match) => hasSameTypeAndReferences(parsed, match));
-    const fingerprint =
-      known?.fingerprint ??
-      (await this.compiler.fingerprintOf(reader, UNRESTRICTED, parsed).catch(inConfluentTerms)) ??
-      (await this.compile(parsed)).fingerprint;
-    const matches = await reader.findMatchingVersions(subject, { fingerprint });
+    const fingerprint = known?.fingerprint ?? (await this.fingerprintOf(parsed));
+    const originals = await this.originalsOf(parsed, fingerprint);
+    const matches = await versionsWithFingerprints(reader, subject, [fingerprint, ...originals]);
     if (matches.length === 0 || (matchMode === 'meaning' && matches.length === 1)) return matches;
     return sameSchemaAmong(matches, parsed, (known ?? (await this.compile(parsed))).canonical);
+  }
+
+  /** The fingerprints of the versions that Java would print as this text, with parts missing. */
+  originalsOf(parsed: ParsedRegistration, fingerprint?: string): Promise<string[]> {
+    const fingerprintOfText = async (): Promise<string> =>
+      fingerprint ?? this.fingerprintOf(parsed);
+    return this.javaOriginals.fingerprintsOf(parsed, fingerprintOfText);
+  }
+
+  private async fingerprintOf(parsed: ParsedRegistration): Promise<string> {
+    const quick = this.compiler.fingerprintOf(this.store.reader, UNRESTRICTED, parsed);
+    return (await quick.catch(inConfluentTerms)) ?? (await this.compile(parsed)).fingerprint;
   }
 
   private async normalized(registration: ParsedRegistration): Promise<ParsedRegistration> {

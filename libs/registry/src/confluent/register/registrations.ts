@@ -18,6 +18,7 @@ import {
 } from '../errors.js';
 import type { ParsedRegistration, Registered, Retagging, SchemaRequest } from '../model.js';
 import type { ConfluentStore } from '../ports.js';
+import type { MessageLayouts } from '../read/message-layouts.js';
 import { isUsable, type PublishedSchemaCache } from '../read/published-schema-cache.js';
 import type { SchemaLookups } from '../read/schema-lookups.js';
 import type { SubjectResolver } from '../read/subject-resolver.js';
@@ -36,6 +37,7 @@ interface Parts extends Pick<Registry, 'policies' | 'submissions' | 'importer'> 
   lookups: SchemaLookups;
   checks: CompatibilityChecks;
   notices: ReviewNotices;
+  layouts: MessageLayouts;
 }
 
 /** Asks for a version again, with other tags, metadata or rules. */
@@ -51,10 +53,41 @@ export class Registrations {
   constructor(private readonly parts: Parts) {}
 
   async register(caller: Caller, name: string, request: SchemaRequest): Promise<Registered> {
+    const found = await this.findOrAdd(caller, name, request);
+    return request.id === undefined ? this.parts.layouts.forProducer(found, request) : found;
+  }
+
+  async tag(caller: Caller, address: VersionAddress, request: TagRequest): Promise<Registered> {
+    const base = await this.parts.versions.get(caller, address);
+    authorize(caller, 'propose', base.subject);
+    const { rulesToMerge, rulesToRemove, newVersion, retagging } = request;
+    const editsRules = rulesToMerge !== null || rulesToRemove.length > 0;
+    const latest = editsRules ? await this.parts.publishedSchemas.latest(base.subject) : undefined;
+    const ruleSet = editsRules
+      ? overlayRuleSets([latest?.ruleSet, rulesToMerge], rulesToRemove)
+      : request.ruleSet;
+    const { schemaType, schema, references } = base;
+    return this.findOrAdd(caller, base.subject, {
+      // Preparing the version replaces this 0 with its number.
+      ...withVersion({ metadata: request.metadata ?? base.metadata, ruleSet }, 0),
+      schemaType,
+      schema,
+      references,
+      version: newVersion,
+      normalize: false,
+      retagging,
+    });
+  }
+
+  private async findOrAdd(
+    caller: Caller,
+    name: string,
+    request: SchemaRequest,
+  ): Promise<Registered> {
     const { policies, subjectResolver, lookups } = this.parts;
     const named = parseSubject(name);
     const isPlain = request.id === undefined;
-    const builtIn = isPlain ? await lookups.builtIn(named, request) : undefined;
+    const builtIn = isPlain ? await lookups.builtIn(caller, named, request) : undefined;
     if (builtIn !== undefined) return builtIn;
     const isProtobuf = request.schemaType === 'PROTOBUF';
     const subject = await subjectResolver.forProducer(caller, named, isPlain && isProtobuf);
@@ -75,28 +108,6 @@ export class Registrations {
     const [registered] = this.parts.publishedSchemas.present([contract]);
     if (registered !== undefined) return registered;
     throw await this.parts.notices.refusal('The schema', contract.proposalId ?? 0);
-  }
-
-  async tag(caller: Caller, address: VersionAddress, request: TagRequest): Promise<Registered> {
-    const base = await this.parts.versions.get(caller, address);
-    authorize(caller, 'propose', base.subject);
-    const { rulesToMerge, rulesToRemove, newVersion, retagging } = request;
-    const editsRules = rulesToMerge !== null || rulesToRemove.length > 0;
-    const latest = editsRules ? await this.parts.publishedSchemas.latest(base.subject) : undefined;
-    const ruleSet = editsRules
-      ? overlayRuleSets([latest?.ruleSet, rulesToMerge], rulesToRemove)
-      : request.ruleSet;
-    const { schemaType, schema, references } = base;
-    return this.register(caller, base.subject, {
-      // Preparing the version replaces this 0 with its number.
-      ...withVersion({ metadata: request.metadata ?? base.metadata, ruleSet }, 0),
-      schemaType,
-      schema,
-      references,
-      version: newVersion,
-      normalize: false,
-      retagging,
-    });
   }
 
   /** What is live is answered from the cache, to any reader and in any mode. */
@@ -130,12 +141,14 @@ export class Registrations {
     request: SchemaRequest,
     parsed: ParsedRegistration,
   ): Promise<Contract> {
-    const { store, submissions, publishedSchemas } = this.parts;
+    const { store, submissions, publishedSchemas, parser } = this.parts;
+    const originals = await parser.originalsOf(parsed);
     const before = await publishedSchemas.listVersions(parsed.subject);
     const { added, unchanged } = await submissions
       .write(caller, [parsed], {
         description: "Registered through Confluent's API, as Kafka clients do.",
-        findExisting: (reader, version) => findExistingVersion(reader, request, parsed, version),
+        findExisting: (reader, version) =>
+          findExistingVersion(reader, request, parsed, version, originals),
       })
       .catch((cause: unknown) => this.refuse(cause));
     const replaced = before.find(({ id, deleted }) => deleted && id === added[0]?.id);
