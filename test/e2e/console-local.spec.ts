@@ -14,10 +14,13 @@ import {
   shows,
 } from '../support/console/stage.js';
 import { http } from '../support/http.js';
+import { startPrefixProxy, type PrefixProxy } from '../support/prefix-proxy.js';
 import { startProduct, type Product } from '../support/product.js';
 import { describeNeeding } from '../support/requirements.js';
 
 const ADMIN = 'an-admin-token-for-the-console';
+const PREFIX = '/tools/registry';
+let proxy: PrefixProxy;
 let server: Product;
 let admin: ContractsClient;
 let team: ContractsClient;
@@ -31,12 +34,16 @@ const publish = async (subject: string, schema = MONEY) =>
   admin.approve(await propose(subject, schema));
 
 beforeAll(async () => {
-  server = await startProduct('serve', { CONTRACTS_ADMIN_TOKEN: ADMIN });
+  server = await startProduct('serve', { CONTRACTS_ADMIN_TOKEN: ADMIN, RESTAPI_BASE_PATH: PREFIX });
+  proxy = await startPrefixProxy(server.url, PREFIX);
   admin = new ContractsClient({ url: server.url, token: ADMIN });
   teamKey = await keyFor('team', { role: 'writer' });
   team = new ContractsClient({ url: server.url, token: teamKey });
 });
-afterAll(() => server.stop());
+afterAll(() => {
+  proxy.close();
+  return server.stop();
+});
 
 describe("the console's files", () => {
   it('are one page at every address, for anyone, under a strict policy', async () => {
@@ -67,8 +74,8 @@ describe("the console's files", () => {
   });
 });
 
-describeNeeding(CHROMIUM, 'the console under local review', () => {
-  const stage = new BrowserStage(() => server.url);
+describeNeeding(CHROMIUM, 'the console under local review, behind a path prefix', () => {
+  const stage = new BrowserStage(() => proxy.url);
   async function signedIn(key: string, address: string): Promise<Page> {
     const page = await stage.newPage();
     await page.goto(address);
@@ -78,7 +85,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
   }
 
   it('proposes, flags a break at its line, takes the fix, approves and finds the latest', async () => {
-    const author = await signedIn(teamKey, '/');
+    const author = await signedIn(teamKey, './');
     await link(author, 'Write one in the editor').click();
     await author.getByLabel('Subject', { exact: true }).fill('prices');
     await retype(author, MONEY);
@@ -126,7 +133,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
 
   it('sends a deliberate break to review with its reason, and asks before approving it', async () => {
     await publish('weights');
-    const page = await signedIn(teamKey, '/ui/propose?subject=weights');
+    const page = await signedIn(teamKey, 'ui/propose?subject=weights');
     await retype(page, MONEY.replace('int64', 'double'));
     await page.getByLabel('Reason for a deliberate break').fill('Nobody reads it yet.');
     await button(page, 'Submit for review').click();
@@ -143,7 +150,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
   });
 
   it('takes a dropped file, keeps it over a look elsewhere, and revises its proposal', async () => {
-    const page = await signedIn(teamKey, '/ui/propose');
+    const page = await signedIn(teamKey, 'ui/propose');
     const dataTransfer = await page.evaluateHandle((text) => {
       const transfer = new DataTransfer();
       transfer.items.add(new File([text], 'view.avsc'));
@@ -164,13 +171,34 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     ]);
   });
 
+  it("shows a version's rules and metadata, and the policy's, and keeps them in a revision", async () => {
+    const ruleSet = { domainRules: [{ name: 'pii', type: 'ENCRYPT', tags: ['PII'] }] };
+    const metadata = { properties: { owner: 'crm' } };
+    await admin.setPolicy('people', { compatibilityGroup: 'major' });
+    const id = await propose('people', MONEY, { ruleSet, metadata });
+    const page = await signedIn(teamKey, 'ui/contracts/people');
+    await shows(region(page, 'Rules'), 'pii (domain): type "ENCRYPT", tags ["PII"]');
+    await shows(region(page, 'Metadata'), 'owner = "crm"');
+    expect(await accessibilityFaults(page)).toEqual([]);
+    await link(page, 'Policy').click();
+    await shows(page.locator('.policy'), /Groupmajor.*Set here/);
+
+    await open(page, `ui/proposals/${id}`);
+    await link(page, 'Revise').click();
+    await retype(page, extended(MONEY, 'string name = 3;'));
+    await shows(region(page, 'Verdict'), 'v2');
+    await button(page, 'Submit for review').click();
+    await page.waitForURL(/proposals/);
+    expect(await team.get('people', 2, { preview: true })).toMatchObject({ ruleSet, metadata });
+  });
+
   it('shows markup as text, at the deep addresses of a subject with a context and slashes', async () => {
     const markup = '<img src=x onerror="alert(1)"></p><script>alert(2)</script>';
     const name = `a/../${markup}?b#c%2F`;
     const subject = `:.odd:${name}`;
     const schema = MONEY.replace('An amount', `\u202e${markup}`);
     const id = await propose(subject, schema, { path: 'odd.proto', description: markup });
-    const page = await signedIn(teamKey, '/ui?context=.odd');
+    const page = await signedIn(teamKey, 'ui?context=.odd');
     async function staysText(within: string, text = markup) {
       await shows(page.locator(within), text);
       // CodeMirror puts empty images of its own beside an unseen character.
@@ -183,7 +211,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     await page.reload();
     await staysText('.definition');
     await staysText('h1', subject);
-    await open(page, `/ui/proposals/${id}`);
+    await open(page, `ui/proposals/${id}`);
     await staysText('.statement');
     await staysText('.diff');
     await link(page, 'Revise').click();
@@ -197,7 +225,7 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
     const grants: Grant[] = [{ role: 'reader' }, { role: 'writer', subjects: 'ours.*' }];
     const limited = await admin.createKey({ name: 'limited', grants });
     const page = await stage.newPage();
-    await page.goto('/ui/contracts/ours.a');
+    await page.goto('ui/contracts/ours.a');
     await page.getByLabel('API key or token').fill('wrong');
     await button(page, 'Sign in').click();
     await shows(page.getByRole('alert'), 'Not signed in');
@@ -205,9 +233,9 @@ describeNeeding(CHROMIUM, 'the console under local review', () => {
 
     await signIn(page, limited.key);
     await link(page, 'Propose a change').waitFor();
-    await open(page, '/ui/contracts/theirs.a');
+    await open(page, 'ui/contracts/theirs.a');
     expect(await link(page, 'Propose a change').count()).toBe(0);
-    await open(page, `/ui/proposals/${id}`);
+    await open(page, `ui/proposals/${id}`);
     expect(await region(page, 'Verdict').locator('.button').count()).toBe(0);
 
     await admin.revokeKey(limited.id);

@@ -1,8 +1,9 @@
 import { render } from 'preact';
-import { followLinks } from './core/router.js';
+import { followLinks, restoreBasePath } from './core/router.js';
 import { App } from './shell/app.js';
 import { applyTheme } from './shell/theme.js';
 
 applyTheme();
+restoreBasePath();
 followLinks();
 render(<App />, document.body);

@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import type { AddressInfo } from 'node:net';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { httpsOptions, installAccess } from './access/index.js';
+import { corsOptions, httpsOptions, installAccess } from './access/index.js';
 import { ApiModule } from './api.module.js';
 import { shortenHotRoutes } from './hot-routes.js';
 import { ErrorFilter } from './http/error.filter.js';
@@ -20,9 +20,10 @@ export interface Api {
 }
 
 export async function createApi(parts: ApiParts): Promise<Api> {
+  const { basePath, corsOrigins } = parts.settings.web;
   const https = httpsOptions(parts);
   const errors = new ErrorFilter(parts.logger);
-  const adapter = createAdapter(errors, https);
+  const adapter = createAdapter(errors, https, basePath);
   const server = adapter.getInstance();
   logRequests(server, parts.logger);
   await installAccess(server, parts);
@@ -32,8 +33,9 @@ export async function createApi(parts: ApiParts): Promise<Api> {
     abortOnError: false,
   });
   app.useGlobalFilters(errors).useGlobalPipes(new InputPipe());
+  if (corsOrigins.length > 0) app.enableCors(corsOptions(corsOrigins));
   shortenHotRoutes(server, app);
-  serveOpenApi(app);
+  serveOpenApi(app, basePath);
   await app.init();
   for (const plugin of parts.plugins) await server.register(plugin);
   return {
@@ -41,7 +43,7 @@ export async function createApi(parts: ApiParts): Promise<Api> {
       const { host, port } = parts.settings.api;
       await app.listen({ host, port });
       const bound = (server.server.address() as AddressInfo).port;
-      return `${https ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${bound}`;
+      return `${https ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${bound}${basePath}`;
     },
     close: () => app.close(),
   };

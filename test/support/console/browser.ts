@@ -18,7 +18,7 @@ export async function visit(
   options: BrowserContextOptions = {},
 ): Promise<Visit> {
   const page = await browser.newPage({
-    baseURL,
+    baseURL: `${baseURL}/`,
     viewport: { width: 1280, height: 800 },
     ...options,
   });

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { HistoryEntry, Session } from '#libs/client';
+import { client } from '../core/api.js';
 import { curl } from '../core/curl.js';
 import { useSession } from '../core/session.js';
 import { shellWord } from '../core/wording.js';
@@ -33,7 +34,7 @@ function fetching(entry: HistoryEntry, session: Session): Recipe[] {
     ['The file', curl(session, `${path}/schema`)],
     [
       'A tree to compile, with the imports',
-      `contracts pull --url ${shellWord(location.origin)} -- vendor ${shellWord(line)}`,
+      `contracts pull --url ${shellWord(client.url)} -- vendor ${shellWord(line)}`,
     ],
     ...(schemaType === 'PROTOBUF' ? [descriptor] : []),
     ['From TypeScript', typeScript(subject, version, session)],
@@ -54,7 +55,7 @@ function typeScript(subject: string, version: number, { authentication }: Sessio
   return [
     'import { ContractsClient } from "contracts-registry/client";',
     '',
-    `const client = new ContractsClient({ url: "${location.origin}"${token} });`,
+    `const client = new ContractsClient({ url: "${client.url}"${token} });`,
     `const { id, schema } = await client.get(${JSON.stringify(subject)}, ${version});`,
   ].join('\n');
 }
@@ -62,7 +63,7 @@ function typeScript(subject: string, version: number, { authentication }: Sessio
 function kafkaSettings({ authentication }: Session): string {
   const credentials = ['basic.auth.credentials.source=USER_INFO', 'basic.auth.user.info=key:KEY'];
   return [
-    `schema.registry.url=${location.origin}`,
+    `schema.registry.url=${client.url}`,
     'auto.register.schemas=false',
     ...(authentication ? credentials : []),
   ].join('\n');

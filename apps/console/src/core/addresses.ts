@@ -4,7 +4,10 @@ type Query = Record<string, string | number | null | undefined>;
 
 export type ContractTab = 'source' | 'docs' | 'versions' | 'diff' | 'imports' | 'policy' | 'use';
 
-const ROOT = '/ui';
+/** The server's base path, which is where it says the scripts are. */
+export const BASE_PATH = new URL(import.meta.url).pathname.replace(/\/ui\/assets\/[^/]*$/, '');
+
+const ROOT = `${BASE_PATH}/ui`;
 
 export const to = {
   catalogue: (query?: { q?: string; context?: string }) => address([], query),
@@ -20,7 +23,7 @@ export const to = {
 };
 
 export function isOwnAddress(path: string): boolean {
-  return /^\/ui($|[/?#])/.test(path);
+  return path.startsWith(ROOT) && /^($|[/?#])/.test(path.slice(ROOT.length));
 }
 
 /** What follows the root, with each segment's escapes undone. */

@@ -1,11 +1,17 @@
 import { ContractsClient, RefusedError, type Session } from '#libs/client';
+import { BASE_PATH, to } from './addresses.js';
 
-const STORAGE_KEY = 'authorization';
+// Registries under one origin share the browser's storage.
+const STORAGE_KEY = `authorization${BASE_PATH}`;
 
 /** Says `changed` after a write or a sign-in, and `refused` when the credentials stop working. */
 export const registryEvents = new EventTarget();
 
-export const client = new ContractsClient({ url: location.origin, retries: 1, fetch: signedFetch });
+export const client = new ContractsClient({
+  url: location.origin + BASE_PATH,
+  retries: 1,
+  fetch: signedFetch,
+});
 
 async function signedFetch(url: RequestInfo | URL, init?: RequestInit): Promise<Response> {
   const authorization = sessionStorage.getItem(STORAGE_KEY);
@@ -56,7 +62,7 @@ export function canSignOut(): boolean {
 /** Loads the page anew, so that nothing read or drafted stays for the next person. */
 export function signOut(): void {
   sessionStorage.removeItem(STORAGE_KEY);
-  location.assign('/ui');
+  location.assign(to.catalogue());
 }
 
 function base64(text: string): string {

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { isOwnAddress } from './addresses.js';
+import { BASE_PATH, isOwnAddress } from './addresses.js';
 import { useListener } from './use-listener.js';
 
 export function navigate(address: string, { replace = false } = {}): void {
@@ -15,6 +15,14 @@ export function useAddress(): URL {
   const [, setSeen] = useState(location.href);
   useListener(window, 'popstate', () => setSeen(location.href));
   return new URL(location.href);
+}
+
+/** The server also answers without its base path, and beside stray slashes. The views need it. */
+export function restoreBasePath(): void {
+  const { pathname, search, hash } = location;
+  if (isOwnAddress(pathname)) return;
+  const view = pathname.replace(/^.*?\/ui(?=\/|$)/, '');
+  history.replaceState(null, '', `${BASE_PATH}/ui${view}${search}${hash}`);
 }
 
 /** Makes a plain click on a link within the console change the view, and load no page. */

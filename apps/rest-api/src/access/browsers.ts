@@ -1,4 +1,5 @@
 // What keeps a web page from using a visitor's browser against the registry.
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyRequest } from 'fastify';
 import { isLoopback, type AccessSettings } from '#libs/config';
 import { Refusal } from '#libs/registry';
@@ -8,7 +9,8 @@ type Headers = Record<string, string>;
 const BEARER = 'Bearer realm="Contracts Registry"';
 const BASIC = 'Basic realm="Contracts Registry", charset="UTF-8"';
 // Probes and tunnels choose their own Host. Health holds no data, and webhooks are signed.
-const UNDER_ANY_HOST = /^\/(health|webhooks)\//;
+const UNDER_ANY_HOST = /^\/(health|webhooks)(\/|$)/;
+const PREFLIGHT_SECONDS = 600;
 const PAGE_POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
   "base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
@@ -41,14 +43,26 @@ export function refuseForeignHost(request: FastifyRequest, allowed: readonly str
   );
 }
 
-/** Clients that are no browsers send neither header. */
-export function refuseForeignOrigin({ headers }: FastifyRequest): void {
+/** Pages of these origins may read answers. The browser's own credentials stay out of it. */
+export function corsOptions(
+  origins: string[],
+): Parameters<NestFastifyApplication['enableCors']>[0] {
+  return {
+    origin: origins,
+    methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
+    exposedHeaders: ['deprecation', 'etag', 'link', 'location', 'retry-after', 'x-request-id'],
+    maxAge: PREFLIGHT_SECONDS,
+  };
+}
+
+/** Clients that are no browsers send neither header. `*` in `listed` lets no page write. */
+export function refuseForeignOrigin({ headers }: FastifyRequest, listed: readonly string[]): void {
   const { origin, host, 'sec-fetch-site': site } = headers;
-  if (site === 'same-origin') return;
+  if (site === 'same-origin' || (origin !== undefined && listed.includes(origin))) return;
   const isOwn = origin === undefined || origin.replace(/^https?:\/\//, '') === host;
   if (isOwn && (site === undefined || site === 'none')) return;
   throw new Refusal(
     'forbidden',
-    "A page of another origin may not send this request. Use the registry's own console, or a client that is no browser.",
+    "A page of another origin may not send this request. Use the registry's own console or a client that is no browser, or list the origin in CONTRACTS_CORS_ORIGINS.",
   );
 }

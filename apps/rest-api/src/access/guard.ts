@@ -17,6 +17,7 @@ export class Guard {
 
   constructor(
     private readonly settings: AccessSettings,
+    private readonly corsOrigins: readonly string[],
     private readonly gate: Gate,
   ) {
     this.headers = securityHeaders(settings);
@@ -49,7 +50,9 @@ export class Guard {
     }
     const authorization = authentication ? authorizationOf(request) : undefined;
     // A browser adds a certificate or a Basic password by itself, but never a bearer token.
-    if (!isReading(request) && !authorization?.startsWith('Bearer ')) refuseForeignOrigin(request);
+    if (!isReading(request) && !authorization?.startsWith('Bearer ')) {
+      refuseForeignOrigin(request, this.corsOrigins);
+    }
     if (permission === 'nothing' && !config.identifies) return undefined;
 
     const caller = this.identify(request, authorization);

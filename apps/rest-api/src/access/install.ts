@@ -28,7 +28,7 @@ export async function installAccess(server: FastifyInstance, parts: AccessParts)
     server.addHook('onClose', () => Promise.resolve(stop()));
   }
   const gate = new Gate(access, await createAuthenticators(access, ring, logger));
-  const guard = new Guard(access, gate);
+  const guard = new Guard(access, settings.web.corsOrigins, gate);
   server.decorate('keys', new Keys(store, ring));
   server.decorateRequest('caller', null);
   server.addHook('onRoute', (route) => {

@@ -1,10 +1,9 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ConfluentRefusal, ErrorCode, Refusal, type RefusalCode } from '#libs/registry';
+import { methodsAt, slashAdvice } from '../http/addresses.js';
 import { statusOf } from '../http/problem.js';
-import { negotiate, PREFERRED_TYPE } from './media.js';
+import { namesConfluentType, negotiate, PREFERRED_TYPE } from './media.js';
 import { isConfluentUrl } from './routing.js';
-
-const METHODS = ['GET', 'POST', 'PUT', 'DELETE'];
 
 /** Any other refusal of the core gets its HTTP status, followed by 01. */
 const ERROR_CODES: Partial<Record<RefusalCode, number>> = {
@@ -30,13 +29,21 @@ export function answerConfluentError(
   request: FastifyRequest,
   reply: FastifyReply,
 ): boolean {
-  if (!isConfluentUrl(request.url)) return false;
+  if (!isForConfluentApi(request)) return false;
   const { errorCode, message } = inConfluentTerms(error, request, reply);
   void reply
     .status(Number(String(errorCode).slice(0, 3)))
     .type(negotiate(request.headers.accept) ?? PREFERRED_TYPE)
     .send(Buffer.from(JSON.stringify({ error_code: errorCode, message })));
   return true;
+}
+
+/** A client may ask for one of Confluent's routes that is not served here. */
+function isForConfluentApi({ url, is404, headers }: FastifyRequest): boolean {
+  return (
+    isConfluentUrl(url) ||
+    (is404 && [headers.accept, headers['content-type']].some(namesConfluentType))
+  );
 }
 
 function inConfluentTerms(
@@ -49,13 +56,15 @@ function inConfluentTerms(
     const message = `The server failed. Its log says why, under request ${request.id}.`;
     return { errorCode: 50001, message };
   }
-  if (error.code !== 'not-found') {
-    const errorCode = ERROR_CODES[error.code] ?? statusOf(error) * 100 + 1;
-    return { errorCode, message: error.message };
-  }
-  const [url = ''] = request.url.split('?', 1);
-  const allowed = METHODS.filter((method) => request.server.findRoute({ method, url }));
-  if (allowed.length === 0) return { errorCode: 404, message: 'HTTP 404 Not Found' };
+  if (error.code !== 'not-found') return { errorCode: errorCodeOf(error), message: error.message };
+  const allowed = methodsAt(request.server, request.url);
+  const advised = (message: string): string =>
+    [message, slashAdvice(request)].filter(Boolean).join('. ');
+  if (allowed.length === 0) return { errorCode: 404, message: advised('HTTP 404 Not Found') };
   reply.header('allow', allowed.join(', '));
-  return { errorCode: 405, message: 'HTTP 405 Method Not Allowed' };
+  return { errorCode: 405, message: advised('HTTP 405 Method Not Allowed') };
+}
+
+export function errorCodeOf(refusal: Refusal): number {
+  return ERROR_CODES[refusal.code] ?? statusOf(refusal) * 100 + 1;
 }

@@ -14,6 +14,10 @@ export function isReadable(contentType: string | undefined): boolean {
   return !type || type === 'application/octet-stream' || MEDIA_TYPES.some((own) => own === type);
 }
 
+export function namesConfluentType(header = ''): boolean {
+  return header.toLowerCase().includes('application/vnd.schemaregistry');
+}
+
 /** Undefined if the client takes none of our types. */
 export function negotiate(accept: string | undefined): MediaType | undefined {
   if (!accept || accept === '*/*' || accept === PREFERRED_TYPE) return PREFERRED_TYPE;

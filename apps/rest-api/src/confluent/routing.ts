@@ -1,7 +1,7 @@
 import { EVERY_CONTEXT } from '#libs/registry';
 
 const ROOTS = /^\/(schemas|subjects|compatibility|config|mode|contexts|associations|v1)(?=[/?]|$)/;
-const IN_CONTEXT = /^\/contexts\/([^/?]+)(\/[^/?][^?]*)(?:\?(.*))?$/s;
+const IN_CONTEXT = /^\/contexts\/([^/?]+)\/*(\/[^/?][^?]*)(?:\?(.*))?$/s;
 
 /** The routes with a subject in their path: what comes before it, and the subject. */
 const WITH_SUBJECT = [
@@ -20,7 +20,7 @@ export function contextNamed(text: string): string {
 }
 
 /**
- * Runs on every request before routing. It moves the context of a `/contexts/{context}` prefix into
+ * Moves the context of a `/contexts/{context}` prefix into
  * the subject or the query. A route that cannot be confined to a context stays unknown.
  */
 export function rewriteConfluentUrl(url: string): string {

@@ -1,14 +1,17 @@
-import { Controller, Get, Headers, Param, Res } from '@nestjs/common';
+import { Controller, Get, Headers, Inject, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Needs } from '../access/index.js';
 import { send } from '../http/representation.js';
+import { API_PARTS, type ApiParts } from '../parts.js';
 import { readAsset, readPage } from './files.js';
 
 /** The console's files. They hold no data, which the browser asks the API for. */
 @ApiExcludeController()
 @Controller('ui')
 export class ConsoleController {
+  constructor(@Inject(API_PARTS) private readonly parts: ApiParts) {}
+
   @Get('assets/:name')
   @Needs('nothing')
   async asset(
@@ -23,6 +26,6 @@ export class ConsoleController {
   @Get(['', '*'])
   @Needs('nothing')
   async page(@Res() reply: FastifyReply): Promise<void> {
-    send(reply, await readPage());
+    send(reply, await readPage(this.parts.settings.web.basePath));
   }
 }

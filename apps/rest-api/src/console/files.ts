@@ -24,8 +24,9 @@ const CONTENT_POLICY = [
   "trusted-types 'none'",
 ].join('; ');
 
-export async function readPage(): Promise<Representation> {
-  const page = await fs.readFile(new URL('index.html', BUILT));
+export async function readPage(basePath: string): Promise<Representation> {
+  const built = await fs.readFile(new URL('index.html', BUILT), 'utf8');
+  const page = built.replaceAll('"/ui/', `"${basePath}/ui/`);
   return represent('text/html; charset=utf-8', page, { 'content-security-policy': CONTENT_POLICY });
 }
 

@@ -1,9 +1,10 @@
-import { Body, Controller, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
+import { Body, Controller, HttpCode, Post, Query, Req, Res, UseInterceptors } from '@nestjs/common';
 import { ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Submissions, type Caller, type Lookup, type SubmissionInput } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { readBody } from '../http/input.pipe.js';
+import { UnknownQueryWarnings } from '../http/unknown-query.interceptor.js';
 import { Documented } from '../openapi/documented.js';
 import { ref, STRING } from '../openapi/shapes.js';
 import { Addressed, OnSubject } from './address.js';
@@ -29,6 +30,7 @@ export class SubmittingController {
 
   @Post()
   @Needs('propose')
+  @UseInterceptors(new UnknownQueryWarnings({ body: SubmissionDto }))
   @Documented('Submit a contract for review; 200 if it is there already', SUBMITTED)
   submit(
     @CurrentCaller() caller: Caller,
@@ -40,6 +42,7 @@ export class SubmittingController {
 
   @Post(':subject/versions')
   @Needs('propose')
+  @UseInterceptors(new UnknownQueryWarnings({ query: UploadQuery, body: VersionSubmissionDto }))
   @OnSubject()
   @ApiOperation({ requestBody: UPLOAD })
   @Documented('Submit a file as it is', SUBMITTED)
@@ -60,6 +63,7 @@ export class SubmittingController {
   @Post('check')
   @HttpCode(200)
   @Needs('read')
+  @UseInterceptors(new UnknownQueryWarnings({ body: SubmissionDto }))
   @Documented('Check a contract, storing nothing', { 200: ref(CheckResult) })
   async check(
     @CurrentCaller() caller: Caller,

@@ -1,8 +1,10 @@
 import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '#libs/logging';
+import type { Refusal } from '#libs/registry';
 import { RefusalLog } from '../access/refusal-log.js';
-import { answerConfluentError } from '../confluent/index.js';
+import { answerConfluentError, errorCodeOf } from '../confluent/index.js';
+import { slashAdvice } from './addresses.js';
 import { asRefusal, problem, problemOf } from './problem.js';
 import { describeRequest } from './request-log.js';
 
@@ -29,7 +31,7 @@ export class ErrorFilter implements ExceptionFilter {
     if (retryAfter !== undefined) reply.header('retry-after', Math.ceil(retryAfter));
     if (answerConfluentError(refusal ?? error, request, reply)) return;
     const body = refusal
-      ? problemOf(refusal)
+      ? { ...problemOf(refusal), ...(request.is404 && withoutRoute(refusal, request)) }
       : problem(
           500,
           'internal',
@@ -37,4 +39,11 @@ export class ErrorFilter implements ExceptionFilter {
         );
     void reply.status(body.status).type('application/problem+json').send(JSON.stringify(body));
   }
+}
+
+/** Without a route it is not known which API was meant, so Confluent's members are given too. */
+function withoutRoute(refusal: Refusal, request: FastifyRequest): object {
+  const advice = refusal.code === 'not-found' ? slashAdvice(request) : undefined;
+  const detail = [refusal.message, advice].filter(Boolean).join(' ');
+  return { detail, error_code: errorCodeOf(refusal), message: detail };
 }

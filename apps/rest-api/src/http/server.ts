@@ -1,8 +1,8 @@
 import type { ServerOptions } from 'node:https';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import type { FastifyReply, FastifyRequest, FastifyServerOptions } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, FastifyServerOptions } from 'fastify';
 import { LIMITS } from '#libs/registry';
-import { rewriteConfluentUrl } from '../confluent/index.js';
+import { prefixLinks, routedUrl } from './addresses.js';
 import type { ErrorFilter } from './error.filter.js';
 import { REQUEST_ID, requestIdOf } from './request-log.js';
 
@@ -14,18 +14,20 @@ const BATCH_ROUTES = ['/proposals', '/proposals/check'];
 export function createAdapter(
   errors: ErrorFilter,
   https: ServerOptions | undefined,
+  basePath: string,
 ): FastifyAdapter {
   const options: FastifyServerOptions = {
     bodyLimit: BODY_BYTES,
     // Long enough that an overlong subject is refused by name, and not as an unknown route.
     routerOptions: { maxParamLength: 16 * 1024, ignoreTrailingSlash: true },
-    rewriteUrl: ({ url = '/' }) => rewriteConfluentUrl(url),
+    rewriteUrl: ({ url = '/' }) => routedUrl(server, url, basePath),
     genReqId: requestIdOf,
     frameworkErrors: (error, request: FastifyRequest, reply: FastifyReply) =>
       errors.answer(error, request, reply.header(REQUEST_ID, request.id)),
   };
   const adapter = new FastifyAdapter({ ...options, ...(https && { https }), skipMiddie: true });
-  const server = adapter.getInstance();
+  const server: FastifyInstance = adapter.getInstance();
+  prefixLinks(server, basePath);
   // Every body arrives as bytes: a route knows better than a header how to read its own.
   server.removeAllContentTypeParsers();
   server.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) =>

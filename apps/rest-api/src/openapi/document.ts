@@ -14,8 +14,9 @@ const DESCRIPTION = [
 ].join('\n\n');
 
 /** The document is made on its first request, which keeps it out of the start. */
-export function serveOpenApi(app: INestApplication): void {
-  SwaggerModule.setup('docs', app, () => describeApi(app), {
+export function serveOpenApi(app: INestApplication, basePath: string): void {
+  const servers = basePath === '' ? [] : [{ url: basePath }];
+  SwaggerModule.setup('docs', app, () => ({ ...describeApi(app), servers }), {
     jsonDocumentUrl: 'openapi.json',
     raw: ['json'],
     customSiteTitle: 'Contracts Registry API',

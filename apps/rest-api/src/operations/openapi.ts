@@ -18,6 +18,7 @@ function route(operationId: string, summary: string, answers: object): Paths[str
 
 /** The reader serves these too, so they are Fastify's routes, of which Nest knows nothing. */
 export const OPERATION_PATHS: Paths = {
+  '/health': route('health', 'The same as /health/ready', HEALTH),
   '/health/live': route('live', 'Say whether the process is alive', HEALTH),
   '/health/ready': route('ready', 'Say whether it is ready for requests', HEALTH),
   '/metrics': route('metrics', 'Give the metrics', {

@@ -9,6 +9,7 @@ import {
   Post,
   Query,
   Res,
+  UseInterceptors,
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
@@ -16,6 +17,7 @@ import { parseSubject, Proposals, Refusal, Submissions, type Caller } from '#lib
 import { CurrentCaller, Needs } from '../access/index.js';
 import { checkView } from '../contracts/views.js';
 import { paged } from '../http/paging.js';
+import { UnknownQueryWarnings } from '../http/unknown-query.interceptor.js';
 import { Documented } from '../openapi/documented.js';
 import { listOf, ref } from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
@@ -43,6 +45,7 @@ export class ProposalsController {
 
   @Post()
   @Needs('propose')
+  @UseInterceptors(new UnknownQueryWarnings({ body: BatchDto }))
   @Documented('Submit several contracts as one proposal; 200 if all are unchanged', {
     201: BATCH_RESULT,
     200: BATCH_RESULT,
@@ -61,6 +64,7 @@ export class ProposalsController {
   @Post('check')
   @HttpCode(200)
   @Needs('read')
+  @UseInterceptors(new UnknownQueryWarnings({ body: BatchDto }))
   @Documented('Check several contracts, storing nothing', { 200: ref(BatchCheckResult) })
   async check(@CurrentCaller() caller: Caller, @Body() batch: BatchDto): Promise<BatchCheckResult> {
     const contracts = await this.submissions.check(caller, contractsOf(batch));
