@@ -70,3 +70,13 @@ it("does not replace another caller's proposal", async () => {
   expect(await user.json('push proto --replace')).toMatchObject({ state: 'open', replaced: [] });
   expect(await clientWith(key).proposal(proposal.id)).toMatchObject({ state: 'open' });
 });
+
+it("names a key's owner on GitHub, also after a rotation", async () => {
+  await user.ok('keys create laptop --role writer --owner @acme/payments');
+  const admin = clientWith(ADMIN);
+  const [{ id }] = (await admin.keys().all()).filter(({ name }) => name === 'laptop');
+  expect((await admin.rotateKey(id)).owner).toBe('acme/payments');
+  expect(await user.ok('keys')).toMatch(/ laptop +writer +active +acme\/payments$/m);
+  const request = { name: 'odd', grants: [{ role: 'reader' as const }], owner: 'two words' };
+  await expect(admin.createKey(request)).rejects.toThrow('owner must be a GitHub user or org/team');
+});

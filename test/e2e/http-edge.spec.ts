@@ -70,7 +70,6 @@ describe('a request without a route', () => {
     'POST /compatibility/subjects/%/versions/latest',
     'PUT /config/%',
     'GET /mode/%',
-    'GET /contexts/.maps/subjects/%/versions/latest',
     'GET /contracts/%/latest/schema',
     'POST /contracts/%/versions',
     'GET /policy/%',

@@ -88,6 +88,29 @@ describe('metadata and a rule set in a native submission', () => {
   });
 });
 
+describe('contracts submit', () => {
+  it('takes both, and the next version keeps them', async () => {
+    const file = `${newFolder()}.proto`;
+    const submit = (text: string, ...options: string[]) => {
+      fs.writeFileSync(file, text);
+      return registry.run('submit', file, '--subject', 'sent', ...options);
+    };
+    await submit(
+      schema,
+      '--metadata',
+      JSON.stringify(metadata),
+      '--rule-set',
+      JSON.stringify(ruleSet),
+    );
+    await submit(proto(['string id = 1', 'bool vip = 2']));
+    expect((await api.get('/contracts/sent/latest')).body).toMatchObject({
+      version: 2,
+      metadata,
+      ruleSet,
+    });
+  });
+});
+
 describe('/policy', () => {
   const { compatibility, ...others } = CONFIG;
 

@@ -70,7 +70,7 @@ export class OpenApi {
   }
 
   private find(method: string, path: string): Operation | undefined {
-    const parts = path.replace(/\/?(\?.*)?$/s, '').split('/');
+    const parts = (path.replace(/\/?(\?.*)?$/s, '') || '/').split('/');
     const fitting = this.operations.filter((operation) => {
       const wanted = operation.template.split('/');
       const fits = (part: string, index: number) => part.startsWith('{') || part === parts[index];

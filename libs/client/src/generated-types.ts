@@ -19,6 +19,8 @@ export interface ApiKey {
   id: string;
   name: string;
   grants: Grant[];
+  /** The GitHub user or `org/team` behind it. */
+  owner: string | null;
   createdBy: string;
   createdAt: string;
   expiresAt: string | null;
@@ -300,7 +302,8 @@ export interface Grant {
 
 export interface Health {
   status: 'ok' | 'unavailable';
-  checks: Record<string, 'up' | 'down'>;
+  /** By part: `up`, or what is wrong with it. */
+  checks: Record<string, string>;
 }
 
 export interface HistoryEntry {
@@ -366,6 +369,8 @@ export interface NewApiKey {
   id: string;
   name: string;
   grants: Grant[];
+  /** The GitHub user or `org/team` behind it. */
+  owner: string | null;
   createdBy: string;
   createdAt: string;
   expiresAt: string | null;

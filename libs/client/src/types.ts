@@ -19,4 +19,6 @@ export type PolicyPatch = Patch<Omit<PolicyValues, 'rules'> & { rules: Patch<Api
 export interface KeyRequest extends Pick<Api.ApiKey, 'name' | 'grants'> {
   /** An ISO 8601 time. */
   expiresAt?: string;
+  /** The GitHub user or `org/team` behind it. */
+  owner?: string;
 }

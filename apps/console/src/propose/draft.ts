@@ -46,14 +46,11 @@ export function draftOf(base: Contract | undefined, edits: Edits): Draft {
     description: '',
     breakingReason: '',
     supersedes: base?.state === 'pending' ? base.version : null,
-    annotations: base && base.state !== 'published' ? annotationsOf(base) : {},
+    annotations:
+      base && base.state !== 'published' ? { metadata: base.metadata, ruleSet: base.ruleSet } : {},
     ...edits,
     schemaType,
   };
-}
-
-function annotationsOf({ metadata, ruleSet }: Contract): Draft['annotations'] {
-  return { metadata: metadata ?? {}, ruleSet: ruleSet ?? {} };
 }
 
 /** A Protobuf import that is taken out takes its reference with it, which would hold up a deletion. */

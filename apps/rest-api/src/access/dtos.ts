@@ -1,6 +1,6 @@
 import { isISO8601 } from 'class-validator';
 import { Refusal, ROLES, type Role } from '#libs/registry';
-import { AnyText, Choice, Line, NestedList, WholeNumber } from '../http/fields.js';
+import { AnyText, Choice, GitHubName, Line, NestedList, WholeNumber } from '../http/fields.js';
 import { NumberPageQuery } from '../http/paging.js';
 
 const MAX_GRACE_SECONDS = 30 * 24 * 60 * 60;
@@ -28,6 +28,9 @@ export class KeyDto extends ScopeDto {
 
   @NestedList(GrantDto, {})
   grants?: GrantDto[];
+
+  @GitHubName({ description: 'The GitHub user or `org/team` who proposes with it.' })
+  owner?: string;
 
   @AnyText({ example: EXAMPLE_TIME })
   expiresAt?: string;

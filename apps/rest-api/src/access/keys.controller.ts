@@ -37,7 +37,7 @@ export class KeysController {
   @Documented('Create an API key, whose secret is shown this once', { 201: ref(NewApiKey) })
   async create(@CurrentCaller() caller: Caller, @Body() body: KeyDto): Promise<NewApiKey> {
     const expiresAt = parseTime('expiresAt', body.expiresAt);
-    const request = { name: body.name, grants: grantsIn(body), expiresAt };
+    const request = { name: body.name, owner: body.owner, grants: grantsIn(body), expiresAt };
     return issuedView(await this.keys.create(caller, request));
   }
 
@@ -80,6 +80,7 @@ function keyView(key: StoredKey): ApiKey {
   return {
     id: key.id,
     name: key.name,
+    owner: key.owner,
     grants: key.grants,
     createdBy: key.createdBy,
     createdAt: key.createdAt.toISOString(),

@@ -31,6 +31,7 @@ export class ApiKey {
   @Member(STRING) id!: string;
   @Member(STRING) name!: string;
   @Member(listOf(ref(Grant))) grants!: Grant[];
+  @Member(orNull(STRING), 'The GitHub user or `org/team` behind it.') owner!: string | null;
   @Member(STRING) createdBy!: string;
   @Member(TIME) createdAt!: string;
   @Member(orNull(TIME)) expiresAt!: string | null;

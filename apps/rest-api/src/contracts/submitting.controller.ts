@@ -1,5 +1,5 @@
 import { Body, Controller, HttpCode, Post, Query, Req, Res, UseInterceptors } from '@nestjs/common';
-import { ApiOperation, ApiTags } from '@nestjs/swagger';
+import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Submissions, type Caller, type Lookup, type SubmissionInput } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
@@ -44,8 +44,7 @@ export class SubmittingController {
   @Needs('propose')
   @UseInterceptors(new UnknownQueryWarnings({ query: UploadQuery, body: VersionSubmissionDto }))
   @OnSubject()
-  @ApiOperation({ requestBody: UPLOAD })
-  @Documented('Submit a file as it is', SUBMITTED)
+  @Documented('Submit a file as it is', SUBMITTED, UPLOAD)
   upload(
     @CurrentCaller() caller: Caller,
     @Addressed() { subject }: Lookup,

@@ -81,6 +81,20 @@ export function Lines(pattern: RegExp, what: string, options: FieldOptions): Pro
   return field(listOf(textKind(255, pattern, what), { type: 'string' }), options);
 }
 
+const GITHUB_NAME = textKind(
+  255,
+  /^\w[\w-]*(\/[\w.-]+)?$/,
+  'a GitHub user or org/team, without "@"',
+);
+
+export function GitHubName(options: FieldOptions): PropertyDecorator {
+  return field(GITHUB_NAME, options);
+}
+
+export function GitHubNames(options: FieldOptions): PropertyDecorator {
+  return field(listOf(GITHUB_NAME, { type: 'string' }), options);
+}
+
 export function WholeNumber(
   options: FieldOptions,
   minimum = 1,

@@ -1,5 +1,5 @@
 import { applyDecorators } from '@nestjs/common';
-import { ApiOperation, ApiResponse } from '@nestjs/swagger';
+import { ApiOperation, ApiResponse, type ApiOperationOptions } from '@nestjs/swagger';
 import { Problem } from '../http/responses.js';
 import { ref, STRING, type Shape } from './shapes.js';
 
@@ -26,6 +26,7 @@ export function fileAnswer(mediaType: string, description: string): OtherAnswer 
 export function Documented(
   summary: string,
   answers: Record<number, Shape | OtherAnswer>,
+  requestBody?: ApiOperationOptions['requestBody'],
 ): MethodDecorator {
   const successes = Object.entries(answers).map(([status, answer]) =>
     ApiResponse({
@@ -36,7 +37,11 @@ export function Documented(
     }),
   );
   const refusal = ApiResponse({ status: 'default', ...REFUSED });
-  return applyDecorators(ApiOperation({ summary }), ...successes, refusal);
+  return applyDecorators(
+    ApiOperation({ summary, ...(requestBody && { requestBody }) }),
+    ...successes,
+    refusal,
+  );
 }
 
 function isOtherAnswer(answer: Shape | OtherAnswer): answer is OtherAnswer {

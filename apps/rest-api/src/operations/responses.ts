@@ -1,5 +1,5 @@
 import { PROPOSAL_STATES, VERSION_STATES } from '#libs/registry';
-import { INTEGER, mapOf, Member, objectOf, oneOf } from '../openapi/shapes.js';
+import { INTEGER, mapOf, Member, objectOf, oneOf, STRING } from '../openapi/shapes.js';
 
 export class Stats {
   @Member(INTEGER) contexts!: number;
@@ -11,5 +11,8 @@ export class Stats {
 
 export class Health {
   @Member(oneOf(['ok', 'unavailable'])) status!: string;
-  @Member(mapOf(oneOf(['up', 'down']))) checks!: Record<string, string>;
+  @Member(mapOf(STRING), 'By part: `up`, or what is wrong with it.') checks!: Record<
+    string,
+    string
+  >;
 }

@@ -1,4 +1,3 @@
-import { Allow } from 'class-validator';
 import { BREAK_CLASSES, type BreakClass } from '#libs/formats';
 import {
   LINT_LEVELS,
@@ -8,8 +7,18 @@ import {
   type ReviewSetting,
 } from '#libs/registry';
 import { ConfigDto } from '../confluent/config.dto.js';
-import { Choice, ChoiceByName, Choices, Line, Lines, Nested, WholeNumber } from '../http/fields.js';
-import { ANY_VALUE, OptionalMember } from '../openapi/shapes.js';
+import {
+  Choice,
+  ChoiceByName,
+  Choices,
+  GitHubNames,
+  Line,
+  Lines,
+  Nested,
+  Parsed,
+  WholeNumber,
+} from '../http/fields.js';
+import { ANY_VALUE } from '../openapi/shapes.js';
 
 // IMPORT has conditions, which PUT /mode checks.
 const MODES: Mode[] = ['READWRITE', 'READONLY', 'READONLY_OVERRIDE'];
@@ -45,7 +54,7 @@ export class PolicyDto extends ConfigDto {
   @Choice(REVIEW_SETTINGS, { nullable: true, description: '`none` publishes at once.' })
   review?: ReviewSetting | null;
 
-  @Lines(/^\w[\w-]*(\/[\w.-]+)?$/, 'a GitHub user or org/team, without "@"', {
+  @GitHubNames({
     nullable: true,
     description: 'Asked to review each pull request.',
   })
@@ -57,7 +66,10 @@ export class PolicyDto extends ConfigDto {
   @Choice(MODES, { nullable: true })
   mode?: Mode | null;
 
-  @Allow()
-  @OptionalMember(ANY_VALUE, 'Ignored, so that a policy that was read can be sent back.')
+  @Parsed(
+    ANY_VALUE,
+    { description: 'Ignored, so that what was read can be sent back.' },
+    () => null,
+  )
   own?: unknown;
 }

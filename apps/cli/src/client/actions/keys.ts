@@ -11,6 +11,7 @@ interface CreateInput {
   subjects?: string[];
   /** In seconds from now. */
   expiresIn?: number;
+  owner?: string;
 }
 
 export async function list({ client, out }: Context): Promise<void> {
@@ -20,16 +21,19 @@ export async function list({ client, out }: Context): Promise<void> {
     key.name,
     key.grants.map(describe).join('; '),
     stateOf(key),
+    key.owner ?? '-',
   ]);
-  out.result(keys, () => out.table(['ID', 'NAME', 'GRANTS', 'STATE'], rows, 'There are no keys.'));
+  out.result(keys, () =>
+    out.table(['ID', 'NAME', 'GRANTS', 'STATE', 'OWNER'], rows, 'There are no keys.'),
+  );
 }
 
 export async function create({ client, out }: Context, input: CreateInput): Promise<void> {
-  const { name, role: roles, subjects: patterns = [undefined], expiresIn } = input;
+  const { name, owner, role: roles, subjects: patterns = [undefined], expiresIn } = input;
   const context = input.context === undefined ? undefined : contextName(input.context);
   const grants = roles.flatMap((role) => patterns.map((subjects) => ({ role, context, subjects })));
   const expiry = expiresIn === undefined ? undefined : new Date(Date.now() + expiresIn * 1000);
-  reveal(out, await client.createKey({ name, grants, expiresAt: expiry?.toISOString() }));
+  reveal(out, await client.createKey({ name, owner, grants, expiresAt: expiry?.toISOString() }));
 }
 
 export async function rotate(

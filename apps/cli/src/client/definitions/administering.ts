@@ -35,6 +35,7 @@ export const KEYS: CommandDefinition[] = [
     summary: 'make a key, which is shown once',
     examples: [
       'keys create platform --role reader',
+      'keys create laptop --role writer --owner octocat',
       'keys create orders-ci --role writer --subjects "orders*" --expires-in 90d',
     ],
     options: [
@@ -44,6 +45,9 @@ export const KEYS: CommandDefinition[] = [
       context(),
       option('--subjects <pattern>', 'only these subjects; may be repeated').argParser(repeated),
       option('--expires-in <duration>', 'such as 12h or 90d').argParser(duration),
+      option('--owner <login>', 'the GitHub user or org/team who proposes with it').argParser(
+        (login) => login.replace(/^@/, ''),
+      ),
     ],
     load: async () => (await import('../actions/keys.js')).create,
   },
