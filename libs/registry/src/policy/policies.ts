@@ -130,7 +130,7 @@ export class Policies {
   /** The mode stays, since lifting a freeze should be asked for by name. */
   clear(caller: Caller, scope?: string): Promise<PolicyView> {
     const { mode, ...members } = this.defaults;
-    return this.set(caller, scope, nulled(members));
+    return this.set(caller, scope, { ...nulled(members), independentApproval: null });
   }
 }
 

@@ -51,6 +51,8 @@ export interface Policy {
   enforce: BreakClass[];
   review: ReviewSetting;
   reviewers: string[];
+  /** Holds `contracts/check` until someone other than the proposer approves. */
+  independentApproval?: boolean;
   rules: Rules;
   mode: Mode;
   confluent: ConfluentConfig;

@@ -2,7 +2,7 @@ import { RE2JS } from 're2js';
 import { LINT_RULES, type Finding, type Observation, type Root } from '#libs/formats';
 import { error } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
-import { splitSubject } from '../model/subject.js';
+import { qualify, splitSubject } from '../model/subject.js';
 import type { Policy, Rules } from './policy.js';
 
 export interface Inspected {
@@ -13,16 +13,29 @@ export interface Inspected {
   roots: readonly Root[];
 }
 
+/** Remarks on a text, which are stored with its version. */
+const REMARKS = [
+  ...LINT_RULES.map(({ id }) => id),
+  'ENCODING_GUESSED',
+  'META_SCHEMA_VIOLATION',
+  'NAME_REFUSED_BY_JAVA',
+  'TRAILING_TEXT',
+  'UNION_DEFAULT_NOT_FIRST',
+];
+
+/** All that `rules.lint` gives a level to. The others are worked out again at each check. */
+const GRADED_RULES = [...REMARKS, 'PATH_TAKEN', 'SUBJECT_HAS_SPACES', 'TYPE_REDEFINED'];
+
 export function applyRules(rules: Rules, contract: Inspected): Finding[] {
   return [
     ...checkSubject(rules, contract),
     ...checkSize(rules, contract),
     ...checkRequiredFields(rules, contract),
-    ...gradeLint(rules, contract.lint),
+    ...gradeLint(rules, [...spacesAround(contract.subject), ...contract.lint]),
   ];
 }
 
-function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[] {
+export function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[] {
   return lint.flatMap((remark) => {
     const severity = rules.lint?.[remark.rule] ?? 'warning';
     return severity === 'off' ? [] : [{ ...remark, severity }];
@@ -36,14 +49,14 @@ export function needsSource({ rules, confluent }: Policy): boolean {
 }
 
 export function isLintRule(rule: string): boolean {
-  return LINT_RULES.some(({ id }) => id === rule);
+  return REMARKS.includes(rule);
 }
 
 /** Refuses rules that could never be applied. */
 export function validateRules({ lint = {}, subjectPattern }: Rules): void {
-  const unknown = Object.keys(lint).find((rule) => !isLintRule(rule));
+  const unknown = Object.keys(lint).find((rule) => !GRADED_RULES.includes(rule));
   if (unknown !== undefined) {
-    const known = LINT_RULES.map(({ id }) => id).join(', ');
+    const known = GRADED_RULES.join(', ');
     throw new Refusal('invalid-request', `"${unknown}" is not a lint rule. Use one of ${known}.`);
   }
   try {
@@ -60,6 +73,17 @@ function checkSubject({ subjectPattern }: Rules, { subject }: Inspected): Findin
   const message = `The subject "${name}" does not match the policy's pattern ${subjectPattern}.`;
   const fix = 'Submit it under a name that matches.';
   return [error({ rule: 'SUBJECT_PATTERN', message, fix })];
+}
+
+/** A name that was pasted with a space looks like another, and is a subject of its own. */
+function spacesAround(subject: string): Observation[] {
+  const { context, name } = splitSubject(subject);
+  if (name === name.trim()) return [];
+  const twin = qualify(context, name.trim());
+  const end = name === name.trimStart() ? 'ends' : 'starts';
+  const message = `The subject "${subject}" ${end} with a space, so it is not the subject "${twin}".`;
+  const fix = `If you meant "${twin}", withdraw this and submit it without the space.`;
+  return [{ rule: 'SUBJECT_HAS_SPACES', breaks: [], message, fix }];
 }
 
 function checkSize({ maxBytes }: Rules, { path, text }: Inspected): Finding[] {
