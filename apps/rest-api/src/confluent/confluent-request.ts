@@ -1,5 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { ClientLanguage } from '#libs/formats';
 import {
+  clientLanguageOf,
   ConfluentRefusal,
   DEFAULT_SCOPE,
   ErrorCode,
@@ -67,6 +69,12 @@ export class ConfluentRequest {
     return { subject: this.subject, version: this.version, deleted: this.flag('deleted') };
   }
 
+  /** Clients count a file's messages in different ways, and only their headers tell them apart. */
+  get client(): ClientLanguage | undefined {
+    const { headers } = this.request;
+    return clientLanguageOf(headers['confluent-client-version'], headers['user-agent']);
+  }
+
   texts(name: string): string[] {
     const value = (this.request.query as Record<string, string | string[] | undefined>)[name];
     return typeof value === 'string' ? [value] : (value ?? []);
@@ -110,7 +118,7 @@ export class ConfluentRequest {
   }
 
   schemaRequest(): SchemaRequest {
-    return readSchemaRequest(this.body(), this.flag('normalize'));
+    return { ...readSchemaRequest(this.body(), this.flag('normalize')), client: this.client };
   }
 
   answer(value: unknown): void {

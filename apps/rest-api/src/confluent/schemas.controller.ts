@@ -108,11 +108,11 @@ export class SchemasController {
   })
   async byGuid(@Res() reply: FastifyReply): Promise<void> {
     const request = new ConfluentRequest(reply);
-    const { ids, publishedSchemas } = this.confluent;
+    const { ids } = this.confluent;
     const found = await ids.byGuid(request.caller, request.parameter('guid'));
     request.show(
       BY_GUID,
-      await publishedSchemas.formatted(request.caller, found, request.text('format')),
+      await ids.formatted(request.caller, found, request.text('format'), request.client),
     );
   }
 
@@ -125,9 +125,9 @@ export class SchemasController {
   }
 
   private async find(request: ConfluentRequest): Promise<Registered> {
-    const { ids, publishedSchemas } = this.confluent;
+    const { ids } = this.confluent;
     const found = await ids.get(request.caller, addressOf(request));
-    return publishedSchemas.formatted(request.caller, found, request.text('format'));
+    return ids.formatted(request.caller, found, request.text('format'), request.client);
   }
 
   private async versionsWithId(request: ConfluentRequest): Promise<Listed[]> {

@@ -188,7 +188,12 @@ export class SubjectsController {
   }
 
   private formatted(request: ConfluentRequest, found: Registered): Promise<Registered> {
-    return this.confluent.publishedSchemas.formatted(request.caller, found, request.text('format'));
+    return this.confluent.ids.formatted(
+      request.caller,
+      found,
+      request.text('format'),
+      request.client,
+    );
   }
 
   private remove(request: ConfluentRequest, version?: number): Promise<number[]> {
