@@ -1,4 +1,9 @@
-import type { Rendering, SchemaEngine, SchemaType } from '#libs/formats';
+import {
+  withPlainExponents,
+  type Rendering,
+  type SchemaEngine,
+  type SchemaType,
+} from '#libs/formats';
 import { authorizeUnnamed, reachOf, type Caller } from '../../model/access.js';
 import { UnusableSchema, type CompiledSchemaCache } from '../../compile/compiled-schema-cache.js';
 import type { Contract, VersionKey } from '../../model/types.js';
@@ -36,14 +41,14 @@ export class PublishedSchemaCache {
   ) {}
 
   listVersions(subject: string): Promise<ListedWithMetadata[]> {
-    return this.store.cached(CacheTag.subject(subject), 'confluent roster', () =>
+    return this.store.cached(CacheTag.subject(subject), 'confluent versions', () =>
       this.store.queries.listVersions(subject),
     );
   }
 
   /** An id that is not known is asked for again, since another replica may just have given it. */
   versionsWithId(context: string, id: number): Promise<Listed[] | undefined> {
-    return this.store.cached(CacheTag.id(context, id), 'holders', async () => {
+    return this.store.cached(CacheTag.id(context, id), 'versions', async () => {
       const versions = await this.store.queries.versionsWithId(context, id);
       return versions.length === 0 ? undefined : versions;
     });
@@ -65,7 +70,7 @@ export class PublishedSchemaCache {
     return this.builtIns.has(subject) && (await this.listVersions(subject)).length === 0;
   }
 
-  /** This is the gate: a version that was never published does not come out. */
+  /** Leaves out every version that was never published, so that none of them is served. */
   present(contracts: readonly Contract[]): Registered[] {
     return contracts.flatMap((contract) => {
       const { subject, version, id, guid, schemaType, metadata, ruleSet, publishedAt } = contract;
@@ -75,7 +80,8 @@ export class PublishedSchemaCache {
         ...contract.references.map((reference) => relativeTo(contextOf(subject), reference)),
         ...this.builtIns.referencesOf(contract),
       ];
-      const content = { schemaType, schema: canonical, references, metadata, ruleSet, digest };
+      const schema = schemaType === 'PROTOBUF' ? withPlainExponents(canonical) : canonical;
+      const content = { schemaType, schema, references, metadata, ruleSet, digest };
       const deleted = state === 'deleted';
       return [{ subject, version, id, guid, ...content, deleted, disabled, publishedAt }];
     });
