@@ -36,11 +36,12 @@ let scratch: string | undefined;
 export async function startProduct(
   role: 'serve' | 'api' | 'reader',
   env: Variables = {},
+  cli = CLI,
 ): Promise<Product> {
   if (role !== 'serve' && !namesOwnServers(env)) {
     throw new Error(`Give ${role} a database and a broker address, or it would try localhost's.`);
   }
-  const { child, printed, dataDir } = launch([role], env);
+  const { child, printed, dataDir } = launch([role], env, cli);
   const output = () => printed.stdout + printed.stderr;
   const address = () => / is listening on (\S+)\n/.exec(printed.stdout)?.[1];
   await waitFor(() => address() ?? printed.complete, `${role} to listen`, 110_000);
@@ -69,12 +70,12 @@ function namesOwnServers(env: Variables): boolean {
 }
 
 /** Its home and working folder are empty, so it finds no .env and no Git configuration. */
-function launch(args: string[], env: Variables) {
+function launch(args: string[], env: Variables, cli = CLI) {
   if (scratch === undefined) removeAfterExit((scratch = temporaryFolder('app')));
   const home = temporaryFolder('h', scratch);
   const dataDir = env.CONTRACTS_DATA_DIR ?? path.join(home, 'data');
   const defaults = { PATH: process.env.PATH, HOME: home, RESTAPI_PORT: '0', READER_PORT: '0' };
-  const child = spawnTethered([process.execPath, CLI, ...args], {
+  const child = spawnTethered([process.execPath, cli, ...args], {
     cwd: home,
     env: { ...defaults, ...env, CONTRACTS_DATA_DIR: dataDir },
     signal: 'KILL',
