@@ -1,19 +1,28 @@
 import { createAppAuth } from '@octokit/auth-app';
-import { Octokit } from '@octokit/rest';
+import { Octokit, type RestEndpointMethodTypes } from '@octokit/rest';
 import type { GitHubSettings } from '#libs/config';
 import { NOT_OFFERED, nullOn, toHostError } from './errors.js';
 import type { Transport } from './transport.js';
+
+type Installation = RestEndpointMethodTypes['apps']['getRepoInstallation']['response']['data'];
 
 export interface GitHubClient extends Pick<Octokit, 'rest' | 'paginate' | 'request'> {
   /** The parameters that name the repository. */
   repo: { owner: string; repo: string };
   /** The account that it acts as. Null where GitHub does not say. */
   login(): Promise<string | null>;
+  /** The App's installation in the repository. Null for a token. */
+  installation(): Promise<Installation | null>;
 }
 
 interface Authentication {
   token(refresh: boolean): Promise<string>;
-  login(asCaller: Octokit): Promise<string>;
+  installation: GitHubClient['installation'];
+}
+
+/** The name by which people know the server, such as github.com. */
+export function serverOf({ apiUrl }: GitHubSettings): string {
+  return new URL(apiUrl).hostname.replace(/^api\./, '');
 }
 
 export function createClient(settings: GitHubSettings, transport: Transport): GitHubClient {
@@ -29,14 +38,18 @@ export function createClient(settings: GitHubSettings, transport: Transport): Gi
     refused ||= toHostError(error).facts.status === 401;
     throw error;
   });
+  const findLogin = async (): Promise<string> => {
+    const app = await authentication.installation();
+    return app ? `${app.app_slug}[bot]` : (await octokit.rest.users.getAuthenticated()).data.login;
+  };
   let login: string | null = null;
   return {
     rest: octokit.rest,
     paginate: octokit.paginate,
     request: octokit.request,
     repo: { owner: settings.owner, repo: settings.repo },
-    login: async () =>
-      (login ??= await authentication.login(octokit).catch(nullOn(...NOT_OFFERED))),
+    login: async () => (login ??= await findLogin().catch(nullOn(...NOT_OFFERED))),
+    installation: authentication.installation,
   };
 }
 
@@ -68,12 +81,12 @@ function createAuthentication(settings: GitHubSettings, octokit: Octokit): Authe
   if ('token' in credentials) {
     return {
       token: () => Promise.resolve(credentials.token),
-      login: async ({ rest }) => (await rest.users.getAuthenticated()).data.login,
+      installation: () => Promise.resolve(null),
     };
   }
   const { appId, privateKey } = credentials;
   const auth = createAppAuth({ appId, privateKey, request: octokit.request });
-  const findInstallation = async (): Promise<{ id: number; app_slug: string }> => {
+  const findInstallation = async (): Promise<Installation> => {
     const headers = { authorization: `bearer ${(await auth({ type: 'app' })).token}` };
     return (await octokit.rest.apps.getRepoInstallation({ owner, repo, headers })).data;
   };
@@ -83,6 +96,6 @@ function createAuthentication(settings: GitHubSettings, octokit: Octokit): Authe
       installationId ??= (await findInstallation()).id;
       return (await auth({ type: 'installation', installationId, refresh })).token;
     },
-    login: async () => `${(await findInstallation()).app_slug}[bot]`,
+    installation: findInstallation,
   };
 }

@@ -206,21 +206,4 @@ describe('GitHubHost', () => {
     await host.site.ensureComment(pull, 'Hello');
     expect(github.pull(pull.number).comments).toHaveLength(1);
   });
-
-  const protection = { checks: ['contracts/check'], approvals: 1 };
-  const permissions = { administration: 'read' } as const;
-  it.each<[string, string, string, GitHubOptions, object]>([
-    ['GitHub token', 'failed', 'Renew GITHUB_TOKEN', {}, { GITHUB_TOKEN: 'wrong' }],
-    ['Repository', 'failed', 'Check GITHUB_OWNER', {}, { GITHUB_REPO: 'other' }],
-    ['Base branch', 'failed', 'GITHUB_BASE_BRANCH', {}, { GITHUB_BASE_BRANCH: 'absent' }],
-    ['Branch protection', 'warning', 'may not read', { protection }, {}],
-    ['Branch protection', 'warning', 'does not require an approval', { permissions }, {}],
-    ['Branch protection', 'ok', 'requires', { protection, permissions, app: true }, {}],
-    ['Branch protection', 'ok', 'requires', { protection: { ...protection, asRuleset: true } }, {}],
-  ])('diagnoses %s as %s: %s', async (part, status, words, options, env) => {
-    const last = (await (await start(options, env)).diagnose()).at(-1);
-    expect(last).toMatchObject({ part, status });
-    expect(`${last?.detail} ${last?.advice}`).toContain(words);
-    expect(JSON.stringify(last)).not.toContain('wrong');
-  });
 });

@@ -11,8 +11,9 @@ import {
 } from '../host.js';
 import { plainTitle } from '../text/markdown.js';
 import { unguarded } from '../write-guard.js';
-import { createClient, type GitHubClient } from './client.js';
-import { diagnose } from './diagnosis.js';
+import { createClient, serverOf, type GitHubClient } from './client.js';
+import { diagnose } from './diagnosis/diagnose.js';
+import type { RepositoryUsage } from './diagnosis/set-up.js';
 import { nullOn } from './errors.js';
 import { GitHubRepository } from './github-repository.js';
 import { GitHubSite } from './github-site.js';
@@ -22,6 +23,10 @@ import { comesFrom, keyIn, stateOf, withKey, type PullData } from './pull-data.j
 import { readPullData, toPull } from './pulls.js';
 import { Transport } from './transport.js';
 import { WriteBudget, type WriteLog } from './write-budget.js';
+
+export type { RepositoryUsage, WriteLog };
+
+const NO_USAGE = { folder: '', pullBranches: [], ledgerBranch: undefined, teams: [] };
 
 export class GitHubHost implements ReviewHost {
   readonly identity: string;
@@ -34,13 +39,13 @@ export class GitHubHost implements ReviewHost {
   private readonly merger: Merger;
 
   constructor(
-    settings: GitHubSettings,
+    private readonly settings: GitHubSettings,
     logger: Logger,
     stopping: AbortSignal,
     writeLog?: WriteLog,
   ) {
-    const { apiUrl, owner, repo } = settings;
-    const server = new URL(apiUrl).hostname.replace(/^api\./, '');
+    const { owner, repo } = settings;
+    const server = serverOf(settings);
     this.identity = `${server}/${owner}/${repo}`.toLowerCase();
     this.description = `GitHub pull requests in ${owner}/${repo} on ${server}`;
     this.pacer = new Pacer(settings.writeIntervalMs, new WriteBudget(settings, writeLog), stopping);
@@ -110,8 +115,9 @@ export class GitHubHost implements ReviewHost {
     }
   }
 
-  diagnose(): Promise<Diagnosis[]> {
-    return diagnose(this.client, this.repository);
+  diagnose(usage: RepositoryUsage = NO_USAGE): Promise<Diagnosis[]> {
+    const { client, repository, settings } = this;
+    return diagnose({ client, repository, settings, usage });
   }
 
   /** GitHub refuses a second pull request only while the first is open. The first one counts. */

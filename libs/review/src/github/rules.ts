@@ -3,6 +3,7 @@ import type { GitHubClient } from './client.js';
 import { isRefusedWith, NOT_OFFERED, nullOn } from './errors.js';
 
 type Repos = RestEndpointMethodTypes['repos'];
+type Ruleset = Repos['getRepoRuleset']['response']['data'];
 type ClassicProtection = Repos['getBranchProtection']['response']['data'];
 
 /** A rule of a ruleset. One without a `ruleset_id` comes from classic branch protection. */
@@ -37,6 +38,28 @@ export async function readBranchRules(client: GitHubClient, branch: string): Pro
   return { rules: [...(rulesets ?? []), ...classic.rules], complete: classic.complete };
 }
 
+/** The rules of the push rulesets that bind the reader. They cover every branch. */
+export async function readPushRules(client: GitHubClient): Promise<Rule[]> {
+  const { rest, repo, paginate } = client;
+  const query = { ...repo, targets: 'push', includes_parents: true, per_page: 100 };
+  const listed = await paginate(rest.repos.getRepoRulesets, query).catch(nullOn(...NOT_OFFERED));
+  const rules: Rule[] = [];
+  for (const { id, target, enforcement } of listed ?? []) {
+    if (target !== 'push' || enforcement !== 'active') continue;
+    const ruleset = await readRuleset(client, id);
+    if (!mayBypass(ruleset)) rules.push(...(ruleset?.rules ?? []));
+  }
+  return rules;
+}
+
+export async function withoutBypassed(client: GitHubClient, rules: Rule[]): Promise<Rule[]> {
+  const bypassed = new Set<number | undefined>();
+  for (const id of new Set(rules.flatMap(({ ruleset_id: id }) => id ?? []))) {
+    if (mayBypass(await readRuleset(client, id))) bypassed.add(id);
+  }
+  return rules.filter(({ ruleset_id: id }) => !bypassed.has(id));
+}
+
 /** Those that both the repository's settings and the rules allow, the preferred one first. */
 export async function allowedMergeMethods(
   { rest, repo }: GitHubClient,
@@ -53,6 +76,15 @@ export async function allowedMergeMethods(
   return METHODS_BY_PREFERENCE.filter(
     (method) => allowed[method] && lists.every((list) => list?.includes(method) ?? true),
   );
+}
+
+async function readRuleset({ rest, repo }: GitHubClient, id: number): Promise<Ruleset | undefined> {
+  const request = rest.repos.getRepoRuleset({ ...repo, ruleset_id: id });
+  return (await request.catch(nullOn(...NOT_OFFERED)))?.data;
+}
+
+function mayBypass(ruleset: Ruleset | undefined): boolean {
+  return ['always', 'exempt'].includes(ruleset?.current_user_can_bypass ?? 'never');
 }
 
 async function readClassicProtection(

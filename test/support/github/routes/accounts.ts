@@ -1,5 +1,5 @@
 import { APP } from '../http/credentials.js';
-import { accountRoute, created, ok, route, type Answer, type Call } from '../http/route.js';
+import { accountRoute, created, ok, page, route, type Answer, type Call } from '../http/route.js';
 import { found, Refusal } from '../model/refusal.js';
 import { canWrite } from '../model/repository.js';
 import { repositoryView, userView } from '../views/accounts.js';
@@ -55,6 +55,9 @@ export const ACCOUNT_ROUTES = [
       app_slug: APP.slug,
       permissions: grantedTo(call),
     }),
+  ),
+  accountRoute('GET /orgs/{org}/teams', 'members=read', (call) =>
+    page(call, call.repo.teams, (slug) => ({ slug })),
   ),
   accountRoute('GET /orgs/{org}/teams/{team_slug}', 'members=read', ({ repo, params }) =>
     ok({ slug: found(repo.teams.find((slug) => slug === params.text('team_slug'))) }),
