@@ -2,7 +2,13 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import type { EventSource } from '#libs/events';
 import type { Logger } from '#libs/logging';
 import { ProposalRecovery, Reviews, type Registry } from '#libs/registry';
-import { Database, DriftRequests, ReaderStateRepository, TaskQueue } from '#libs/storage';
+import {
+  Database,
+  DriftRequests,
+  ReaderStateRepository,
+  SharedWriteLog,
+  TaskQueue,
+} from '#libs/storage';
 import { HostBinding } from './host-binding.js';
 import { LEDGER_PROVIDERS } from './ledger/index.js';
 import { createHost, type HostSettings } from './review-host.js';
@@ -76,7 +82,8 @@ export class ReaderModule {
       {
         provide: HOST,
         inject: [STOPPING],
-        useFactory: (stopping: AbortSignal) => createHost(settings, logger, stopping),
+        useFactory: (stopping: AbortSignal) =>
+          createHost(settings, logger, stopping, new SharedWriteLog(database)),
       },
     ];
     return { module: ReaderModule, providers };

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { SettingError, type ReviewSettings, type Settings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { GitHubHost, LOCAL_IDENTITY, LocalHost, type ReviewHost } from '#libs/review';
+import type { SharedWriteLog } from '#libs/storage';
 
 export type HostSettings = Pick<Settings, 'review' | 'dataDir'>;
 
@@ -9,8 +10,9 @@ export function createHost(
   { review, dataDir }: HostSettings,
   logger: Logger,
   stopping: AbortSignal,
+  writeLog?: SharedWriteLog,
 ): ReviewHost {
-  if (review.github !== undefined) return new GitHubHost(review.github, logger, stopping);
+  if (review.github !== undefined) return new GitHubHost(review.github, logger, stopping, writeLog);
   if (review.host === 'local') return new LocalHost(join(dataDir, 'repository.git'));
   throw new SettingError('GITHUB_OWNER', 'and GITHUB_REPO must be set for the reader.');
 }

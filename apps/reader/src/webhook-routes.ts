@@ -24,6 +24,8 @@ export function webhookRoutes(secret: string | undefined, tasks: TaskQueue): Fas
         try {
           const hints = await readDelivery(secret, { body: body?.toString() ?? '', signature });
           await tasks.requestForHints(hints);
+          const isQueued = headers['x-github-event'] === 'merge_group';
+          if (isQueued) await tasks.request({ kind: 'merge-queue', id: 0 });
         } catch (error) {
           if (error instanceof Refusal) return refuse(reply, error);
           throw error;

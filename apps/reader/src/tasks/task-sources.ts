@@ -14,6 +14,7 @@ export class TaskSources implements OnApplicationBootstrap {
   async onApplicationBootstrap(): Promise<void> {
     await this.tasks.request({ kind: 'poll', id: 0 });
     await this.tasks.request({ kind: 'drift', id: 0 });
+    await this.tasks.request({ kind: 'merge-queue', id: 0 });
     this.events.consume((event) => this.tasks.requestForEvent(event));
   }
 }

@@ -1,3 +1,5 @@
 export * from './drift-requests.js';
+export * from './policy-reviewers.js';
 export * from './reader-state-repository.js';
+export * from './shared-write-log.js';
 export * from './task-queue.js';
