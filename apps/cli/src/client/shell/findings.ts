@@ -40,11 +40,16 @@ function describe(finding: LocatedFinding): Part[][] {
     heading,
     ...more.map((text) => [`  ${text}`]),
     ...excerpt(finding),
+    ...exampleOf(finding).map((text): Part[] => [['cyan', '  example: '], text]),
     ...(fix ? linesOf(fix) : []).map((text, index): Part[] => [
       ['cyan', index === 0 ? '  fix: ' : '       '],
       text,
     ]),
   ];
+}
+
+function exampleOf({ example }: Finding): string[] {
+  return example === undefined ? [] : [JSON.stringify(example)];
 }
 
 /** A long line, as in minified JSON, is cut down to the part around the column. */
@@ -65,11 +70,14 @@ function excerpt({ sourceLine, line, column }: LocatedFinding): Part[][] {
   return [shown, [['dim', `${' '.repeat(number.length)} | `], indent, ['green', '^']]];
 }
 
-function annotation({ severity, rule, message, fix, file, line, column }: LocatedFinding): string {
+function annotation(finding: LocatedFinding): string {
+  const { severity, rule, message, fix, file, line, column } = finding;
   const properties = Object.entries({ ...(file && { file, line, col: column }), title: rule })
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `${name}=${escape(String(value), /[%\r\n:,]/g)}`);
-  const text = escape(fix ? `${message}\nFix: ${fix}` : message, /[%\r\n]/g);
+  const examples = exampleOf(finding).map((example) => `Example: ${example}`);
+  const lines = [message, ...examples, ...(fix ? [`Fix: ${fix}`] : [])];
+  const text = escape(lines.join('\n'), /[%\r\n]/g);
   return `::${severity === 'error' ? 'error' : 'warning'} ${properties.join(',')}::${text}`;
 }
 

@@ -1,16 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { parse } from 'jsonc-parser';
 import type { SchemaType } from '#libs/client';
-import { decodeText } from '#libs/formats';
+import { decodeText, jsonSchemaTypeOf, parseLeniently } from '#libs/formats';
 import { Failure, UsageError } from '../shell/failures.js';
 import { InvalidFiles, type SavedFile } from './source.js';
 
-export const EXTENSIONS: Record<SchemaType, string> = {
-  PROTOBUF: '.proto',
-  AVRO: '.avsc',
-  JSON: '.json',
-};
+export { EXTENSIONS, parseLeniently, typeByExtension } from '#libs/formats';
 
 /** Far over the server's limit, whatever the encoding. It keeps a wrong file out of memory. */
 const MOST_BYTES = 32 * 1024 * 1024;
@@ -55,30 +50,20 @@ export function readSaved(file: string, schemaType: SchemaType): SavedFile {
 /** With the server's own decoder, so that both read a file alike. */
 export function decode(file: string, bytes: Uint8Array, schemaType: SchemaType): SavedFile {
   const decoded = decodeText(bytes, schemaType);
-  if (decoded.ok) return { file, text: decoded.text };
-  throw new InvalidFiles(...decoded.errors.map((error) => ({ ...error, file })));
-}
-
-export function typeByExtension(file: string): SchemaType | undefined {
-  const extension = path.extname(file).toLowerCase();
-  return (Object.keys(EXTENSIONS) as SchemaType[]).find((type) => EXTENSIONS[type] === extension);
+  if (!decoded.ok) throw new InvalidFiles(...decoded.errors.map((error) => ({ ...error, file })));
+  const warnings = decoded.warnings.map((found) => ({
+    ...found,
+    severity: 'warning' as const,
+    file,
+  }));
+  const saved = { file, text: decoded.text, warnings };
+  return saved;
 }
 
 /** Which kind of schema a JSON text is, if any. It may be cut short or badly encoded. */
 export function typeByContent(bytes: Buffer): SchemaType | undefined {
   const decoded = decodeText(bytes, 'JSON');
-  const top = parseLeniently(decoded.ok ? decoded.text : bytes.toString('latin1'));
-  const { $schema, type, name, properties, $defs, definitions, swagger } = top;
-  if (typeof $schema === 'string')
-    return /\/\/json-schema\.org\//.test($schema) ? 'JSON' : undefined;
-  if (typeof name === 'string' && ['record', 'enum', 'fixed'].includes(String(type))) return 'AVRO';
-  const hasSchemas = (type === 'object' && properties) || $defs || (definitions && !swagger);
-  return hasSchemas ? 'JSON' : undefined;
-}
-
-/** The members of a text that need not be valid JSON: judging it is the server's job. */
-export function parseLeniently(text: string): Record<string, unknown> {
-  return unlessTooDeep(() => Object(parse(text)) as Record<string, unknown>) ?? {};
+  return jsonSchemaTypeOf(parseLeniently(decoded.ok ? decoded.text : bytes.toString('latin1')));
 }
 
 export function unlessTooDeep<Result>(read: () => Result): Result | undefined {
