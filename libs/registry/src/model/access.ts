@@ -29,6 +29,8 @@ export interface Caller extends Actor {
   grants: readonly Grant[];
   maxOpenProposals?: number;
   requestId?: string;
+  /** Why the caller may lack a role that they should have. A refusal for lack of a role ends with it. */
+  advice?: string;
 }
 
 /** The subjects of one context that match a pattern. */
@@ -108,7 +110,7 @@ function forbidden(caller: Caller, permission: Permission, scope: string): Refus
   const role = ROLES.find((candidate) => PERMISSIONS[candidate].includes(permission));
   return new Refusal(
     'forbidden',
-    `This needs the ${role} role on ${scope}, which ${caller.name} lacks. Ask an admin for it.`,
+    `This needs the ${role} role on ${scope}, which ${caller.name} lacks. ${caller.advice ?? 'Ask an admin for it.'}`,
   );
 }
 
