@@ -16,6 +16,7 @@ interface Actor {
 interface PushOptions extends Actor {
   /** Build on this branch or commit in place of the tip: a force-push, if the branch exists. */
   from?: string;
+  message?: string;
 }
 
 type PullText = Partial<Pick<Pull, 'title' | 'body'>>;
@@ -50,10 +51,10 @@ export interface Reviewer {
 }
 
 function push(repo: Repository, branch: string, files: Files, options: PushOptions = {}): string {
-  const { by = REVIEWER, from } = options;
+  const { by = REVIEWER, from, message = `Edit ${Object.keys(files)}` } = options;
   const exists = repo.branches.has(branch);
   const parent = repo.branches.get(from ?? (exists ? branch : repo.defaultBranch)) ?? from;
-  const sha = commitFiles(repo, { parent, files, by, message: `Edit ${Object.keys(files)}` });
+  const sha = commitFiles(repo, { parent, files, by, message });
   (exists ? moveBranch : createBranch)(repo, branch, sha, by);
   return sha;
 }
@@ -101,7 +102,7 @@ export function reviewerOf(repo: Repository, beforeChange: () => void): Reviewer
       announcePull(changing(), Object.assign(pull(number), text), 'edited', REVIEWER),
     retarget: (number, base) => retarget(changing(), pull(number), base),
     openPull(branch, files, { title = branch, body = null, by = 'author' } = {}) {
-      const headSha = push(changing(), branch, files, { by });
+      const headSha = push(changing(), branch, files, { by, message: title });
       const ends = { headOwner: repo.owner, branch, headSha, base: repo.defaultBranch };
       return openPull(repo, { ...ends, title, body, draft: false }, by).number;
     },
