@@ -2,12 +2,19 @@ import type { SchemaEngine } from '#libs/formats';
 import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { groupBy } from '../model/group-by.js';
 import { subjectsOf } from '../model/loading.js';
-import type { Change, Contract, Proposal, VersionKey } from '../model/types.js';
+import type { Proposal, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import type { Importer, Reader, Store } from '../model/ports.js';
 import { diffBetween } from '../reading/comparisons.js';
-import type { Carried, ChangeDetails, ProposalDetails } from '../model/review-types.js';
+import type {
+  Carried,
+  ChangeDetails,
+  ChangeSummary,
+  ProposalDetails,
+  ReviewDemands,
+  ReviewedFile,
+} from '../model/review-types.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
 import {
   around,
@@ -15,14 +22,16 @@ import {
   isPublished,
   isServed,
   type VersionEntry,
+  type VersionHistories,
   type VersionHistory,
 } from '../model/version-history.js';
-import type { ProposalChecker } from './proposal-checker.js';
+import type { ProposalCheck, ProposalChecker } from './proposal-checker.js';
 import type { ReviewedSourceReader } from './reviewed-sources.js';
+import { NOTHING_SERVED, ServedChangeFinder } from './served-changes.js';
 
 const CARRIED_VERSIONS_SHOWN = 10;
 
-type Comparison = Pick<ChangeDetails, 'base' | 'change' | 'additions' | 'diff' | 'carried'>;
+type Comparison = Pick<ChangeDetails, 'change' | 'additions' | 'carried'>;
 
 export class ProposalDetailsLoader {
   constructor(
@@ -34,71 +43,87 @@ export class ProposalDetailsLoader {
     private readonly policies: Policies,
   ) {}
 
-  async of(proposal: Proposal): Promise<ProposalDetails> {
+  /** With `files`, the versions are as a reviewer has edited them, if they compile. */
+  async of(proposal: Proposal, files?: readonly ReviewedFile[]): Promise<ProposalDetails> {
     const { reader } = this.store;
     const subjects = subjectsOf(proposal);
     const { histories, policyOf } = await this.policies.stateOf(reader, subjects);
-    const baseOf = (change: Change): VersionEntry | undefined =>
-      around(histories.of(change.subject).entries, change.version).below.find(isServed);
-    const bases = proposal.changes.flatMap((c) => (c.action === 'add' && baseOf(c)) || []);
-    const contractAt = indexByVersion(await reader.contracts([...proposal.changes, ...bases]));
     const published = histories.all.flatMap(({ entries }) => entries.filter(isPublished));
     const direct = await reader.importers(published, 'direct');
     const importers = groupBy(direct, ({ imports }) => imports.subject);
-    const current = await this.currentVerdicts(reader, proposal);
+    const current = await this.currentChanges(reader, proposal, files);
 
     const changes: ChangeDetails[] = [];
-    for (const change of proposal.changes) {
-      const contract = contractAt(change);
-      if (contract === undefined) continue;
-      const base = baseOf(change);
-      const comparison =
-        change.action === 'delete'
-          ? await this.removal(contract)
-          : await this.addition(reader, histories.of(change.subject), policyOf(change.subject), [
-              base && contractAt(base),
-              contract,
-            ]);
-      const { path, text, disabled } = contract;
-      const { findings = change.findings, semver = contract.semver } = current(change) ?? {};
-      const own = distinctKeys(importers.get(change.subject) ?? []);
-      const version = { path, text, semver, disabled };
-      changes.push({ ...change, ...comparison, ...version, findings, importers: own });
+    for (const summary of await this.summarize(histories, current)) {
+      const history = histories.of(summary.subject);
+      changes.push({
+        ...summary,
+        ...(await this.compare(reader, history, policyOf(summary.subject), summary)),
+        disabled: histories.entry(summary)?.disabled ?? false,
+        importers: distinctKeys(importers.get(summary.subject) ?? []),
+      });
     }
-    const reviewers = [...new Set(subjects.flatMap((subject) => policyOf(subject).reviewers))];
-    return { proposal, reviewers, changes };
+    return { proposal, ...demandsOf(subjects.map(policyOf)), changes };
   }
 
-  /** An open proposal's findings and labels change as others are decided. */
-  private async currentVerdicts(
+  /** Compares each version, stored or not, with the one that is served below it. */
+  async summarize(
+    histories: VersionHistories,
+    changes: ProposalCheck['changes'],
+  ): Promise<ChangeSummary[]> {
+    const { reader } = this.store;
+    const added = changes.filter(({ change }) => change.action === 'add').map(({ row }) => row);
+    const below = ({ subject, version }: VersionKey): VersionEntry | undefined =>
+      around(histories.of(subject).entries, version).below.find(isServed);
+    const contractAt = indexByVersion(
+      await reader.contracts(added.flatMap((row) => below(row) ?? [])),
+    );
+    const finder = new ServedChangeFinder(this.engine, reader, added);
+    const summaries: ChangeSummary[] = [];
+    for (const { change, row } of changes) {
+      const entry = change.action === 'add' ? below(row) : undefined;
+      const base = entry && contractAt(entry);
+      const [before, after] = change.action === 'add' ? [base, row] : [row, undefined];
+      const { path, text, semver } = row;
+      summaries.push({
+        ...change,
+        ...{ path, text, semver, change: null },
+        base: base ? { version: base.version, semver: base.semver, text: base.text } : null,
+        diff: await diffBetween(this.engine, before, after),
+        served: after ? await finder.between(base, after) : NOTHING_SERVED,
+      });
+    }
+    return summaries;
+  }
+
+  /** What a merge would serve, and the findings, change as policies do and as others are decided. */
+  private async currentChanges(
     reader: Reader,
     proposal: Proposal,
-  ): Promise<(key: VersionKey) => Pick<ChangeDetails, 'findings' | 'semver'> | undefined> {
-    if (proposal.state !== 'open') return () => undefined;
-    const texts = await this.texts.read(reader, proposal);
-    const { changes } = await this.checker.check(reader, proposal, texts, 'published');
-    return indexByVersion(
-      changes.map(({ change, row }) => ({ ...row, findings: change.findings })),
-    );
+    files: readonly ReviewedFile[] | undefined,
+  ): Promise<ProposalCheck['changes']> {
+    if (proposal.state === 'open') {
+      const texts = await this.texts.read(reader, proposal, files);
+      const { changes } = await this.checker.check(reader, proposal, texts, 'published');
+      if (changes.length > 0) return changes;
+    }
+    const storedAt = indexByVersion(await reader.contracts(proposal.changes));
+    return proposal.changes.flatMap((change) => {
+      const row = storedAt(change);
+      return row === undefined ? [] : { change, row };
+    });
   }
 
-  private async removal(contract: Contract): Promise<Comparison> {
-    const diff = await diffBetween(this.engine, contract, undefined);
-    return { base: null, change: null, additions: [], diff, carried: [] };
-  }
-
-  private async addition(
+  private async compare(
     reader: Reader,
     history: VersionHistory,
     policy: Policy,
-    [base, contract]: [Contract | undefined, Contract],
+    { base, version }: ChangeSummary,
   ): Promise<Comparison> {
-    const diff = await diffBetween(this.engine, base, contract);
-    const own = entryAt(history, contract.version);
+    const own = entryAt(history, version);
     const from = entryAt(history, base?.version ?? 0);
-    if (base === undefined || own === undefined || from === undefined) {
-      return { base: null, change: null, additions: [], diff, carried: [] };
-    }
+    if (own === undefined || from === undefined)
+      return { change: null, additions: [], carried: [] };
     const { change, additions } = await this.compatibility.compareStored(
       reader,
       [from, own],
@@ -117,9 +142,15 @@ export class ProposalDetailsLoader {
       const proposalId = proposalOf(entry)?.proposalId ?? null;
       carried.push({ version: entry.version, state: entry.state, proposalId, additions: shared });
     }
-    const { version, semver, text } = base;
-    return { base: { version, semver, text }, change, additions, diff, carried };
+    return { change, additions, carried };
   }
+}
+
+export function demandsOf(policies: readonly Policy[]): ReviewDemands {
+  return {
+    reviewers: [...new Set(policies.flatMap(({ reviewers }) => reviewers))],
+    independentApproval: policies.some(({ independentApproval }) => independentApproval),
+  };
 }
 
 function distinctKeys(importers: readonly Importer[]): VersionKey[] {

@@ -99,8 +99,8 @@ function faultOfFile(
   if (content === undefined) return undefined;
   const name = nameOf(change);
   const fix = 'Put the change back, or propose it again.';
-  if (change.action === 'delete') {
-    const message = `The file of ${name} is still there, though the proposal deletes it.`;
+  if (change.action !== 'add') {
+    const message = `The file of ${name} is still there, though the proposal ${change.action}s it.`;
     return content === null ? undefined : error({ rule: 'CHANGE_MISSING', message, fix });
   }
   if (content === null) {
