@@ -1,7 +1,7 @@
+import { AdministrationClient } from './administration.js';
 import { RefusedError, UnreachableError } from './errors.js';
 import { listing, type Listing } from './listing.js';
 import type {
-  AuditFilter,
   BatchOptions,
   CallOptions,
   ClientOptions,
@@ -12,7 +12,7 @@ import type {
   VersionSelector,
   WaitOptions,
 } from './options.js';
-import { policyPath, segment, subjectPath, versionPath } from './paths.js';
+import { subjectPath, versionPath } from './paths.js';
 import { pause } from './pause.js';
 import { Transport } from './transport.js';
 import type * as Api from './types.js';
@@ -25,12 +25,11 @@ const OUTAGE_MS = 120_000;
 type Proposed = Api.Proposal | Api.NoProposal;
 
 /** The registry's native API. A call rejects with a `RefusedError` or an `UnreachableError`. */
-export class ContractsClient {
-  private readonly http: Transport;
+export class ContractsClient extends AdministrationClient {
   private readonly batchTimeoutMs: number;
 
   constructor(options: ClientOptions) {
-    this.http = new Transport(options);
+    super(new Transport(options));
     this.batchTimeoutMs = options.timeoutMs ?? BATCH_TIMEOUT_MS;
   }
 
@@ -257,64 +256,6 @@ export class ContractsClient {
       }
       await pause(Math.min(wait, intervalMs), options.signal);
     }
-  }
-
-  /** `scope` is a subject, a context written `:.payments:`, or undefined for the whole registry. */
-  async policy(scope?: string, options?: CallOptions): Promise<Api.Policy> {
-    return this.http.json('GET', policyPath(scope), options);
-  }
-
-  async setPolicy(
-    scope: string | undefined,
-    patch: Api.PolicyPatch,
-    options?: CallOptions,
-  ): Promise<Api.Policy> {
-    return this.http.json('PUT', policyPath(scope), { ...options, json: patch });
-  }
-
-  async clearPolicy(scope?: string, options?: CallOptions): Promise<Api.Policy> {
-    return this.http.json('DELETE', policyPath(scope), options);
-  }
-
-  /** Who the server takes the caller for. */
-  session(options?: CallOptions): Promise<Api.Session> {
-    return this.http.json('GET', '/session', options);
-  }
-
-  keys(): Listing<Api.ApiKey> {
-    return listing(this.http, '/admin/keys');
-  }
-
-  createKey(request: Api.KeyRequest, options?: CallOptions): Promise<Api.NewApiKey> {
-    return this.http.json('POST', '/admin/keys', { ...options, json: request });
-  }
-
-  /** The old key works for `graceSeconds` more. */
-  async rotateKey(
-    id: string,
-    { graceSeconds, ...options }: CallOptions & { graceSeconds?: number } = {},
-  ): Promise<Api.NewApiKey> {
-    return this.http.json('POST', `/admin/keys/${segment(id)}/rotate`, {
-      ...options,
-      json: { graceSeconds },
-    });
-  }
-
-  async revokeKey(id: string, options?: CallOptions): Promise<Api.ApiKey> {
-    return this.http.json('DELETE', `/admin/keys/${segment(id)}`, options);
-  }
-
-  audit(filter?: AuditFilter): Listing<Api.AuditEntry> {
-    return listing(this.http, '/audit', filter);
-  }
-
-  /** Where the review repository differs from what is published. */
-  drift(options?: CallOptions): Promise<Api.DriftEntry[]> {
-    return this.http.json('GET', '/drift', options);
-  }
-
-  repairDrift(options?: CallOptions): Promise<Api.DriftRepair> {
-    return this.http.json('POST', '/drift/repair', options);
   }
 
   private sendBatch<Answer>(

@@ -424,6 +424,8 @@ export interface OwnPolicy {
   review?: 'required' | 'none';
   /** Asked to review each pull request. */
   reviewers?: string[];
+  /** Holds `contracts/check` until someone other than the proposer approves. */
+  independentApproval?: boolean;
   rules?: Rules;
   mode?: 'READWRITE' | 'READONLY' | 'READONLY_OVERRIDE' | 'IMPORT';
 }
@@ -452,6 +454,8 @@ export interface Policy {
   validateNewSchemas?: boolean;
   /** Stored for tools that set it. It has no effect. */
   validateRules?: boolean;
+  /** Holds `contracts/check` until someone other than the proposer approves. */
+  independentApproval?: boolean;
   compatibility: Compatibility;
   enforce: BreakClass[];
   review: 'required' | 'none';

@@ -28,7 +28,7 @@ export function PolicyTab({ entry: { subject } }: Shown): VNode {
     <Loaded load={load}>
       {(policy) => (
         <dl class="card policy">
-          {[...Object.entries(membersOf(policy)), ...confluentMembersOf(policy)].map(
+          {[...Object.entries(membersOf(policy)), ...optionalMembersOf(policy)].map(
             ([key, { label, value, meaning }]) => (
               <div>
                 <dt>{label}</dt>
@@ -92,8 +92,14 @@ function membersOf(policy: Policy): Record<string, Member> {
 }
 
 /** Those that have a value. */
-function confluentMembersOf(policy: Policy): [string, Member][] {
+function optionalMembersOf(policy: Policy): [string, Member][] {
   const members: [keyof PolicyValues, string, string | boolean | undefined, string][] = [
+    [
+      'independentApproval',
+      'Independent approval',
+      policy.independentApproval,
+      'Whether contracts/check waits until someone other than the proposer approves.',
+    ],
     [
       'compatibilityPolicy',
       'JSON Schema',

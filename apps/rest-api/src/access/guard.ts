@@ -27,7 +27,7 @@ export class Guard {
   check(request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
     let signingIn: Promise<void> | undefined;
     try {
-      signingIn = this.examine(request, reply);
+      signingIn = this.authorize(request, reply);
     } catch (error) {
       return done(challenging(error, reply));
     }
@@ -38,7 +38,7 @@ export class Guard {
     );
   }
 
-  private examine(request: FastifyRequest, reply: FastifyReply): Promise<void> | undefined {
+  private authorize(request: FastifyRequest, reply: FastifyReply): Promise<void> | undefined {
     const { url, config } = request.routeOptions;
     // Only readers learn which routes do not exist.
     const permission = url === undefined ? 'read' : config.permission;

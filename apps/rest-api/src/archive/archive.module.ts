@@ -11,9 +11,9 @@ import { API_PARTS, type ApiParts } from '../parts.js';
 import { ArchiveController, RESTORE_ROUTE } from './archive.controller.js';
 import { ImportController } from './import.controller.js';
 
-const FIRST_LOOK_MS = 5000;
+const LEDGER_WAIT_MS = 5000;
 
-/** The same moves are allowed as at a start, so that a restore cannot open the gate. */
+/** A restore may change the review host only as a start may, or it could get round review. */
 function createArchives({ database, settings }: ApiParts): Archives {
   return new Archives(
     new PostgresArchive(database),
@@ -38,15 +38,15 @@ export class ArchiveModule implements OnModuleInit {
       if (routeOptions.url === RESTORE_ROUTE) done(null, stream);
       else done(new Refusal('invalid-request', `Only ${RESTORE_ROUTE} takes an archive.`));
     });
-    await this.awaitFirstLook();
+    await this.awaitLedgerCheck();
   }
 
-  /** Without review the API gives ids by itself, so a new database lets a reader look first. */
-  private async awaitFirstLook(): Promise<void> {
+  /** Without review the API gives ids by itself, so a reader must first see if a ledger holds some. */
+  private async awaitLedgerCheck(): Promise<void> {
     const { role, review, policy } = this.parts.settings;
     if (role !== 'api' || review.ledger === undefined || policy.review !== 'none') return;
     const store = new LedgerStore(this.parts.database);
-    for (const deadline = Date.now() + FIRST_LOOK_MS; Date.now() < deadline; await sleep(100)) {
+    for (const deadline = Date.now() + LEDGER_WAIT_MS; Date.now() < deadline; await sleep(100)) {
       const { lookedAt, fence, isEmpty } = await store.state();
       if (lookedAt !== null || fence !== null || !isEmpty) return;
     }

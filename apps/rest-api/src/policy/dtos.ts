@@ -11,6 +11,7 @@ import {
   Choice,
   ChoiceByName,
   Choices,
+  Flag,
   GitHubNames,
   Line,
   Lines,
@@ -59,6 +60,12 @@ export class PolicyDto extends ConfigDto {
     description: 'Asked to review each pull request.',
   })
   reviewers?: string[] | null;
+
+  @Flag({
+    nullable: true,
+    description: 'Holds `contracts/check` until someone other than the proposer approves.',
+  })
+  independentApproval?: boolean | null;
 
   @Nested(RulesDto, { nullable: true, description: "The team's own rules." })
   rules?: RulesDto | null;

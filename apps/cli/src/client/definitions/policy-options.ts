@@ -30,6 +30,10 @@ export const POLICY_OPTIONS: Record<PolicyMember, Option> = {
   reviewers: option('--reviewers <names>', 'GitHub users and org/teams, with commas').argParser(
     listOf((name) => name.replace(/^@/, '')),
   ),
+  independentApproval: flag(
+    '--independent-approval',
+    'hold contracts/check until someone other than the proposer approves',
+  ),
   rules: jsonOption('--rules', "the team's own rules", '{"maxBytes": 100000}'),
   mode: option('--mode <mode>', 'READWRITE, READONLY or READONLY_OVERRIDE').argParser(
     oneOf('READWRITE', 'READONLY', 'READONLY_OVERRIDE'),
