@@ -39,12 +39,12 @@ describe('an import', () => {
     expect(elsewhere.errors).toMatchObject([{ rule: 'IMPORT_NOT_FOUND', line: 2 }]);
   });
 
-  it('asks for a reference when several subjects have its path', async () => {
-    await core.publish(':.twice:a', file('money'), { path: 'money' });
+  it('means the first subject that had its path, unless a reference names another', async () => {
+    await core.publish(':.twice:z', file('money'), { path: 'money' });
     await core.publish(':.twice:b', file('money'), { path: 'money' });
     const order = file('order', ['money']);
-    expect((await refusal(core.submit(':.twice:order', order))).rules).toEqual([
-      'IMPORT_AMBIGUOUS',
+    expect((await core.submit(':.twice:plain', order)).references).toMatchObject([
+      { subject: ':.twice:z' },
     ]);
     const references = [{ name: 'money', subject: 'b', version: 1 }];
     expect((await core.submit(':.twice:order', order, { references })).references).toEqual([
@@ -74,7 +74,7 @@ describe('an import', () => {
     expect(code).toBe('incompatible');
   });
 
-  it('may form a diamond, but not with two versions of one file', async () => {
+  it('may form a diamond, but its references may not state two versions of one file', async () => {
     const sides = {
       base: file('base'),
       left: file('left', ['base']),
@@ -86,7 +86,9 @@ describe('an import', () => {
 
     await publishAll('diamond', { base: file('base', [], ['bool a = 1']), left: sides.left });
     const { rules, message } = await refusal(
-      core.submit(':.diamond:top', file('top', ['left', 'right'])),
+      core.submit(':.diamond:top', file('top', ['left', 'right']), {
+        references: [{ name: 'right', subject: 'right', version: 1 }],
+      }),
     );
     expect(rules).toEqual(['IMPORT_VERSION_CONFLICT']);
     expect(message).toContain('one through "left" and another through "right"');

@@ -167,10 +167,12 @@ describe('the memory of field numbers', () => {
     const reused = core.submit('kept', file([ID, 'int32 z = 2', 'bool c = 3']));
     expect((await refusal(reused)).rules).toEqual(['FIELD_NUMBER_REUSED']);
     const { findings } = await core.merge(breaking.proposalId);
-    expect(findings.at(-1)).toMatchObject({ rule: 'SEMVER_OVERTAKEN', severity: 'error' });
+    expect(findings).toContainEqual(
+      expect.objectContaining({ rule: 'SEMVER_OVERTAKEN', severity: 'error' }),
+    );
   });
 
-  it('holds deleted versions, across a restart, until the model changes', async () => {
+  it('holds deleted versions, across a restart and a deliberate break', async () => {
     await core.publish('memory', [ID]);
     await core.publish('memory', [ID, 'bool a = 2']);
     await core.delete('memory', 2);
@@ -180,9 +182,9 @@ describe('the memory of field numbers', () => {
     expect(reused.errors).toMatchObject([{ breaks: ['safety'], line: 5 }]);
 
     await core.publish('memory', ['double id = 1', 'bool b = 3'], DELIBERATE);
-    expect(
-      (await core.submit('memory', ['double id = 1', 'string c = 2', 'bool b = 3'])).isNew,
-    ).toBe(true);
+    const again = ['double id = 1', 'string c = 2', 'bool b = 3'];
+    expect((await refusal(core.submit('memory', again))).rules).toEqual(['FIELD_NUMBER_REUSED']);
+    expect((await core.publish('memory', again, DELIBERATE)).semver).toBe('3.0.0');
   });
 
   it('outlives the deletion of the whole subject, for the same messages only', async () => {

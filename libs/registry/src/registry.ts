@@ -20,6 +20,9 @@ import { VersionPublisher } from './publish/version-publisher.js';
 import { Compiler } from './compile/compiler.js';
 import { Submissions } from './publish/submissions.js';
 import { ProposalRecovery } from './transfer/proposal-recovery.js';
+import { Declarations } from './tree/declarations.js';
+import { ImporterChecks } from './tree/importers.js';
+import { MoveChecks } from './tree/moves.js';
 
 export interface RegistryParts {
   store: Store;
@@ -51,13 +54,17 @@ export function createRegistry({ store, engine, defaults }: RegistryParts): Regi
   const compiler = new Compiler(engine, schemas);
   const publisher = new VersionPublisher(schemas);
   const preparer = new VersionPreparer(engine, schemas);
-  const pipeline = { compiler, preparer, checks: new VersionChecks(compatibility), publisher };
+  const declarations = new Declarations(engine, schemas);
+  const moves = new MoveChecks(engine, declarations, compatibility, policies);
+  const importers = new ImporterChecks(engine, schemas);
+  const checks = new VersionChecks({ engine, compatibility, declarations, moves, importers });
+  const pipeline = { compiler, preparer, checks, publisher };
   const texts = new ReviewedSourceReader(engine, compiler);
-  const checker = new ProposalChecker(pipeline, compatibility, policies);
+  const checker = new ProposalChecker(pipeline, compatibility, policies, importers);
   const details = new ProposalDetailsLoader(store, engine, compatibility, texts, checker, policies);
   return {
-    submissions: new Submissions(store, engine, policies, pipeline),
-    deletions: new Deletions(store, policies, compatibility),
+    submissions: new Submissions(store, engine, policies, pipeline, declarations),
+    deletions: new Deletions(store, policies, compatibility, importers),
     lifecycle: new Lifecycle(store, policies, pipeline),
     proposals: new Proposals(store, details),
     reviews: new Reviews(

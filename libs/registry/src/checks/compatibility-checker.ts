@@ -10,6 +10,7 @@ import {
   remembered,
   type VersionEntry,
   type CheckScope,
+  type VersionHistory,
 } from '../model/version-history.js';
 import { grade, type ComparisonResult, type Grades } from './grading.js';
 import { labelAfter, roomBelow, type Compare } from './semver-labels.js';
@@ -17,7 +18,15 @@ import { FieldHistoryCache } from './field-history-cache.js';
 import { UnusableSchema, type CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 
 /** A schema and its place in a subject's history. */
-type CheckInput = Pick<PreparedVersion, 'history' | 'policy' | 'schema'> & { version: number };
+type CheckInput = Pick<PreparedVersion, 'history' | 'policy' | 'schema'> & {
+  version: number;
+} & Related;
+
+/** What other files have to do with the comparison of one subject's versions. */
+export interface Related extends Pick<CompareOptions, 'elsewhere' | 'inherited'> {
+  /** The latest version of a file that declared its types before. */
+  formerHome?: VersionEntry;
+}
 
 export interface CompatibilityResult extends Grades {
   semver: string;
@@ -53,10 +62,11 @@ export class CompatibilityChecker {
     reader: Reader,
     prepared: PreparedVersion,
     scope: CheckScope,
+    related: Related,
   ): Promise<CompatibilityResult> {
     const { history, policy, waivers } = prepared;
     const { version } = prepared.row;
-    const input = { ...prepared, version };
+    const input = { ...prepared, ...related, version };
     const peers = around(prepared.peers, version);
     const run = input.schema.schemaType === 'PROTOBUF' ? remembered(peers.below, scope) : [];
     const direct = neighbours(peers.below, scope);
@@ -76,19 +86,31 @@ export class CompatibilityChecker {
       const breaks = all.filter((found) => found.breaks.includes('safety'));
       comparisons.push({ other: lastDeleted, isLater: false, breaks, waivers: [] });
     }
+    if (behind.length === 0 && related.formerHome !== undefined) {
+      const options = { ...optionsOf(policy), inherited: related.inherited, deleted: true };
+      const { breaks } = await this.engine.compare(input.schema, input.schema, options);
+      comparisons.push({ other: related.formerHome, isLater: false, breaks, waivers: [] });
+    }
     for (const other of neighbours(peers.above, scope, transitive)) {
       const { breaks } = await compare(other);
       const allowed = breaks.length === 0 ? [] : await waiversOf(reader, other);
       comparisons.push({ other, isLater: true, breaks, waivers: allowed });
     }
 
-    const { findings, waived } = grade(comparisons, policy, waivers);
+    const grades = grade(comparisons, policy, waivers);
     const own = history.entries.find((entry) => entry.version === version);
-    if (own?.state === 'deleted') return { findings, waived, comparisons, semver: own.semver };
+    if (own?.state === 'deleted') return { ...grades, comparisons, semver: own.semver };
     const { below, above } = around(history.entries, version);
     const semver = await labelAfter(below, scope, compare);
-    findings.push(...(await roomBelow(above, semver, compare)));
-    return { findings, waived, comparisons, semver };
+    grades.findings.push(...(await roomBelow(above, semver, compare)));
+    return { ...grades, comparisons, semver };
+  }
+
+  /** What the `safety` class remembers of a subject's published and deleted versions. */
+  async memoryOf(reader: Reader, { entries }: VersionHistory): Promise<Memory | undefined> {
+    const run = remembered(entries.toReversed(), 'published');
+    const [memory] = (await this.fieldHistory.behind(reader, run, run.slice(-1))).values();
+    return memory;
   }
 
   /** The semver label alone, for a version that is not being checked. */
@@ -111,7 +133,7 @@ export class CompatibilityChecker {
 
   private comparer(
     reader: Reader,
-    { policy, schema, version }: CheckInput,
+    { policy, schema, version, elsewhere, inherited }: CheckInput,
     memories: Map<number, Memory | undefined>,
     deleted?: boolean,
   ): Compare {
@@ -120,7 +142,7 @@ export class CompatibilityChecker {
       const stored = await this.schemas.one(reader, other);
       const options = { ...optionsOf(policy), memory: memories.get(other.version), deleted };
       return other.version < version
-        ? this.engine.compare(stored, schema, options)
+        ? this.engine.compare(stored, schema, { ...options, elsewhere, inherited })
         : this.engine.compare(schema, stored, options);
     };
     return (other) => {

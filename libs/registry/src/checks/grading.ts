@@ -20,6 +20,17 @@ export interface Grades {
   findings: Finding[];
   /** The blocking breaks that were let through. */
   waived: string[];
+  /** The break behind each finding that has one. */
+  causes: Map<Finding, Break>;
+}
+
+/** A reason lets every break found now go to review, so it counts only where there is one. */
+export function waiversFor(
+  policy: Policy,
+  breakingReason: string | undefined,
+  recorded: readonly string[] = [],
+): readonly string[] | 'all' {
+  return policy.review === 'required' && breakingReason !== undefined ? 'all' : recorded;
 }
 
 export function blocks(policy: Policy, { breaks }: Pick<Break, 'breaks'>): boolean {
@@ -32,7 +43,7 @@ export function grade(
   policy: Policy,
   waivers: readonly string[] | 'all',
 ): Grades {
-  const byCause = new Map<string, Finding>();
+  const byCause = new Map<string, [Finding, Break]>();
   const waived = new Set<string>();
   const publishedFirst = comparisons.toSorted(
     (a, b) => Number(isPublished(b.other)) - Number(isPublished(a.other)),
@@ -45,17 +56,23 @@ export function grade(
       const isBlocking = blocks(policy, found);
       if (isBlocking && isWaived) waived.add(key);
       const severity = isBlocking && !isWaived ? 'error' : 'warning';
-      const known = byCause.get(key);
+      const known = byCause.get(key)?.[0];
       if (known === undefined || (severity === 'error' && known.severity !== 'error')) {
-        byCause.set(key, toFinding(found, severity, comparison, comparisons.length > 1));
+        byCause.set(key, [toFinding(found, severity, comparison, comparisons.length > 1), found]);
       }
     }
   }
-  return { findings: [...byCause.values()], waived: [...waived] };
+  const causes = new Map(byCause.values());
+  return { findings: [...causes.keys()], waived: [...waived], causes };
 }
 
 /** What the native API shows of a break. */
-export function observationOf({ cause, confluentRule, ...observation }: Break): Observation {
+export function observationOf({
+  cause,
+  confluentRule,
+  isImported,
+  ...observation
+}: Break): Observation {
   return observation;
 }
 

@@ -11,13 +11,15 @@ import { error, warning } from '../model/findings.js';
 
 export const IMPORT_UNAVAILABLE = 'IMPORT_UNAVAILABLE';
 
+const RETIRED = ['is retired', 'Import the file that has its types now.'];
+
 /** Whether a stored version can take a new importer. */
 export function checkImport(
-  { target, place, ...reference }: PreparedVersion['imports'][number],
+  { target, place, isRetired, ...reference }: PreparedVersion['imports'][number],
   scope: CheckScope,
 ): Finding[] {
   const imported = `The import "${reference.name}" is ${nameOf(reference)}, which`;
-  const obstacle = whyUnusable(target, scope);
+  const obstacle = isRetired ? RETIRED : whyUnusable(target, scope);
   if (obstacle !== undefined) {
     const [cause, fix] = obstacle;
     return [error({ rule: IMPORT_UNAVAILABLE, ...place, message: `${imported} ${cause}.`, fix })];

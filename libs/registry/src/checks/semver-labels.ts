@@ -36,7 +36,7 @@ export async function labelAfter(
     settled.push(raise(last.semver, (await compare(last)).change));
 
   // Room is left for pending versions to merge later, but a break that may yet be rejected starts
-  // no model: that would move `?semver=1` and clear the `safety` memory.
+  // no model: that would move `?semver=1`.
   const model = modelOf(highestLabel(settled));
   const keepsModel = scope === 'published' && last && model === modelOf(last.semver);
   const room = leavingRoom.filter((label) => !keepsModel || modelOf(label) === model);

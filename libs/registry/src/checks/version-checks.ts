@@ -1,4 +1,4 @@
-import type { Finding } from '#libs/formats';
+import type { Finding, SchemaEngine } from '#libs/formats';
 import { Refusal } from '../model/errors.js';
 import { about, error, isError, summarize } from '../model/findings.js';
 import type { Reader } from '../model/ports.js';
@@ -6,6 +6,14 @@ import type { Version } from '../model/types.js';
 import type { CheckScope } from '../model/version-history.js';
 import { applyRules } from '../policy/team-rules.js';
 import type { PreparedVersion } from '../publish/prepare.js';
+import { checkPathTaken, checkRedefinitions } from '../tree/clashes.js';
+import type { Declarations } from '../tree/declarations.js';
+import type { ImporterChecks } from '../tree/importers.js';
+import type { MoveChecks } from '../tree/moves.js';
+import { repeatedFindings } from '../tree/repeats.js';
+import type { CheckedRetirement, Retirement } from '../tree/retirement.js';
+import { Survey, type TreeChanges } from '../tree/survey.js';
+import type { Grades } from './grading.js';
 import type { CompatibilityChecker, CompatibilityResult } from './compatibility-checker.js';
 import { checkPath, checkReservedFields, checkRules } from './previous-version.js';
 import { checkImport, IMPORT_UNAVAILABLE } from './references.js';
@@ -15,40 +23,112 @@ export type CheckedVersion = PreparedVersion & Pick<CompatibilityResult, 'waived
 
 export const rowsOf = (versions: CheckedVersion[]): Version[] => versions.map(({ row }) => row);
 
-/** Step two of every write: the one verdict on the versions that a proposal would add. */
-export class VersionChecks {
-  constructor(private readonly checker: CompatibilityChecker) {}
+export interface CheckedChanges {
+  versions: CheckedVersion[];
+  retirements: CheckedRetirement[];
+}
 
+export interface CheckParts {
+  engine: SchemaEngine;
+  compatibility: CompatibilityChecker;
+  declarations: Declarations;
+  moves: MoveChecks;
+  importers: ImporterChecks;
+}
+
+/** Step two of every write: the one verdict on what a proposal would add and retire. */
+export class VersionChecks {
+  constructor(private readonly parts: CheckParts) {}
+
+  /** For versions alone. Its findings name no other contract. */
   async check(
     reader: Reader,
     versions: PreparedVersion[],
     scope: CheckScope,
   ): Promise<CheckedVersion[]> {
-    const checked: CheckedVersion[] = [];
-    for (const version of versions) {
-      const { row, policy, imports, lint, roots } = version;
-      const { semver, findings, ...result } = await this.checker.check(reader, version, scope);
-      findings.push(
-        ...checkReservedFields(version),
-        ...(await checkDisabled(reader, version)),
-        ...imports.flatMap((imported) => checkImport(imported, scope)),
-        ...checkPath(version),
-        ...checkRules(version),
-        ...applyRules(policy.rules, { ...row, lint, roots }),
-      );
-      checked.push({ ...version, ...result, row: { ...row, semver, findings } });
+    const changes = { versions, retirements: [], mayName: () => false };
+    return (await this.checkAll(reader, changes, scope)).versions;
+  }
+
+  async checkAll(reader: Reader, changes: TreeChanges, scope: CheckScope): Promise<CheckedChanges> {
+    const { declarations, moves, importers } = this.parts;
+    const survey = await Survey.of(reader, declarations, changes);
+    const versions: [PreparedVersion, CompatibilityResult][] = [];
+    for (const version of changes.versions) {
+      versions.push([version, await this.checkVersion(reader, survey, version, scope)]);
     }
-    return checked;
+    const retirements: [Retirement, Grades][] = [];
+    for (const retirement of changes.retirements) {
+      retirements.push([retirement, await moves.checkRetirement(reader, survey, retirement)]);
+    }
+
+    const broken = await importers.check(reader, survey.fileChanges(), changes.mayName);
+    const repeated = repeatedFindings([...versions, ...retirements].map(([, grades]) => grades));
+    const findingsOf = ({ subject }: Version, { findings }: Grades): Finding[] => [
+      ...findings.filter((finding) => !repeated.has(finding)),
+      ...(broken.get(subject) ?? []),
+    ];
+    return {
+      versions: versions.map(([version, result]) => {
+        const { semver, waived, comparisons } = result;
+        const row = { ...version.row, semver, findings: findingsOf(version.row, result) };
+        return { ...version, waived, comparisons, row };
+      }),
+      retirements: retirements.map(([retirement, grades]) => {
+        const row = { ...retirement.row, findings: findingsOf(retirement.row, grades) };
+        return { ...retirement, waived: grades.waived, row };
+      }),
+    };
+  }
+
+  private async checkVersion(
+    reader: Reader,
+    survey: Survey,
+    version: PreparedVersion,
+    scope: CheckScope,
+  ): Promise<CompatibilityResult> {
+    const { compatibility, moves } = this.parts;
+    const related = await moves.relatedTo(reader, survey, version.row.subject);
+    const result = await compatibility.check(reader, version, scope, related);
+    const grades = [result, ...(await moves.checkLeftBehind(reader, survey, version))];
+    const findings = [
+      ...grades.flatMap((each) => each.findings),
+      ...checkReservedFields(version),
+      ...(await checkDisabled(reader, version)),
+      ...version.imports.flatMap((imported) => checkImport(imported, scope)),
+      ...checkPath(version),
+      ...checkRules(version),
+      ...(await this.checkText(survey, version)),
+    ];
+    const causes = new Map(grades.flatMap((each) => [...each.causes]));
+    return { ...result, findings, causes, waived: grades.flatMap(({ waived }) => waived) };
+  }
+
+  /** A follower's text was judged when it was new, and a dependency's style is its author's. */
+  private async checkText(survey: Survey, version: PreparedVersion): Promise<Finding[]> {
+    const { row, policy, lint, roots, follows, dependency } = version;
+    const pathTaken = checkPathTaken(survey, version);
+    if (follows !== undefined) return pathTaken;
+    const remarks = applyRules(policy.rules, { ...row, lint, roots });
+    return [
+      ...(dependency ? remarks.filter(isError) : remarks),
+      ...pathTaken,
+      ...(await checkRedefinitions(this.parts.engine, survey, version)),
+    ];
   }
 }
 
 /** The refusal of versions with at least one error. */
 export class ChecksFailed extends Refusal {
-  constructor(readonly failed: CheckedVersion[]) {
-    const findings = failed.flatMap(({ row }) => about(row.subject, row.findings));
+  constructor(
+    readonly failed: CheckedVersion[],
+    retirements: CheckedRetirement[] = [],
+  ) {
+    const all = [...failed, ...retirements];
+    const findings = all.flatMap(({ row }) => about(row.subject, row.findings));
     const breaking = findings.filter(isBlockingBreak);
     const isImport = findings.some(({ rule }) => rule === IMPORT_UNAVAILABLE);
-    const isReasonUnused = failed.some((v) => v.breakingReason && v.policy.review === 'none');
+    const isReasonUnused = all.some((v) => v.breakingReason && v.policy.review === 'none');
     const note = isReasonUnused ? ' A "breakingReason" counts only where review is required.' : '';
     const [code, message] =
       breaking.length > 0

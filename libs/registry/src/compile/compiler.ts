@@ -12,6 +12,8 @@ import { InvalidSchemas, type Submission } from './submission.js';
 export interface Candidate extends Omit<Extract<Compilation, { ok: true }>, 'ok'> {
   submission: Submission;
   links: Link[];
+  /** As its planned file has it. */
+  follows?: string[];
 }
 
 export interface Compiled {
@@ -31,18 +33,20 @@ export class Compiler {
     const faults = new Map<string, Finding[]>();
     const drafts = await this.draft(reader, plan, faults);
     const results = drafts.size === 0 ? [] : await this.engine.compile([...drafts.values()]);
-    const candidates = [...drafts.keys()].flatMap(({ submission, links }, index): Candidate[] => {
-      const result = results[index];
-      const warnings = (submission.warnings ?? []).map((w) => ({ ...w, path: submission.path }));
-      if (result?.ok)
-        return [{ ...result, lint: [...warnings, ...result.lint], submission, links }];
-      const errors = (result?.errors ?? []).map((fault): Finding => ({
-        ...fault,
-        severity: 'error',
-      }));
-      faults.set(submission.subject, errors);
-      return [];
-    });
+    const candidates = [...drafts.keys()].flatMap(
+      ({ submission, links, follows }, index): Candidate[] => {
+        const result = results[index];
+        const warnings = (submission.warnings ?? []).map((w) => ({ ...w, path: submission.path }));
+        if (result?.ok)
+          return [{ ...result, lint: [...warnings, ...result.lint], submission, links, follows }];
+        const errors = (result?.errors ?? []).map((fault): Finding => ({
+          ...fault,
+          severity: 'error',
+        }));
+        faults.set(submission.subject, errors);
+        return [];
+      },
+    );
     return { candidates, faults };
   }
 

@@ -5,6 +5,8 @@ import { LIMITS } from '../model/limits.js';
 import { placeOf } from './import-resolution.js';
 import type { Submission } from './submission.js';
 
+export const VERSION_CONFLICT = 'IMPORT_VERSION_CONFLICT';
+
 type Node = Schema | Draft;
 
 /** Checks all that a draft imports, directly or not. It remembers depths, so use one a batch. */
@@ -54,7 +56,7 @@ function twoVersionsOfOneFile(submission: Submission, draft: Draft): Finding[] {
       const route = (via: string): string => (via === name ? 'directly' : `through "${via}"`);
       return [
         error({
-          rule: 'IMPORT_VERSION_CONFLICT',
+          rule: VERSION_CONFLICT,
           ...placeOf(submission, through),
           message:
             `Two versions of "${name}" are imported: ` +

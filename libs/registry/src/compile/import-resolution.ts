@@ -3,7 +3,8 @@ import { authorize, can, type Caller } from '../model/access.js';
 import { error, type Place } from '../model/findings.js';
 import type { Reference } from '../model/types.js';
 import { groupBy } from '../model/group-by.js';
-import type { VersionAtPath, PathQuery } from '../model/ports.js';
+import type { VersionAtPath } from '../model/ports.js';
+import type { PathQuery } from '../tree/ports.js';
 import { contextOf, nameOf, splitSubject } from '../model/subject.js';
 import { LATEST } from '../model/selector.js';
 import { select, wasPublished, type VersionHistories } from '../model/version-history.js';
@@ -112,14 +113,17 @@ export class ImportResolver {
     const versions = this.versions.get(key) ?? [];
     const candidates: Omit<Link, 'name'>[] =
       this.batchPaths.get(key)?.map(({ subject }) => ({ subject, version: null })) ??
-      versions.filter(({ state }) => state === 'published');
+      versions.filter(({ state }) => state === 'published').slice(0, 1);
     const [only, ...others] = candidates;
     if (only !== undefined && others.length === 0) {
       return { name, subject: only.subject, version: only.version };
     }
     const place = placeOf(submission, name);
     if (only !== undefined) return ambiguous(name, candidates, place);
-    return submission.schemaType === 'PROTOBUF' ? notFound(name, versions[0], place) : undefined;
+    const isRequired = submission.imports.some((one) => one.name === name && !one.isOptional);
+    return submission.schemaType === 'PROTOBUF' && isRequired
+      ? notFound(name, versions[0], place)
+      : undefined;
   }
 }
 

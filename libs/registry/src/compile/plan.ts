@@ -11,6 +11,7 @@ import type { Policies } from '../policy/policies.js';
 import type { Policy, PolicyOf } from '../policy/policy.js';
 import { LATEST } from '../model/selector.js';
 import {
+  isArriving,
   pathSetter,
   select,
   type VersionEntry,
@@ -18,6 +19,7 @@ import {
   type VersionHistories,
 } from '../model/version-history.js';
 import { ImportResolver, placeOf, wantedPaths, type Link } from './import-resolution.js';
+import { PinChooser, type Pins } from './pins.js';
 import { isSameText, type Submission } from './submission.js';
 
 export interface PlannedFile {
@@ -27,6 +29,8 @@ export interface PlannedFile {
   faults: Finding[];
   /** The version that already holds it. */
   existing?: Contract;
+  /** Set where its text is unchanged: the imported subjects that have moved on. */
+  follows?: string[];
 }
 
 export interface ResolvedFiles {
@@ -35,14 +39,23 @@ export interface ResolvedFiles {
   histories: VersionHistories;
 }
 
-/** What a batch of submissions means. Its histories are as if `superseded` were withdrawn. */
+/** What a batch of submissions means. Its histories are as if `disregarded` were withdrawn. */
 export interface Plan extends ResolvedFiles {
   superseded: Proposal[];
+  /** The ids of the superseded proposals or, for a person's pull request, of all open additions. */
+  disregarded: number[];
   policyOf: PolicyOf;
 }
 
 /** A plan that is only compiled, and not checked, can do without its own subjects' past. */
 export type Purpose = 'compiling' | 'checking';
+
+export interface PlanOptions {
+  purpose: Purpose;
+  pins: Pins;
+  /** A person has opened its pull request: it is reviewed, and other proposals do not count. */
+  hasPull?: boolean;
+}
 
 /** Resolves paths and imports, and takes every file as a new version. */
 export async function planAsNew(
@@ -74,19 +87,23 @@ export async function planSubmission(
   policies: Policies,
   caller: Caller,
   submissions: readonly Submission[],
-  purpose: Purpose = 'checking',
+  { purpose, pins, hasPull }: PlanOptions,
 ): Promise<Plan> {
   const { files, histories: current } = await planAsNew(reader, caller, submissions, purpose);
   const ids = submissions.flatMap((submission) => supersededBy(submission, current) ?? []);
   const superseded = ids.length === 0 ? [] : await reader.proposals({ ids });
-  const histories = current.without(ids);
+  const arriving = hasPull ? current.all.flatMap(({ entries }) => entries.filter(isArriving)) : [];
+  const disregarded = [...ids, ...arriving.flatMap(({ open }) => open?.proposalId ?? [])];
+  const histories = current.without(disregarded);
   const matchable = (subject: string): VersionEntry[] => latestAndPending(histories.of(subject));
   const subjects = submissions.map(({ subject }) => subject);
-  const policyOf = await policies.load(reader, subjects);
+  const stored = await policies.load(reader, subjects);
+  const policyOf = hasPull ? underReview(stored) : stored;
   // A client's schema is matched by Confluent's rule, once it is compiled.
   const keys = submissions.flatMap((s) => (s.fromClient ? [] : matchable(s.subject)));
   const contractAt = indexByVersion(await reader.contracts(keys));
 
+  const chooser = new PinChooser(histories, pins, new Set(subjects));
   const unchanged = new Map<string, number>();
   for (const file of files) {
     const { subject } = file.submission;
@@ -94,12 +111,46 @@ export async function planSubmission(
       ...link,
       version: link.version ?? unchanged.get(link.subject) ?? null,
     }));
-    file.existing = matchable(subject)
-      .map(contractAt)
-      .find((contract) => contract !== undefined && holds(contract, file, policyOf(subject)));
+    const contracts = matchable(subject).flatMap((entry) => contractAt(entry) ?? []);
+    Object.assign(file, matched(file, contracts, chooser, policyOf(subject)));
     if (file.existing !== undefined) unchanged.set(subject, file.existing.version);
   }
-  return { files, superseded, histories, policyOf };
+  return { files, superseded, disregarded, histories, policyOf };
+}
+
+export function underReview(policyOf: PolicyOf): PolicyOf {
+  return (subject) => ({ ...policyOf(subject), review: 'required' });
+}
+
+/** Settles a file's links, and finds whether one of `contracts` holds it, or it only follows. */
+function matched(
+  file: PlannedFile,
+  contracts: readonly Contract[],
+  chooser: PinChooser,
+  policy: Policy,
+): Pick<PlannedFile, 'links' | 'existing' | 'follows'> {
+  const { submission } = file;
+  const sameText = contracts.filter((contract) => holdsText(contract, file, policy));
+  for (const existing of sameText) {
+    const kept = chooser.keeping(submission, file.links, existing);
+    const isPinnedAs = (links: Link[]): boolean => listed(links) === listed(existing.references);
+    const links = [kept, chooser.agreeing(submission, kept)].find(isPinnedAs);
+    if (links !== undefined) return { links, existing };
+  }
+  const latest = contracts.find(({ state }) => state === 'published');
+  const links = chooser.agreeing(submission, chooser.keeping(submission, file.links, latest));
+  const unpinned = (all: readonly Link[]): string =>
+    listed(all.map((to) => ({ ...to, version: 0 })));
+  if (!latest || !sameText.includes(latest) || unpinned(links) !== unpinned(latest.references)) {
+    return { links };
+  }
+  const isAsBefore = ({ name, version }: Link): boolean =>
+    latest.references.some((old) => old.name === name && old.version === version);
+  return { links, follows: links.filter((link) => !isAsBefore(link)).map((link) => link.subject) };
+}
+
+function listed(links: readonly Link[]): string {
+  return JSON.stringify(links.map((to) => [to.name, to.subject, to.version]).sort());
 }
 
 /** Every subject that must stand still while the plan is carried out. */
@@ -146,7 +197,8 @@ function supersededBy(
 }
 
 function latestAndPending(history: VersionHistory): VersionEntry[] {
-  const latest = select(history, LATEST);
+  // Even the same text brings a retired subject back.
+  const latest = history.retired ? undefined : select(history, LATEST);
   const pending = history.entries.filter(({ state }) => state === 'pending');
   return latest === undefined ? pending : [latest, ...pending];
 }
@@ -159,19 +211,17 @@ function withPath(submission: Submission, histories: VersionHistories): Submissi
   return { ...submission, path, faults: faults.map((fault) => ({ ...fault, path })) };
 }
 
-function holds(
+/** Whether it holds all of the file but the versions of its imports. */
+function holdsText(
   contract: Contract,
-  { submission, links, faults }: PlannedFile,
+  { submission, faults }: PlannedFile,
   policy: Policy,
 ): boolean {
   const annotations = annotationsFor(policy.confluent, submission, contract);
-  const listed = (references: readonly Link[]): string =>
-    JSON.stringify(references.map((to) => [to.name, to.subject, to.version]).sort());
   return (
     faults.length === 0 &&
     contract.schemaType === submission.schemaType &&
     contract.path === submission.path &&
-    listed(contract.references) === listed(links) &&
     areSameAnnotations(withVersion(annotations), withVersion(contract)) &&
     isSameText(contract.text, submission.text)
   );

@@ -29,6 +29,8 @@ export interface SubmissionInput extends Partial<Annotations> {
   description?: string;
   supersedes?: number;
   breakingReason?: string;
+  /** Taken only if something imports it, and no published contract has its path. */
+  dependency?: boolean;
   /** The number that it has already, in a reviewer's edit or a recovery. */
   version?: number;
 }
@@ -50,6 +52,8 @@ export interface Submission extends Omit<SubmissionInput, 'schema'> {
   firstImportWins?: boolean;
   /** From a Kafka client: the compiler takes the forms that only they send. */
   fromClient?: boolean;
+  /** A follower that nobody sent: the registry added it. */
+  isAutomatic?: boolean;
   /** Puts its number into its metadata, as `confluent:version`. */
   recordsVersion?: boolean;
 }

@@ -14,6 +14,7 @@ import type {
   VersionState,
 } from './types.js';
 import type { PolicyRecord } from '../policy/policy.js';
+import type { PathQuery, TreeReader } from '../tree/ports.js';
 import type { VersionHistory } from './version-history.js';
 
 export interface Page<Cursor> {
@@ -37,13 +38,7 @@ export type Content = StoredSchema &
 
 export type NewVersion = Version & StoredSchema & { symbols: string[] };
 
-export type VersionPatch = Partial<Omit<Version, keyof Source | 'createdAt'>>;
-
-export interface PathQuery {
-  context: string;
-  path: string;
-  schemaType: SchemaType;
-}
+export type VersionPatch = Partial<Omit<Version, keyof Source | 'createdAt' | 'retiredAt'>>;
 
 /** A subject's highest published, or highest pending, version with a path. */
 export interface VersionAtPath extends PathQuery, VersionKey {
@@ -77,6 +72,7 @@ export interface CatalogueRow extends VersionKey {
   semver: string;
   id: number | null;
   deprecated: boolean;
+  retired: boolean;
   openProposals: number[];
   matches: string[];
 }
@@ -94,9 +90,10 @@ export interface ProposalQuery extends Page<number> {
 export interface PublishedFile
   extends Pick<Version, 'schemaType' | 'text' | 'proposalId'>, VersionKey {
   caseCollisionIndex: number;
+  retired: boolean;
 }
 
-export interface Reader {
+export interface Reader extends TreeReader {
   /**
    * In the order asked for; that of an unknown subject is empty. Those of them that are `abridged`
    * leave out what lies below both the latest version, if there is one, and every open change.
@@ -111,6 +108,7 @@ export interface Reader {
     subject: string,
     by: { text: string } | { fingerprint: string },
   ): Promise<Contract[]>;
+  /** Of several subjects with one path, the one that holds it comes first. */
   versionsAtPath(paths: readonly PathQuery[]): Promise<VersionAtPath[]>;
   /** The versions, published or proposed, that import one of `keys`. */
   importers(keys: readonly VersionKey[], depth: 'direct' | 'transitive'): Promise<Importer[]>;
@@ -126,6 +124,9 @@ export interface Reader {
 export interface Writer extends Reader {
   /** Holds the subjects until the transaction ends, creating those that are new. */
   lock(subjects: readonly string[]): Promise<void>;
+  /** Each key is its subject's latest version. */
+  retire(keys: readonly VersionKey[], at: Date): Promise<void>;
+  setModule(subjects: readonly string[], module: string): Promise<void>;
   addVersions(versions: readonly NewVersion[]): Promise<void>;
   updateVersions(keys: readonly VersionKey[], patch: VersionPatch): Promise<void>;
   /** Saves all of a stored version that can change. `content` is that of a reviewer's edit. */

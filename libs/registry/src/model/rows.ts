@@ -29,5 +29,6 @@ export function pendingRow({ subject, version }: VersionKey, content: Content): 
     disabled: false,
     createdAt: new Date(),
     publishedAt: null,
+    retiredAt: null,
   };
 }

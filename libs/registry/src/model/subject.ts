@@ -25,6 +25,12 @@ export function contextOf(subject: string): string {
   return splitSubject(subject).context;
 }
 
+/** With its context even in the default one, since a reference's bare name is in its importer's. */
+export function withContext(subject: string): string {
+  const { context, name } = splitSubject(subject);
+  return `:${context}:${name}`;
+}
+
 export function qualify(context: string, name: string): string {
   return context === DEFAULT_CONTEXT ? name : `:${context}:${name}`;
 }

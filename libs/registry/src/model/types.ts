@@ -13,7 +13,8 @@ export type VersionState = (typeof VERSION_STATES)[number];
 export const PROPOSAL_STATES = ['open', 'merged', 'failed', 'rejected', 'withdrawn'] as const;
 export type ProposalState = (typeof PROPOSAL_STATES)[number];
 
-export type Action = 'add' | 'delete';
+/** `retire` takes a subject out of the current tree, and changes none of its versions. */
+export type Action = 'add' | 'delete' | 'retire';
 
 export interface VersionKey {
   /** Qualified (`:.payments:orders`), except in the default context. */
@@ -65,6 +66,8 @@ export interface VersionSummary extends VersionKey {
   disabled: boolean;
   createdAt: Date;
   publishedAt: Date | null;
+  /** Of its subject. Null again once a newer version is published. */
+  retiredAt: Date | null;
 }
 
 export interface Version extends VersionSummary, Annotations {
@@ -100,12 +103,18 @@ export interface Change extends VersionKey {
   breakingReason: string | null;
   /** The breaks that `breakingReason` covers: those found at submission, and no others. */
   waivers: string[];
+  /** Set on a follower, whose text is unchanged: the imports that have moved on. */
+  follows?: VersionKey[];
+  /** The subjects that stay published, though this version has taken their types over. */
+  leavesBehind?: string[];
 }
 
 /** Who did something. `id` is null where nobody signed in. */
 export interface Actor {
   id: string | null;
   name: string;
+  /** The GitHub login or `org/team` behind an API key. */
+  owner?: string;
   /** Called as a change is audited. It throws if the actor is over the limit, undoing the change. */
   spendWrite?: () => void;
 }

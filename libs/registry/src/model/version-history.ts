@@ -1,11 +1,12 @@
 import type { Action, Annotations, Deprecation, VersionKey, VersionState } from './types.js';
 import type { Selector } from './selector.js';
-import { isOnLine, modelOf } from './semver.js';
+import { isOnLine } from './semver.js';
 
 export interface VersionEntry extends VersionKey, Annotations {
   state: VersionState;
   semver: string;
   digest: string;
+  fingerprint: string;
   disabled: boolean;
   deprecation: Deprecation | null;
   path: string;
@@ -19,6 +20,8 @@ export interface VersionHistory {
   caseCollisionIndex: number;
   /** The highest number ever given. */
   lastVersion: number;
+  retired: boolean;
+  module: string | null;
   entries: VersionEntry[];
 }
 
@@ -91,19 +94,17 @@ export function neighbours(
     const counts = isPublished(entry) || (scope === 'open' && isArriving(entry));
     if (!counts) continue;
     found.push(entry);
-    const isSure = !entry.disabled && (scope === 'published' || entry.open === null);
+    const isSure =
+      !entry.disabled && (scope === 'published' || !(isArriving(entry) || isLeaving(entry)));
     if (isSure && !transitive) break;
   }
   return found;
 }
 
-/** What the `safety` class remembers, oldest first: the current model, deleted versions too. */
+/** What the `safety` class remembers, oldest first: all that was published, deleted or not. */
 export function remembered(below: readonly VersionEntry[], scope: CheckScope): VersionEntry[] {
-  const anchor = below.find(isPublished) ?? below.find(wasPublished);
-  const model = anchor === undefined ? 1 : modelOf(anchor.semver);
   return below
     .filter((entry) => wasPublished(entry) || (scope === 'open' && isArriving(entry)))
-    .filter((entry) => modelOf(entry.semver) >= model)
     .reverse();
 }
 

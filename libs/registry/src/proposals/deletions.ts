@@ -1,6 +1,8 @@
 import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { consequencesOfDeleting, refuseIfImported } from '../checks/deletion.js';
 import { authorize, can, type Caller } from '../model/access.js';
+import { Refusal } from '../model/errors.js';
+import { passes, summarize } from '../model/findings.js';
 import { loadContract, loadContracts, loadProposal, subjectsOf } from '../model/loading.js';
 import type { Store, Writer } from '../model/ports.js';
 import { LATEST, type Selector } from '../model/selector.js';
@@ -9,6 +11,7 @@ import { isLeaving, isPublished } from '../model/version-history.js';
 import { requireWritable, type Policies, type RegistryState } from '../policy/policies.js';
 import { modeAllows } from '../policy/policy.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
+import type { ImporterChecks } from '../tree/importers.js';
 import { recordUnreviewed } from './events.js';
 import { lockProposal, openProposal, withdrawProposal } from './transitions.js';
 
@@ -26,6 +29,7 @@ export class Deletions {
     private readonly store: Store,
     private readonly policies: Policies,
     private readonly compatibility: CompatibilityChecker,
+    private readonly importers: ImporterChecks,
   ) {}
 
   /** Asking again gives the same proposal. A pending version's proposal is withdrawn. */
@@ -37,12 +41,21 @@ export class Deletions {
   ): Promise<Outcome> {
     return this.withSubject(caller, subject, async (writer, state) => {
       const entry = await requireEntry(writer, state.histories.of(subject), selector);
+      if (entry.open?.action === 'retire') {
+        const message = `Proposal ${entry.open.proposalId} would retire "${subject}".`;
+        throw new Refusal('wrong-state', `${message} Have it decided, or withdraw it.`);
+      }
       if (entry.open !== null) {
         const proposal = await loadProposal(writer, entry.open.proposalId);
         return { proposal: isLeaving(entry) ? proposal : await withdraw(writer, caller, proposal) };
       }
       if (!isPublished(entry)) throw notPublished(await loadContract(writer, entry));
-      const findings = await consequencesOfDeleting(this.compatibility, state, entry);
+      const findings = [
+        ...(await consequencesOfDeleting(this.compatibility, state, entry)),
+        ...(await this.importers.checkDeletion(state, entry, (f) =>
+          can(caller, 'read', f.subject),
+        )),
+      ];
       const removal = { subject, leaving: [entry], findings, description };
       return remove(writer, caller, state, { ...removal, kind: 'delete' });
     });
@@ -101,6 +114,8 @@ async function remove(
   const isImport = modeAllows(policy, 'import') && can(caller, 'administer', subject);
   if (!isImport) requireWritable(subject, policy);
   await refuseIfImported(writer, caller, leaving);
+  if (!isImport && !passes(findings))
+    throw new Refusal('incompatible', summarize(findings), { findings });
   const contracts = leaving.map(await loadContracts(writer, leaving));
   const changes = contracts.map(({ version, schemaType }): Change => {
     const changed = { subject, version, caseCollisionIndex, schemaType };

@@ -4,10 +4,21 @@ import type { Action, Actor, Change, ContractEvent, EventType, Version } from '.
 
 type Changed = Pick<Change, 'subject' | 'version' | 'schemaType'>;
 
+const AUDIT_ACTIONS: Record<Action, string> = {
+  add: 'version.publish',
+  delete: 'version.delete',
+  retire: 'subject.retire',
+};
+
 function event(type: EventType, proposalId: number | null, changed: Changed): ContractEvent {
   const { subject, version, schemaType } = changed;
   const occurredAt = new Date().toISOString();
   return { eventId: randomUUID(), type, occurredAt, proposalId, subject, version, schemaType };
+}
+
+/** A retirement has no event: the three types mean that a version came or went. */
+export function hasEvents({ action }: Pick<Change, 'action'>): boolean {
+  return action !== 'retire';
 }
 
 export function proposedEvent(proposalId: number, change: Change, schema: string): ContractEvent {
@@ -33,11 +44,14 @@ export async function recordUnreviewed(
   action: Action,
   versions: readonly Version[],
 ): Promise<void> {
-  await writer.emit(versions.map((version) => reviewedEvent(null, action, version)));
+  if (versions.length === 0) return;
+  if (hasEvents({ action })) {
+    await writer.emit(versions.map((version) => reviewedEvent(null, action, version)));
+  }
   await writer.audit(
     versions.map(({ subject, version, state, id, semver }) => ({
       actor,
-      action: action === 'add' ? 'version.publish' : 'version.delete',
+      action: AUDIT_ACTIONS[action],
       subject,
       before: action === 'add' ? null : { state: 'published' },
       after: { state, version, id, semver },

@@ -7,9 +7,11 @@ import { subjectsOf } from '../model/loading.js';
 import type { Reader } from '../model/ports.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
 import type { Change, Proposal, Version } from '../model/types.js';
-import type { CheckScope, VersionHistories } from '../model/version-history.js';
+import { isPublished, type CheckScope, type VersionHistories } from '../model/version-history.js';
 import type { Policies } from '../policy/policies.js';
 import type { Pipeline } from '../publish/pipeline.js';
+import type { MayName } from '../tree/declarations.js';
+import type { ImporterChecks } from '../tree/importers.js';
 import { gone, type ReviewedSources } from './reviewed-sources.js';
 
 export interface ProposalCheck {
@@ -26,6 +28,7 @@ export class ProposalChecker {
     private readonly pipeline: Pipeline,
     private readonly compatibility: CompatibilityChecker,
     private readonly policies: Policies,
+    private readonly importers: ImporterChecks,
   ) {}
 
   async check(
@@ -45,41 +48,73 @@ export class ProposalChecker {
     const sources = proposal.changes.flatMap((change) => {
       const stored = storedAt(change);
       if (stored === undefined || change.action !== 'add') return [];
-      return { stored, candidate: edited.get(change.subject), waivers: change.waivers };
+      const { waivers, follows, leavesBehind } = change;
+      return { stored, candidate: edited.get(change.subject), waivers, follows, leavesBehind };
     });
-    const prepared = await this.pipeline.preparer.prepare(state, sources);
-    const additions = await this.pipeline.checks.check(reader, prepared, scope);
-    const addedAt = indexByVersion(additions.map(({ row }) => row));
+    const versions = await this.pipeline.preparer.prepare(state, sources);
+    const retirements = proposal.changes.flatMap((change) => {
+      const [row, latest] = [storedAt(change), state.histories.entry(change)];
+      if (change.action !== 'retire' || !row || !latest) return [];
+      const [history, policy] = [state.histories.of(row.subject), state.policyOf(row.subject)];
+      return { row, latest, history, policy, breakingReason: undefined, waivers: change.waivers };
+    });
+    const mayName = toldAlready(proposal);
+    const checked = await this.pipeline.checks.checkAll(
+      reader,
+      { versions, retirements, mayName },
+      scope,
+    );
+    const additions = checked.versions;
+    const checkedAt = indexByVersion([...additions, ...checked.retirements].map(({ row }) => row));
+    const followers = new Set(
+      additions.flatMap(({ row, follows }) => (follows ? row.subject : [])),
+    );
     const deletions = proposal.changes.filter(({ action }) => action === 'delete');
     const stillImported = await checkImporters(reader, deletions, 'any reader');
 
     const changes: ProposalCheck['changes'] = [];
     for (const change of proposal.changes) {
-      const row = addedAt(change) ?? storedAt(change);
+      const row = checkedAt(change) ?? storedAt(change);
       if (row === undefined) continue;
       const findings = [
         ...overtakenBy(proposal, change, state.histories),
         ...stillImported(change),
       ];
-      if (change.action === 'add') findings.push(...row.findings);
+      if (change.action !== 'delete') findings.push(...row.findings);
       if (proposal.kind === 'delete') {
         findings.push(...(await consequencesOfDeleting(this.compatibility, state, change)));
+        findings.push(...(await this.importers.checkDeletion(state, change, mayName)));
       }
-      changes.push({ change: { ...change, findings }, row });
+      const { follows, ...rest } = change;
+      const kept = followers.has(change.subject) && { follows };
+      changes.push({ change: { ...rest, ...kept, findings }, row });
     }
     const findings = changes.flatMap(({ change }) => about(change.subject, change.findings));
     return { changes, additions, findings };
   }
 }
 
+/** The proposer's grants are not at hand, so under authentication no further file is named. */
+function toldAlready({ proposer, changes }: Proposal): MayName {
+  const told = changes.flatMap(({ findings }) => findings.map(({ message }) => message)).join();
+  return ({ path }) => proposer.id === null || told.includes(`"${path}"`);
+}
+
 /** While a proposal was closed, another may have made, or asked for, the same change. */
 function overtakenBy(proposal: Proposal, change: Change, histories: VersionHistories): Finding[] {
   const { state, open } = histories.entry(change) ?? {};
-  const isDone = (state === 'published') === (change.action === 'add');
-  const isAskedFor = !!open && open.proposalId !== proposal.id;
-  if (!isDone && !isAskedFor) return [];
-  const fate = isDone ? `is ${state} already` : `is now in proposal ${open?.proposalId}`;
-  const message = `${nameOf(change)} ${fate}.`;
-  const fix = 'Leave this proposal closed.';
-  return [error({ rule: 'CHANGE_OVERTAKEN', message, fix })];
+  const history = histories.of(change.subject);
+  const overtaken = (fate: string, fix = 'Leave this proposal closed.'): Finding[] => [
+    error({ rule: 'CHANGE_OVERTAKEN', message: `${nameOf(change)} ${fate}.`, fix }),
+  ];
+  if ((state === 'published') === (change.action === 'add'))
+    return overtaken(`is ${state} already`);
+  if (open && open.proposalId !== proposal.id)
+    return overtaken(`is now in proposal ${open.proposalId}`);
+  if (change.action !== 'retire') return [];
+  if (history.retired) return overtaken('is retired already');
+  const isLatest = history.entries.findLast(isPublished)?.version === change.version;
+  return isLatest
+    ? []
+    : overtaken('is no longer the latest version', 'Propose to retire it again.');
 }

@@ -5,6 +5,7 @@ import type { Proposal } from '../model/types.js';
 import type { LocalReview, ProposalQuery, Store } from '../model/ports.js';
 import type { ProposalDetails } from '../model/review-types.js';
 import type { ProposalDetailsLoader } from './proposal-details.js';
+import { NOTHING_SERVED, withholdReferences } from './served-changes.js';
 import {
   authorizeProposal,
   authorizeWithdrawal,
@@ -21,7 +22,7 @@ export interface ProposalWithActions extends ProposalDetails {
   actions: (Decision | 'withdraw')[];
 }
 
-const WITHHELD = { text: '', diff: '', additions: [] };
+const WITHHELD = { text: '', diff: '', additions: [], findings: [], served: NOTHING_SERVED };
 
 /** Proposals as their authors and reviewers see them. */
 export class Proposals {
@@ -49,6 +50,7 @@ export class Proposals {
     const { proposal } = details;
     const changes = details.changes.map((change) => ({
       ...change,
+      served: withholdReferences(change.served, (subject) => can(caller, 'read', subject)),
       ...(change.disabled && !can(caller, 'administer', change.subject) && WITHHELD),
       importers: change.importers.filter(({ subject }) => can(caller, 'read', subject)),
     }));

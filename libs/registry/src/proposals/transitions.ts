@@ -2,15 +2,24 @@ import { randomUUID } from 'node:crypto';
 import { authorizeUnnamed, can, type Caller, type Permission } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
 import { loadProposal, subjectsOf } from '../model/loading.js';
-import type { Actor, Change, Proposal, ProposalState, Version } from '../model/types.js';
+import type {
+  Actor,
+  Change,
+  Proposal,
+  ProposalState,
+  PullRequest,
+  Version,
+} from '../model/types.js';
 import type { Writer } from '../model/ports.js';
 import { indexByVersion, nameOf } from '../model/subject.js';
-import { proposedEvent, reviewedEvent } from './events.js';
+import { hasEvents, proposedEvent, reviewedEvent } from './events.js';
 
 export interface ProposalDraft {
   kind: Proposal['kind'];
   description: string | undefined;
   changes: Change[];
+  /** The pull request that a person has opened for it. */
+  pull?: PullRequest;
 }
 
 /** Locks a proposal's subjects, and those in `others`, and gives it as it then stands. */
@@ -24,7 +33,7 @@ export async function lockProposal(
 }
 
 export function newProposal(
-  { id, name, requestId }: Actor & Pick<Caller, 'requestId'>,
+  { id, name, owner, requestId }: Actor & Pick<Caller, 'requestId'>,
   draft: ProposalDraft,
 ): Omit<Proposal, 'id'> {
   return {
@@ -33,9 +42,9 @@ export function newProposal(
     state: 'open',
     title: titleOf(draft),
     description: draft.description?.trim() || null,
-    proposer: { id, name },
+    proposer: { id, name, ...(owner && { owner }) },
     requestId: requestId ?? null,
-    pull: null,
+    pull: draft.pull ?? null,
     approvers: [],
     decidedBy: null,
     commit: null,
@@ -57,7 +66,9 @@ export async function openProposal(
   const proposal = await writer.addProposal(newProposal(caller, draft));
   const versionOf = indexByVersion(versions);
   await writer.emit(
-    proposal.changes.map((c) => proposedEvent(proposal.id, c, versionOf(c)?.text ?? '')),
+    proposal.changes
+      .filter(hasEvents)
+      .map((c) => proposedEvent(proposal.id, c, versionOf(c)?.text ?? '')),
   );
   await auditProposal(writer, caller, null, proposal);
   return proposal;
@@ -94,7 +105,7 @@ export async function concludeProposal(
   };
   await writer.saveProposal(decided);
   const versionOf = indexByVersion(versions);
-  const events = proposal.changes.flatMap((change) => {
+  const events = proposal.changes.filter(hasEvents).flatMap((change) => {
     const version = versionOf(change);
     return version === undefined ? [] : [reviewedEvent(proposal.id, change.action, version)];
   });
@@ -105,7 +116,13 @@ export async function concludeProposal(
 
 export function mayWithdraw(caller: Caller, proposal: Proposal): boolean {
   const permission = isOwn(caller, proposal) ? 'propose' : 'administer';
-  return subjectsOf(proposal).every((subject) => can(caller, permission, subject));
+  return proposedSubjects(proposal).every((subject) => can(caller, permission, subject));
+}
+
+/** Without those of its followers, which may be another team's, unless it has only followers. */
+function proposedSubjects(proposal: Proposal): string[] {
+  const changes = proposal.changes.filter(({ follows }) => follows === undefined);
+  return subjectsOf(changes.length > 0 ? { changes } : proposal);
 }
 
 export function isOwn(caller: Caller, { proposer }: Proposal): boolean {
@@ -121,7 +138,12 @@ export function authorizeProposal(
 }
 
 export function authorizeWithdrawal(caller: Caller, proposal: Proposal): void {
-  authorizeProposal(caller, 'propose', proposal);
+  authorizeUnnamed(
+    caller,
+    'propose',
+    proposedSubjects(proposal),
+    `Proposal ${proposal.id} changes`,
+  );
   if (mayWithdraw(caller, proposal)) return;
   const whose = `Proposal ${proposal.id} is ${proposal.proposer.name}'s.`;
   throw new Refusal('forbidden', `${whose} Ask them or an admin to withdraw it.`);
@@ -175,6 +197,11 @@ async function checkQuota(writer: Writer, caller: Caller): Promise<void> {
 
 function titleOf({ kind, changes }: ProposalDraft): string {
   const [first] = changes;
+  const retired = changes.filter(({ action }) => action === 'retire').length;
+  const contracts = (count: number): string => `${count} ${count === 1 ? 'contract' : 'contracts'}`;
+  if (retired > 0 && changes.length === 1) return `Retire contract ${first?.subject}`;
+  if (retired > 0 && retired === changes.length) return `Retire ${contracts(retired)}`;
+  if (retired > 0) return `Add ${contracts(changes.length - retired)}, retire ${retired}`;
   if (kind === 'batch' || first === undefined) return `Add ${changes.length} contracts`;
   if (kind === 'delete-subject') return `Delete contract ${first.subject}`;
   return `${kind === 'add' ? 'Add' : 'Delete'} contract ${nameOf(first)}`;

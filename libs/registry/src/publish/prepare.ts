@@ -1,4 +1,5 @@
 import type { SchemaEngine } from '#libs/formats';
+import { waiversFor } from '../checks/grading.js';
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import type { Candidate } from '../compile/compiler.js';
 import { placeOf } from '../compile/import-resolution.js';
@@ -8,7 +9,14 @@ import { identify } from '../model/identity.js';
 import { contentOf, pendingRow } from '../model/rows.js';
 import type { Content, Reader } from '../model/ports.js';
 import { contextOf, indexByVersion } from '../model/subject.js';
-import type { Annotations, Contract, Reference, Version, VersionKey } from '../model/types.js';
+import type {
+  Annotations,
+  Change,
+  Contract,
+  Reference,
+  Version,
+  VersionKey,
+} from '../model/types.js';
 import { latestBelow, type VersionEntry, type VersionHistory } from '../model/version-history.js';
 import { annotationsFor, keepingEmpty, versionIn, withVersion } from '../policy/annotations.js';
 import type { RegistryState } from '../policy/policies.js';
@@ -18,9 +26,10 @@ import { isLintRule, needsSource } from '../policy/team-rules.js';
 declare const PREPARED: unique symbol;
 
 /** A new text, a stored version, or a stored version whose text a reviewer has changed. */
-export type VersionSource = { breakingReason?: string; waivers?: readonly string[] } & (
-  { candidate: Candidate; stored?: Contract } | { candidate?: undefined; stored: Contract }
-);
+export type VersionSource = Pick<Change, 'follows' | 'leavesBehind'> & {
+  breakingReason?: string;
+  waivers?: readonly string[];
+} & ({ candidate: Candidate; stored?: Contract } | { candidate?: undefined; stored: Contract });
 
 /** Only `VersionPreparer` makes one and the checks take nothing else, so no caller skips a step. */
 export interface PreparedVersion extends Pick<Candidate, 'schema' | 'lint' | 'roots'> {
@@ -35,7 +44,13 @@ export interface PreparedVersion extends Pick<Candidate, 'schema' | 'lint' | 'ro
   /** The versions that it may be compared with: those of its compatibility group. */
   peers: VersionEntry[];
   /** Its references to versions outside its own proposal. */
-  imports: (Reference & { place: Place; target: VersionEntry | undefined })[];
+  imports: (Reference & { place: Place; target: VersionEntry | undefined; isRetired: boolean })[];
+  /** Set on a follower. */
+  follows: VersionKey[] | undefined;
+  leavesBehind: string[];
+  /** As its submission has them. */
+  dependency?: boolean;
+  isAutomatic?: boolean;
   breakingReason: string | undefined;
   /** The breaks that are let through. */
   waivers: readonly string[] | 'all';
@@ -69,15 +84,16 @@ export class VersionPreparer {
           ...to,
           place: candidate ? placeOf(candidate.submission, to.name) : { path: row.path },
           target: state.histories.entry(to),
+          isRetired: state.histories.of(to.subject).retired,
         }));
       const { schema, lint, roots } =
         candidate ?? (await this.compiled(state.reader, stored, policy));
-      // A reason lets every break found now go to review, so it counts only where there is one.
-      const waivesAll = policy.review === 'required' && breakingReason !== undefined;
+      const { dependency, isAutomatic } = candidate?.submission ?? {};
       const version: Omit<PreparedVersion, typeof PREPARED> = {
         ...{ row, content, isStored: stored !== undefined, schema, lint, roots, imports },
         ...{ history, policy, peers: peersOf(history.entries, policy, row), breakingReason },
-        waivers: waivesAll ? 'all' : (source.waivers ?? []),
+        ...{ follows: followsOf(source, row), leavesBehind: source.leavesBehind ?? [] },
+        ...{ dependency, isAutomatic, waivers: waiversFor(policy, breakingReason, source.waivers) },
       };
       prepared.push(version as PreparedVersion);
     }
@@ -95,6 +111,18 @@ export class VersionPreparer {
     if (result?.ok) return { ...result, schema };
     return { schema, lint: stored.findings.filter(({ rule }) => isLintRule(rule)), roots: [] };
   }
+}
+
+/** A reviewer's edit of its text makes a follower an ordinary change. */
+function followsOf(
+  { candidate, stored, follows }: VersionSource,
+  row: Version,
+): VersionKey[] | undefined {
+  if (stored !== undefined) return row.text === stored.text ? follows : undefined;
+  const moved = row.references.filter(({ subject }) => candidate?.follows?.includes(subject));
+  return moved.length === 0
+    ? undefined
+    : moved.map(({ subject, version }) => ({ subject, version }));
 }
 
 function statedIn({ candidate, stored }: VersionSource): Contract | Submission {

@@ -1,73 +1,83 @@
 import type { Finding, SchemaEngine } from '#libs/formats';
-import { isBlockingBreak, type CheckedVersion } from '../checks/version-checks.js';
-import type { Candidate, Compiled } from '../compile/compiler.js';
-import { isSamePlan, planSubmission, subjectsInvolved, type Plan } from '../compile/plan.js';
-import {
-  InvalidSchemas,
-  readSubmissions,
-  type Submission,
-  type SubmissionInput,
-} from '../compile/submission.js';
-import { authorize, type Caller } from '../model/access.js';
+import { isBlockingBreak, type CheckedChanges } from '../checks/version-checks.js';
+import type { Candidate } from '../compile/compiler.js';
+import { isSamePlan, subjectsInvolved, underReview, type Plan } from '../compile/plan.js';
+import { Planner, type CompiledPlan } from '../compile/planner.js';
+import { InvalidSchemas, type Submission, type SubmissionInput } from '../compile/submission.js';
+import { authorize, can, type Caller } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
-import { error, passes } from '../model/findings.js';
+import { about, passes, warning } from '../model/findings.js';
 import type { Reader, Store, Writer } from '../model/ports.js';
+import { parseSubject } from '../model/subject.js';
 import type { Contract } from '../model/types.js';
 import type { CheckScope, VersionEntry } from '../model/version-history.js';
 import { requireWritable, type Policies } from '../policy/policies.js';
 import { withdrawProposal } from '../proposals/transitions.js';
+import type { Declarations } from '../tree/declarations.js';
+import {
+  findMissingFiles,
+  joinModule,
+  newToModule,
+  type MissingFiles,
+} from '../tree/missing-files.js';
+import { prepareRetirements, type Retirement } from '../tree/retirement.js';
+import type { TreeChanges } from '../tree/survey.js';
+import { reportOf, type BatchReport, type CheckReport, type DryRun } from './check-report.js';
 import type { Pipeline } from './pipeline.js';
 import type { PreparedVersion } from './prepare.js';
-import type { Committed } from './version-publisher.js';
+import { readRequest, type ProposalOptions } from './request.js';
+import { changesOf, type Committed } from './version-publisher.js';
 
 export interface Submitted extends Committed {
   /** The versions that already hold a submitted file. */
   unchanged: Contract[];
-}
-
-export interface CheckReport {
-  subject: string;
-  ok: boolean;
+  /** Warnings about files that are no part of the change. */
   findings: Finding[];
-  version: number | null;
-  semver: string | null;
-  unchanged: boolean;
 }
 
-export interface WriteOptions {
-  description?: string;
+export interface WriteOptions extends ProposalOptions {
   /** Another rule for "it is there already" than that of equal texts. It runs under the lock. */
   findExisting?: (reader: Reader, version: PreparedVersion) => Promise<Contract | undefined>;
 }
 
+type Batch = CompiledPlan & { missing: MissingFiles };
+
+interface Prepared {
+  versions: PreparedVersion[];
+  retirements: Retirement[];
+  findings: Finding[];
+}
+
 const ATTEMPTS = 5;
 
-const IMPORT_FAILED = error({
-  rule: 'IMPORT_FAILED',
-  message: 'It was not checked, because a file that it imports has errors.',
-  fix: 'Mend that file first.',
-});
-
-/** Takes new texts through the pipeline, for both APIs. */
+/** Takes new texts and retirements through the pipeline, for both APIs. */
 export class Submissions {
   /** How many files have had each verdict. */
   readonly verdicts = { passed: 0, incompatible: 0, refused: 0, invalid: 0 };
+  private readonly planner: Planner;
 
   constructor(
     private readonly store: Store,
     private readonly engine: SchemaEngine,
     private readonly policies: Policies,
     private readonly pipeline: Pipeline,
-  ) {}
+    private readonly declarations: Declarations,
+  ) {
+    this.planner = new Planner(engine, policies, pipeline.compiler);
+  }
 
   async submit(
     caller: Caller,
     inputs: readonly SubmissionInput[],
-    description?: string,
+    given: ProposalOptions | string = {},
   ): Promise<Submitted> {
-    const submissions = readSubmissions(this.engine, inputs);
+    const asked = typeof given === 'string' ? { description: given } : given;
+    const request = await readRequest(this.store.reader, this.engine, caller, inputs, asked);
+    const { submissions, options, findings } = request;
     for (const { subject } of submissions) authorize(caller, 'propose', subject);
-    return this.write(caller, submissions, { description });
+    for (const subject of options.retire ?? []) authorize(caller, 'propose', subject);
+    const submitted = await this.write(caller, submissions, options);
+    return { ...submitted, findings: [...findings, ...submitted.findings] };
   }
 
   async submitOne(
@@ -75,25 +85,37 @@ export class Submissions {
     input: SubmissionInput,
   ): Promise<{ contract: Contract; isNew: boolean }> {
     const { added, unchanged } = await this.submit(caller, [input]);
-    const [contract] = [...added, ...unchanged] as [Contract];
+    const own = parseSubject(input.subject);
+    const contract = [...added, ...unchanged].find(({ subject }) => subject === own) as Contract;
     return { contract, isNew: added.length > 0 };
   }
 
-  /** What `submit` would say, file by file and imports first. It stores nothing. */
+  /** What `submit` would say. It stores nothing. */
+  async checkAll(
+    caller: Caller,
+    inputs: readonly SubmissionInput[],
+    asked: ProposalOptions = {},
+  ): Promise<BatchReport> {
+    const request = await readRequest(this.store.reader, this.engine, caller, inputs, asked);
+    const { submissions, options, findings } = request;
+    const run = await this.dryRun(caller, submissions, scopeOf(options), undefined, options);
+    for (const { row, policy } of [...run.checked, ...run.retirements]) {
+      requireWritable(row.subject, policy);
+    }
+    return reportOf({ ...run, findings: [...findings, ...run.findings] });
+  }
+
+  /** For one file. The findings of the followers that it would need come with its own. */
+  async checkOne(caller: Caller, input: SubmissionInput): Promise<CheckReport> {
+    const all = await this.check(caller, [input]);
+    const own = all.find(({ subject }) => subject === parseSubject(input.subject)) as CheckReport;
+    const followers = all.filter((report) => report !== own);
+    const findings = [...own.findings, ...followers.flatMap((f) => about(f.subject, f.findings))];
+    return { ...own, findings, ok: passes(findings) };
+  }
+
   async check(caller: Caller, inputs: readonly SubmissionInput[]): Promise<CheckReport[]> {
-    const { plan, faults, checked } = await this.dryRun(
-      caller,
-      readSubmissions(this.engine, inputs),
-    );
-    for (const { row, policy } of checked) requireWritable(row.subject, policy);
-    const rows = new Map(checked.map(({ row }) => [row.subject, row]));
-    return plan.files.map(({ submission: { subject }, existing }) => {
-      const known = existing ?? rows.get(subject);
-      const found = faults.get(subject) ?? [];
-      const findings = known?.findings ?? (found.length > 0 ? found : [IMPORT_FAILED]);
-      const { version = null, semver = null } = known ?? {};
-      return { subject, ok: passes(findings), findings, version, semver, unchanged: !!existing };
-    });
+    return (await this.checkAll(caller, inputs)).contracts;
   }
 
   /**
@@ -105,19 +127,20 @@ export class Submissions {
     submissions: Submission[],
     options: WriteOptions,
   ): Promise<Submitted> {
-    const { store, policies } = this;
+    const { retire = [], module } = options;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const plan = await planSubmission(store.reader, policies, caller, submissions, 'compiling');
-      const { candidates, faults } = await this.compile(plan);
+      const batch = await this.compile(caller, submissions, options, 'compiling');
+      const { plan, candidates, faults, missing } = batch;
       if (faults.size > 0) throw new InvalidSchemas(faults);
-      if (candidates.length === 0 && plan.superseded.length === 0) {
-        return { proposal: null, added: [], unchanged: unchangedIn(plan) };
+      const work = [candidates, plan.superseded, retire, newToModule(plan, module)];
+      if (work.every(({ length }) => length === 0)) {
+        return { ...NOTHING, unchanged: unchangedIn(plan), findings: missing.findings };
       }
-      const submitted = await store.transaction(async (writer) => {
-        await writer.lock(subjectsInvolved(plan));
-        const current = await planSubmission(writer, policies, caller, submissions);
+      const submitted = await this.store.transaction(async (writer) => {
+        await writer.lock([...subjectsInvolved(plan), ...retire]);
+        const current = await batch.planAgain(writer);
         if (!isSamePlan(plan, current)) return undefined;
-        return this.carryOut(writer, caller, current, candidates, options);
+        return this.carryOut(writer, caller, { ...batch, plan: current }, options);
       });
       if (submitted !== undefined) return submitted;
     }
@@ -130,58 +153,115 @@ export class Submissions {
     submissions: Submission[],
     scope: CheckScope = 'open',
     peersOf = ({ peers }: PreparedVersion): VersionEntry[] => peers,
-  ): Promise<{ plan: Plan; faults: Compiled['faults']; checked: CheckedVersion[] }> {
+    options: ProposalOptions = {},
+  ): Promise<DryRun> {
     for (const { subject } of submissions) authorize(caller, 'read', subject);
+    for (const subject of options.retire ?? []) authorize(caller, 'read', subject);
     const { reader } = this.store;
-    const plan = await planSubmission(reader, this.policies, caller, submissions);
-    const { candidates, faults } = await this.compile(plan);
-    const prepared = await this.prepare(reader, plan, candidates);
-    const narrowed = prepared.map((version) => ({ ...version, peers: peersOf(version) }));
-    return { plan, faults, checked: await this.runChecks(reader, narrowed, scope) };
+    const batch = await this.compile(caller, submissions, options, 'checking');
+    const { plan, faults } = batch;
+    const prepared = await this.prepare(reader, batch, options);
+    const versions = prepared.versions.map((version) => ({ ...version, peers: peersOf(version) }));
+    // Whatever moves to a file that does not compile would seem to go nowhere.
+    const retiring = faults.size > 0 ? [] : prepared.retirements;
+    const changes = { versions, retirements: retiring, isPartial: faults.size > 0 };
+    const result = await this.runChecks(reader, caller, changes, scope);
+    const { versions: checked, retirements } = result;
+    const { findings } = prepared;
+    return { plan, faults, checked, retirements, changes: changesOf(result), findings };
   }
 
   private async carryOut(
     writer: Writer,
     caller: Caller,
-    plan: Plan,
-    candidates: Candidate[],
-    { description, findExisting }: WriteOptions,
+    batch: Batch,
+    options: WriteOptions,
   ): Promise<Submitted> {
+    const { plan, candidates } = batch;
+    const { description, findExisting, module, pull } = options;
     for (const proposal of plan.superseded) await withdrawProposal(writer, caller, proposal);
+    await joinModule(writer, caller, plan, module);
     const unchanged = unchangedIn(plan);
-    const prepared: PreparedVersion[] = [];
-    for (const version of await this.prepare(writer, plan, candidates)) {
+    const { findings, ...prepared } = await this.prepare(writer, batch, options);
+    const versions: PreparedVersion[] = [];
+    for (const version of prepared.versions) {
       const existing = await findExisting?.(writer, version);
-      if (existing === undefined) prepared.push(version);
+      if (existing === undefined) versions.push(version);
       else unchanged.push(existing);
     }
-    if (prepared.length === 0) return { proposal: null, added: [], unchanged };
-    const checked = await this.runChecks(writer, prepared, 'open');
+    if (versions.length + prepared.retirements.length === 0) {
+      return { ...NOTHING, unchanged, findings };
+    }
+    const checked = await this.runChecks(
+      writer,
+      caller,
+      { ...prepared, versions },
+      scopeOf(options),
+    );
     const why = describe(description, candidates);
-    return { ...(await this.pipeline.publisher.commit(writer, caller, checked, why)), unchanged };
+    const more = { retirements: checked.retirements, pull };
+    const committed = await this.pipeline.publisher.commit(
+      writer,
+      caller,
+      checked.versions,
+      why,
+      more,
+    );
+    return { ...committed, unchanged, findings };
   }
 
-  private async compile(plan: Plan): Promise<Compiled> {
-    const compiled = await this.pipeline.compiler.compile(this.store.reader, plan);
+  private async compile(
+    caller: Caller,
+    submissions: Submission[],
+    options: ProposalOptions,
+    purpose: 'compiling' | 'checking',
+  ): Promise<Batch> {
+    const { reader } = this.store;
+    const hasPull = options.pull !== undefined;
+    const compiled = await this.planner.compile(reader, caller, submissions, { purpose, hasPull });
     this.verdicts.invalid += compiled.faults.size;
-    return compiled;
+    const missing = await findMissingFiles(reader, this.declarations, caller, compiled, options);
+    return { ...compiled, missing };
   }
 
-  private prepare(reader: Reader, plan: Plan, candidates: Candidate[]): Promise<PreparedVersion[]> {
+  private async prepare(
+    reader: Reader,
+    { plan, candidates, missing }: Batch,
+    { retire = [], breakingReason, pull }: ProposalOptions,
+  ): Promise<Prepared> {
+    const state = retire.length === 0 ? undefined : await this.policies.stateOf(reader, retire);
+    const { retirements = [], awaited = [] } = state
+      ? await prepareRetirements(
+          {
+            reader,
+            histories: state.histories.without(plan.superseded.map(({ id }) => id)),
+            policyOf: pull ? underReview(state.policyOf) : state.policyOf,
+          },
+          retire,
+          breakingReason,
+        )
+      : {};
     const sources = candidates.map((candidate) => ({
       candidate,
       breakingReason: candidate.submission.breakingReason,
+      leavesBehind: [
+        ...(missing.leftBehind.get(candidate.submission.subject) ?? []),
+        ...awaited.map(({ subject }) => subject),
+      ],
     }));
-    return this.pipeline.preparer.prepare({ ...plan, reader }, sources);
+    const versions = await this.pipeline.preparer.prepare({ ...plan, reader }, sources);
+    return { versions, retirements, findings: [...missing.findings, ...awaited.map(underWay)] };
   }
 
   private async runChecks(
     reader: Reader,
-    versions: PreparedVersion[],
+    caller: Caller,
+    changes: Omit<TreeChanges, 'mayName'>,
     scope: CheckScope,
-  ): Promise<CheckedVersion[]> {
-    const checked = await this.pipeline.checks.check(reader, versions, scope);
-    for (const { row } of checked) {
+  ): Promise<CheckedChanges> {
+    const mayName = ({ subject }: { subject: string }): boolean => can(caller, 'read', subject);
+    const checked = await this.pipeline.checks.checkAll(reader, { ...changes, mayName }, scope);
+    for (const { row } of checked.versions) {
       const refusal = row.findings.some(isBlockingBreak) ? 'incompatible' : 'refused';
       this.verdicts[passes(row.findings) ? 'passed' : refusal] += 1;
     }
@@ -189,8 +269,19 @@ export class Submissions {
   }
 }
 
+const NOTHING: Committed = { proposal: null, changes: [], added: [] };
+
+function scopeOf({ pull }: ProposalOptions): CheckScope {
+  return pull === undefined ? 'open' : 'published';
+}
+
 function unchangedIn({ files }: Plan): Contract[] {
-  return files.flatMap(({ existing }) => existing ?? []);
+  return files.flatMap(({ existing, submission }) => (!submission.isAutomatic && existing) || []);
+}
+
+function underWay({ subject, path, open }: VersionEntry): Finding {
+  const message = `Proposal ${open?.proposalId} retires "${path}" already, once it is merged.`;
+  return { ...warning({ rule: 'RETIREMENT_PENDING', path, message }), subject };
 }
 
 function describe(overall: string | undefined, candidates: Candidate[]): string {

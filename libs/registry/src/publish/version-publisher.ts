@@ -1,18 +1,25 @@
-import { ChecksFailed, rowsOf, type CheckedVersion } from '../checks/version-checks.js';
+import {
+  ChecksFailed,
+  rowsOf,
+  type CheckedChanges,
+  type CheckedVersion,
+} from '../checks/version-checks.js';
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import { authorize, type Caller } from '../model/access.js';
 import { passes } from '../model/findings.js';
 import { groupBy } from '../model/group-by.js';
 import type { NewVersion, Writer } from '../model/ports.js';
 import { contextOf } from '../model/subject.js';
-import type { Change, Contract, Proposal, Version } from '../model/types.js';
+import type { Change, Contract, Proposal, PullRequest, Version } from '../model/types.js';
 import { requireWritable } from '../policy/policies.js';
 import { recordUnreviewed } from '../proposals/events.js';
 import { openProposal } from '../proposals/transitions.js';
+import type { CheckedRetirement } from '../tree/retirement.js';
 
 export interface Committed {
   /** Null where no review was needed, so that the contracts are published already. */
   proposal: Proposal | null;
+  changes: Change[];
   added: Contract[];
 }
 
@@ -26,23 +33,32 @@ export class VersionPublisher {
     caller: Caller,
     versions: CheckedVersion[],
     description: string | undefined,
+    { retirements = [], pull }: { retirements?: CheckedRetirement[]; pull?: PullRequest } = {},
   ): Promise<Committed> {
-    for (const { row, policy } of versions) {
+    const all = [...versions.filter(({ isAutomatic }) => !isAutomatic), ...retirements];
+    for (const { row, policy } of all) {
       authorize(caller, 'propose', row.subject);
       requireWritable(row.subject, policy);
     }
-    const failed = versions.filter(({ row }) => !passes(row.findings));
-    if (failed.length > 0) throw new ChecksFailed(failed);
-    if (versions.every(({ policy }) => policy.review === 'none')) {
+    const fails = ({ row }: { row: Version }): boolean => !passes(row.findings);
+    if (versions.some(fails) || retirements.some(fails)) {
+      throw new ChecksFailed(versions.filter(fails), retirements.filter(fails));
+    }
+    const changes = changesOf({ versions, retirements });
+    if ([...versions, ...retirements].every(({ policy }) => policy.review === 'none')) {
       const published = await this.publish(writer, versions);
       await recordUnreviewed(writer, caller, 'add', published);
-      return { proposal: null, added: published.map((row) => ({ ...row, proposal: null })) };
+      const retired = retirements.map(({ row }) => row);
+      await writer.retire(retired, new Date());
+      await recordUnreviewed(writer, caller, 'retire', retired);
+      const added = published.map((row) => ({ ...row, proposal: null }));
+      return { proposal: null, changes, added };
     }
-    const kind = versions.length === 1 ? 'add' : 'batch';
-    const draft = { kind, description, changes: versions.map(changeOf) } as const;
+    const kind = changes.length === 1 && retirements.length === 0 ? 'add' : 'batch';
+    const draft = { kind, description, changes, pull } as const;
     const proposal = await openProposal(writer, caller, draft, rowsOf(versions));
     const pending = await this.storePending(writer, versions, proposal.id);
-    return { proposal, added: pending.map((row) => ({ ...row, proposal })) };
+    return { proposal, changes, added: pending.map((row) => ({ ...row, proposal })) };
   }
 
   /** A version that would be undeleted stays as it is until the merge. */
@@ -91,12 +107,28 @@ export class VersionPublisher {
   }
 }
 
-export function changeOf({ row, history, breakingReason, waived }: CheckedVersion): Change {
+export function changesOf({ versions, retirements }: CheckedChanges): Change[] {
+  return [...versions.map(changeOf), ...retirements.map((each) => changeFor('retire', each))];
+}
+
+export function changeOf(version: CheckedVersion): Change {
+  const { follows, leavesBehind } = version;
+  return {
+    ...changeFor('add', version),
+    ...(follows && { follows }),
+    ...(leavesBehind.length > 0 && { leavesBehind }),
+  };
+}
+
+function changeFor(
+  action: Change['action'],
+  { row, history, breakingReason, waived }: CheckedVersion | CheckedRetirement,
+): Change {
   const { subject, version, schemaType, findings } = row;
   // A reason for a change that breaks nothing would mark it falsely.
   const isBreaking = findings.some(({ breaks }) => breaks.length > 0);
   return {
-    action: 'add',
+    action,
     subject,
     version,
     caseCollisionIndex: history.caseCollisionIndex,

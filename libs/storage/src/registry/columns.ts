@@ -8,9 +8,15 @@ export const REFERENCES = `coalesce((
   FROM version_references r WHERE (r.subject, r.version) = (v.subject, v.version)
 ), '[]') AS "references"`;
 
+/** Of the row of `subjects` that is called `s`. */
+export const IS_RETIRED = `(s.retired_version IS NOT NULL AND NOT EXISTS (
+  SELECT FROM versions newer
+  WHERE newer.subject = s.name AND newer.version > s.retired_version AND newer.state = 'published'))`;
+
 export const SUMMARY = `v.subject, v.version, v.state, v.semver, v.schema_id AS id,
   v.schema_type AS "schemaType", v.path, ${REFERENCES}, v.findings, v.proposal_id AS "proposalId",
-  v.deprecation, v.disabled, v.created_at AS "createdAt", v.published_at AS "publishedAt"`;
+  v.deprecation, v.disabled, v.created_at AS "createdAt", v.published_at AS "publishedAt",
+  (SELECT s.retired_at FROM subjects s WHERE s.name = v.subject AND ${IS_RETIRED}) AS "retiredAt"`;
 
 export const VERSION = `${SUMMARY}, v.text, v.digest, v.canonical, v.fingerprint, v.identity,
   v.guid, v.metadata, v.rule_set AS "ruleSet"`;

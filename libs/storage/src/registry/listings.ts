@@ -1,4 +1,5 @@
 import type { CatalogueQuery, CatalogueRow, SubjectQuery } from '#libs/registry';
+import { IS_RETIRED } from './columns.js';
 import { escapeLike, select, type Parameters, type Sql } from './sql.js';
 
 const MATCHES_SHOWN = 5;
@@ -29,6 +30,7 @@ export function searchCatalogue(sql: Sql, query: CatalogueQuery): Promise<Catalo
     // The "C" collation of names would fold only ASCII letters.
     return `SELECT s.name AS subject, s.context, v.version, v.is_latest AS "isLatest", v.path, v.semver,
               v.schema_type AS "schemaType", v.schema_id AS id, v.deprecation IS NOT NULL AS deprecated,
+              ${IS_RETIRED} AS retired,
               ARRAY(SELECT DISTINCT proposal_id FROM changes c
                     WHERE c.open AND c.subject = s.name ORDER BY 1) AS "openProposals",
               ARRAY(SELECT symbol FROM string_to_table(v.symbols, E'\\n') AS symbol

@@ -1,7 +1,11 @@
 import type {
   CatalogueQuery,
   CatalogueRow,
+  ClaimQuery,
+  Claims,
   Contract,
+  LinkedFile,
+  TreeFile,
   VersionEntry,
   HistoryEntry,
   Importer,
@@ -18,9 +22,18 @@ import type {
   VersionHistory,
   VersionKey,
 } from '#libs/registry';
-import { OPEN_CHANGE, proposalLink, PULL, REFERENCES, SUMMARY, VERSION } from './columns.js';
+import {
+  IS_RETIRED,
+  OPEN_CHANGE,
+  proposalLink,
+  PULL,
+  REFERENCES,
+  SUMMARY,
+  VERSION,
+} from './columns.js';
 import { listSubjects, searchCatalogue } from './listings.js';
 import { select, type Sql } from './sql.js';
+import * as tree from './tree-queries.js';
 
 /** Where the abridged history of the subject `s` begins. */
 const FIRST_CURRENT = `least(
@@ -39,9 +52,10 @@ export class PostgresReader implements Reader {
     // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
     const rows = await this.sql.query<Row>(
       `SELECT s.name AS subject, s.namesake AS "caseCollisionIndex", s.last_version AS "lastVersion", v.version, v.state,
-         v.semver, v.digest, v.disabled, v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
+         s.retired, s.module, v.semver, v.digest, v.fingerprint, v.disabled, v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
          CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
-       FROM (SELECT s.*, CASE WHEN s.name = ANY($2) THEN ${FIRST_CURRENT} ELSE 0 END AS first
+       FROM (SELECT s.*, ${IS_RETIRED} AS retired,
+               CASE WHEN s.name = ANY($2) THEN ${FIRST_CURRENT} ELSE 0 END AS first
              FROM subjects s WHERE s.name = ANY($1) OFFSET 0) s
        LEFT JOIN versions v ON v.subject = s.name AND v.version >= s.first ${OPEN_CHANGE}
        ORDER BY v.version`,
@@ -49,11 +63,13 @@ export class PostgresReader implements Reader {
     );
     const found = new Map<string, VersionHistory>();
     for (const row of rows) {
-      const { subject, caseCollisionIndex, lastVersion } = row;
+      const { subject, caseCollisionIndex, lastVersion, retired, module } = row;
       const history = found.get(subject) ?? {
         subject,
         caseCollisionIndex,
         lastVersion,
+        retired,
+        module,
         entries: [],
       };
       found.set(subject, history);
@@ -61,7 +77,14 @@ export class PostgresReader implements Reader {
     }
     return subjects.map(
       (subject) =>
-        found.get(subject) ?? { subject, caseCollisionIndex: 0, lastVersion: 0, entries: [] },
+        found.get(subject) ?? {
+          subject,
+          caseCollisionIndex: 0,
+          lastVersion: 0,
+          retired: false,
+          module: null,
+          entries: [],
+        },
     );
   }
 
@@ -114,15 +137,23 @@ export class PostgresReader implements Reader {
   }
 
   versionsAtPath(paths: readonly PathQuery[]): Promise<VersionAtPath[]> {
-    return this.sql.query(
-      `SELECT v.context, v.path, v.schema_type AS "schemaType", v.subject, v.state,
-         max(v.version) AS version
-       FROM unnest($1::text[], $2::text[], $3::text[]) AS wanted (context, path, schema_type)
-       JOIN versions v USING (context, path, schema_type)
-       WHERE v.state IN ('published', 'pending') AND NOT v.disabled
-       GROUP BY 1, 2, 3, 4, 5 ORDER BY v.subject`,
-      [paths.map((p) => p.context), paths.map((p) => p.path), paths.map((p) => p.schemaType)],
-    );
+    return tree.versionsAtPath(this.sql, paths);
+  }
+
+  claims(query: ClaimQuery): Promise<Claims> {
+    return tree.claims(this.sql, query);
+  }
+
+  treeFiles(subjects: readonly string[]): Promise<LinkedFile[]> {
+    return tree.treeFiles(this.sql, subjects);
+  }
+
+  treeImporters(subjects: readonly string[]): Promise<string[]> {
+    return tree.treeImporters(this.sql, subjects);
+  }
+
+  moduleFiles(module: string, contexts: readonly string[]): Promise<TreeFile[]> {
+    return tree.moduleFiles(this.sql, module, contexts);
   }
 
   async importers(
@@ -160,7 +191,7 @@ export class PostgresReader implements Reader {
   publishedFiles({ after, limit }: Page<VersionKey>): Promise<PublishedFile[]> {
     return this.sql.query(
       `SELECT v.subject, v.version, v.schema_type AS "schemaType", v.text,
-         v.proposal_id AS "proposalId", s.namesake AS "caseCollisionIndex"
+         v.proposal_id AS "proposalId", s.namesake AS "caseCollisionIndex", ${IS_RETIRED} AS retired
        FROM versions v JOIN subjects s ON s.name = v.subject
        WHERE v.state = 'published' AND (v.subject, v.version) > ($1, $2)
        ORDER BY v.subject, v.version LIMIT $3`,
@@ -168,20 +199,21 @@ export class PostgresReader implements Reader {
     );
   }
 
-  proposals(query: ProposalQuery): Promise<Proposal[]> {
+  async proposals(query: ProposalQuery): Promise<Proposal[]> {
     const { reach = 'everything', ids, state, subjects, pullNumber, newestFirst, after } = query;
     const changes = 'changes c JOIN subjects s ON s.name = c.subject WHERE c.proposal_id = p.id';
-    return select(
+    const rows = await select<Proposal>(
       this.sql,
       ($) => `SELECT p.id, p.uuid, p.state, p.kind, p.title, p.description,
-                json_build_object('id', p.proposer_id, 'name', p.proposer_name) AS proposer,
+                json_build_object('id', p.proposer_id, 'name', p.proposer_name, 'owner', p.proposer_owner) AS proposer,
                 p.request_id AS "requestId", ${PULL} AS pull, p.approvers,
                 p.decided_by AS "decidedBy", p.commit, p.findings, p.last_error AS "lastError",
                 p.created_at AS "createdAt", p.decided_at AS "decidedAt",
                 (SELECT coalesce(json_agg(json_build_object(
                    'action', c.action, 'subject', c.subject, 'version', c.version,
                    'caseCollisionIndex', s.namesake, 'schemaType', c.schema_type, 'findings', c.findings,
-                   'breakingReason', c.breaking_reason, 'waivers', c.waivers) ORDER BY c.position), '[]')
+                   'breakingReason', c.breaking_reason, 'waivers', c.waivers,
+                   'follows', c.follows, 'leavesBehind', c.leaves_behind) ORDER BY c.position), '[]')
                  FROM ${changes}) AS changes
               FROM proposals p
               WHERE ${$.when(ids, 'integer[]', (list) => `p.id = ANY(${list})`)}
@@ -192,6 +224,7 @@ export class PostgresReader implements Reader {
                 AND ${reach === 'everything' ? 'true' : `NOT EXISTS (SELECT FROM ${changes} AND NOT ${$.within(reach, 's')})`}
               ORDER BY p.id ${newestFirst ? 'DESC' : ''} ${$.limit(query.limit)}`,
     );
+    return rows.map(withoutUnset);
   }
 
   async policyRecords(scopes: readonly string[]): Promise<Map<string, PolicyRecord>> {
@@ -201,4 +234,21 @@ export class PostgresReader implements Reader {
     );
     return new Map(rows.map(({ scope, record }) => [scope, record]));
   }
+}
+
+/** The optional members are absent, not null, where they are not set. */
+function withoutUnset({
+  proposer: { owner, ...proposer },
+  changes,
+  ...proposal
+}: Proposal): Proposal {
+  return {
+    ...proposal,
+    proposer: { ...proposer, ...(owner && { owner }) },
+    changes: changes.map(({ follows, leavesBehind, ...change }) => ({
+      ...change,
+      ...(follows && { follows }),
+      ...(leavesBehind && { leavesBehind }),
+    })),
+  };
 }

@@ -1,4 +1,4 @@
-import type { EntityTarget, ObjectLiteral } from 'typeorm';
+import { In, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import {
   CacheTag,
   contextOf,
@@ -15,9 +15,11 @@ import {
   type Writer,
 } from '#libs/registry';
 import type { Transaction } from '../database/index.js';
+import { requestProposalTasks } from '../reader/task-queue.js';
 import { PostgresReader } from './postgres-reader.js';
 import { ChangeEntity, ProposalEntity } from './proposal.entity.js';
 import { changeRows, contentRow, proposalRow, referenceRows, versionRow } from './rows.js';
+import { SubjectEntity } from './subject.entity.js';
 import { ReferenceEntity, VersionEntity } from './version.entity.js';
 
 /** A statement takes at most 65,535 values. */
@@ -54,6 +56,29 @@ export class PostgresWriter extends PostgresReader implements Writer {
       );
       locked = rows.length;
     }
+  }
+
+  /** An importer that came while the locks were awaited shows in the next round. */
+  override async treeImporters(subjects: readonly string[]): Promise<string[]> {
+    const locked = new Set<string>();
+    for (;;) {
+      const importers = await super.treeImporters(subjects);
+      if (importers.every((subject) => locked.has(subject))) return importers;
+      await this.lock(importers);
+      for (const subject of importers) locked.add(subject);
+    }
+  }
+
+  async retire(keys: readonly VersionKey[], retiredAt: Date): Promise<void> {
+    for (const { subject, version: retiredVersion } of keys) {
+      await this.tx.manager.update(SubjectEntity, { name: subject }, { retiredVersion, retiredAt });
+      this.tx.announce(CacheTag.subject(subject));
+      this.tx.announce(CacheTag.published);
+    }
+  }
+
+  async setModule(subjects: readonly string[], module: string): Promise<void> {
+    await this.tx.manager.update(SubjectEntity, { name: In(subjects) }, { module });
   }
 
   async addVersions(versions: readonly NewVersion[]): Promise<void> {
@@ -145,7 +170,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
     const { identifiers } = await this.tx.manager.insert(ProposalEntity, proposalRow(draft));
     const proposal = { ...draft, id: (identifiers[0] as Pick<Proposal, 'id'>).id };
     await this.insert(ChangeEntity, changeRows(proposal));
-    this.touchProposal(proposal);
+    await this.touchProposal(proposal);
     return proposal;
   }
 
@@ -158,7 +183,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
          AND (c.open <> $2 OR c.findings::text <> saved.findings)`,
       [id, values.state === 'open', values.changes.map(({ findings }) => JSON.stringify(findings))],
     );
-    this.touchProposal(values);
+    await this.touchProposal({ id, ...values });
   }
 
   async countOpenProposals({ id }: Actor): Promise<number> {
@@ -188,6 +213,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async emit(events: readonly ContractEvent[]): Promise<void> {
+    if (events.length === 0) return;
     await this.tx.query('INSERT INTO outbox (event) SELECT unnest($1::text[])::json', [
       events.map((event) => JSON.stringify(event)),
     ]);
@@ -223,8 +249,11 @@ export class PostgresWriter extends PostgresReader implements Writer {
     }
   }
 
-  private touchProposal({ changes }: Pick<Proposal, 'changes'>): void {
+  private async touchProposal({ id, changes }: Proposal): Promise<void> {
     for (const { subject } of changes) this.tx.announce(CacheTag.subject(subject));
+    // A retirement has no event that would bring the reader to it.
+    const retired = changes.flatMap(({ action, subject }) => (action === 'retire' ? subject : []));
+    if (retired.length > 0) await requestProposalTasks(this.tx, id, retired);
   }
 
   private async lockName(name: string): Promise<void> {

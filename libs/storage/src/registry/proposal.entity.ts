@@ -10,6 +10,7 @@ export class ProposalEntity {
   @Column('text', { nullable: true }) description!: string | null;
   @Column('text', { name: 'proposer_id', nullable: true }) proposerId!: string | null;
   @Column('text', { name: 'proposer_name' }) proposerName!: string;
+  @Column('text', { name: 'proposer_owner', nullable: true }) proposerOwner!: string | null;
   @Column('text', { name: 'request_id', nullable: true }) requestId!: string | null;
   @Column('integer', { name: 'pull_number', nullable: true }) pullNumber!: number | null;
   @Column('text', { name: 'pull_url', nullable: true }) pullUrl!: string | null;
@@ -35,4 +36,6 @@ export class ChangeEntity {
   @Column('json') findings!: object;
   @Column('text', { name: 'breaking_reason', nullable: true }) breakingReason!: string | null;
   @Column('json') waivers!: object;
+  @Column('json', { nullable: true }) follows!: object | null;
+  @Column('json', { name: 'leaves_behind', nullable: true }) leavesBehind!: object | null;
 }

@@ -40,6 +40,7 @@ export function proposalRow(proposal: Omit<Proposal, 'id'>): Omit<ProposalEntity
     ...columns,
     proposerId: proposer.id,
     proposerName: proposer.name,
+    proposerOwner: proposer.owner ?? null,
     pullNumber: pull?.number ?? null,
     pullUrl: pull?.url ?? null,
     pullBranch: pull?.branch ?? null,
@@ -49,6 +50,8 @@ export function proposalRow(proposal: Omit<Proposal, 'id'>): Omit<ProposalEntity
 export function changeRows({ id, state, changes }: Proposal): ChangeEntity[] {
   return changes.map(({ caseCollisionIndex, ...change }, position) => ({
     ...change,
+    follows: change.follows ?? null,
+    leavesBehind: change.leavesBehind ?? null,
     proposalId: id,
     position,
     open: state === 'open',

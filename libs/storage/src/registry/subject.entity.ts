@@ -10,4 +10,7 @@ export class SubjectEntity {
   @Column('integer', { name: 'namesake' }) caseCollisionIndex!: number;
   /** How many of its versions were deleted for good. */
   @Column('integer') erased!: number;
+  @Column('text', { nullable: true }) module!: string | null;
+  @Column('integer', { name: 'retired_version', nullable: true }) retiredVersion!: number | null;
+  @Column('timestamptz', { name: 'retired_at', nullable: true }) retiredAt!: Date | null;
 }

@@ -1,0 +1,84 @@
+import type { SchemaEngine } from '#libs/formats';
+import type { Caller } from '../model/access.js';
+import { LIMITS } from '../model/limits.js';
+import type { Reader } from '../model/ports.js';
+import type { Policies } from '../policy/policies.js';
+import type { Compiled, Compiler } from './compiler.js';
+import { resolveConflicts } from './followers.js';
+import { VERSION_CONFLICT } from './import-closure.js';
+import { NO_PINS, type Pins } from './pins.js';
+import { planSubmission, type Plan, type PlanOptions } from './plan.js';
+import { readSubmissions, type Submission } from './submission.js';
+
+export interface CompiledPlan extends Compiled {
+  plan: Plan;
+  /** The same batch, with the same choices, as another reader sees it. */
+  planAgain: (reader: Reader) => Promise<Plan>;
+}
+
+/** Plans and compiles a batch, again where compiling shows that its imports need other versions. */
+export class Planner {
+  constructor(
+    private readonly engine: SchemaEngine,
+    private readonly policies: Policies,
+    private readonly compiler: Compiler,
+  ) {}
+
+  async compile(
+    reader: Reader,
+    caller: Caller,
+    sent: readonly Submission[],
+    options: Omit<PlanOptions, 'pins'>,
+  ): Promise<CompiledPlan> {
+    const { engine, policies, compiler } = this;
+    const submissions = [...sent];
+    let pins = NO_PINS;
+    // Each round adds a meaning, a pin or a follower, and takes none back.
+    for (;;) {
+      const plan = await planSubmission(reader, policies, caller, submissions, {
+        ...options,
+        pins,
+      });
+      const compiled = await compiler.compile(reader, plan);
+      const meanings = new Map([...pins.meanings, ...unchangedMeanings(plan, compiled)]);
+      if (meanings.size > pins.meanings.size) {
+        pins = { ...pins, meanings };
+        continue;
+      }
+      // A Kafka client states every version, and can be given no other.
+      const conflicted = plan.files.filter(
+        ({ submission: { subject, fromClient } }) =>
+          !fromClient &&
+          compiled.faults.get(subject)?.some(({ rule }) => rule === VERSION_CONFLICT),
+      );
+      const resolution =
+        conflicted.length > 0 && submissions.length <= LIMITS.proposalFiles
+          ? await resolveConflicts({ reader, policies, caller }, plan, conflicted, pins)
+          : undefined;
+      if (resolution === undefined) {
+        const again = { ...options, pins, purpose: 'checking' } as const;
+        return {
+          ...compiled,
+          plan,
+          planAgain: (other) => planSubmission(other, policies, caller, submissions, again),
+        };
+      }
+      pins = { ...pins, versions: resolution.versions };
+      const { breakingReason } = sent.find((file) => file.breakingReason) ?? {};
+      for (const follower of readSubmissions(engine, resolution.followers)) {
+        submissions.push({ ...follower, breakingReason, isAutomatic: true });
+      }
+    }
+  }
+}
+
+/** Of the changed files that others of the batch import, and that mean what they did before. */
+function unchangedMeanings(plan: Plan, { candidates }: Compiled): Pins['meanings'] {
+  const imported = new Set(plan.files.flatMap(({ links }) => links.map(({ subject }) => subject)));
+  const same = candidates.filter(
+    ({ submission: { subject }, schema }) =>
+      imported.has(subject) &&
+      plan.histories.of(subject).entries.some((e) => e.fingerprint === schema.fingerprint),
+  );
+  return new Map(same.map(({ submission, schema }) => [submission.subject, schema]));
+}

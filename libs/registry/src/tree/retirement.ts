@@ -1,0 +1,62 @@
+import { waiversFor, type Grades } from '../checks/grading.js';
+import { Refusal } from '../model/errors.js';
+import { loadContracts } from '../model/loading.js';
+import { LATEST } from '../model/selector.js';
+import { nameOf } from '../model/subject.js';
+import type { Contract } from '../model/types.js';
+import {
+  isLeaving,
+  isPublished,
+  type VersionEntry,
+  type VersionHistory,
+} from '../model/version-history.js';
+import type { RegistryState } from '../policy/policies.js';
+import type { Policy } from '../policy/policy.js';
+import { requireEntry } from '../reading/missing.js';
+
+/** A subject that is to leave the current tree. */
+export interface Retirement {
+  latest: VersionEntry;
+  row: Contract;
+  history: VersionHistory;
+  policy: Policy;
+  breakingReason: string | undefined;
+  /** The breaks that are let through. */
+  waivers: readonly string[] | 'all';
+}
+
+/** Its `row` holds the findings of the retirement, not those of the version. */
+export type CheckedRetirement = Retirement & Pick<Grades, 'waived'>;
+
+export interface Retiring {
+  retirements: Retirement[];
+  /** The latest versions of the subjects that an open proposal retires already. */
+  awaited: VersionEntry[];
+}
+
+/** A subject that is retired already needs nothing more, which makes a retry harmless. */
+export async function prepareRetirements(
+  { reader, histories, policyOf }: RegistryState,
+  subjects: readonly string[],
+  breakingReason: string | undefined,
+): Promise<Retiring> {
+  const entries: VersionEntry[] = [];
+  for (const history of subjects.map((subject) => histories.of(subject))) {
+    // A disabled version counts: if it lay above the retired one, the subject would not be retired.
+    const latest =
+      history.entries.findLast(isPublished) ?? (await requireEntry(reader, history, LATEST));
+    if (isLeaving(latest)) {
+      const message = `Proposal ${latest.open?.proposalId} would delete ${nameOf(latest)}.`;
+      throw new Refusal('wrong-state', `${message} Have it decided, or withdraw it.`);
+    }
+    if (!history.retired) entries.push(latest);
+  }
+  const free = entries.filter(({ open }) => open === null);
+  const contractOf = await loadContracts(reader, free);
+  const retirements = free.map((latest): Retirement => {
+    const [history, policy] = [histories.of(latest.subject), policyOf(latest.subject)];
+    const waivers = waiversFor(policy, breakingReason);
+    return { latest, row: contractOf(latest), history, policy, breakingReason, waivers };
+  });
+  return { retirements, awaited: entries.filter(({ open }) => open !== null) };
+}
