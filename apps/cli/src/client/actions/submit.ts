@@ -10,7 +10,8 @@ import {
 import { UsageError } from '../shell/failures.js';
 import { printFindings } from '../shell/findings.js';
 import type { Context } from '../shell/run.js';
-import { decode, readInput, shown, typeByContent, typeByExtension } from '../tree/read-file.js';
+import { decode, readInput, shown } from '../tree/read-file.js';
+import { asSubmitted, typeOfNamedFile } from '../tree/schema-files.js';
 import { inContext, parseReferences, withoutContext } from '../tree/subjects.js';
 import { exitStatusOf, follow } from './outcome.js';
 import { titleOf } from './reading.js';
@@ -41,7 +42,7 @@ export interface FileInput {
 
 export async function submit(context: Context, input: FileInput): Promise<number | void> {
   const { client, out } = context;
-  const { submission, locator, known } = await prepare(client, input);
+  const { submission, locator, known } = await prepare(context, input);
   let contract = await locating(locator, client.submit(submission));
   const { subject, version, semver, state, proposal } = contract;
   const isNew = !known.some((entry) => entry.version === version);
@@ -57,15 +58,16 @@ export async function submit(context: Context, input: FileInput): Promise<number
   return exitStatusOf(outcome, input.wait);
 }
 
-export async function checkFile({ client, out }: Context, input: FileInput): Promise<number> {
-  const { submission, locator } = await prepare(client, input);
+export async function checkFile(context: Context, input: FileInput): Promise<number> {
+  const { client, out } = context;
+  const { submission, locator } = await prepare(context, input);
   const result = located(await client.check(submission), locator);
   out.result(result, () => printVerdicts(out, [result]));
   return exitStatusOfCheck(result);
 }
 
 async function prepare(
-  client: ContractsClient,
+  { client, out }: Context,
   input: FileInput,
 ): Promise<{ submission: Submission; locator: Locator; known: HistoryEntry[] }> {
   const { file, description, supersedes, breakingReason, metadata, ruleSet } = input;
@@ -73,13 +75,14 @@ async function prepare(
   if (!input.subject) throw new UsageError('Name the contract with --subject.');
   const subject = inContext(input.subject, input.context);
   const bytes = await readInput(file);
-  const schemaType = input.type ?? typeOf(file, bytes);
+  const schemaType = input.type ?? typeOfNamedFile(file, bytes);
   const saved = decode(file === '-' ? '<stdin>' : shown(file), bytes, schemaType);
+  printFindings(out, saved.warnings ?? []);
   const known = await historyOf(client, subject);
   // Others import a contract by its path, so a new version keeps that of the last.
   const last = known.findLast(({ state }) => state === 'published' || state === 'pending');
   const path = input.path ?? last?.path ?? withoutContext(subject);
-  const source = { saved, edits: [], text: saved.text, schemaType, path, subject, references };
+  const source = { ...asSubmitted(saved), schemaType, path, subject, references };
   return {
     submission: {
       ...submissionOf(source, breakingReason),
@@ -91,12 +94,6 @@ async function prepare(
     locator: locatorFor([source], (version) => `add --supersedes ${version}`),
     known,
   };
-}
-
-function typeOf(file: string, bytes: Buffer): SchemaType {
-  const named = typeByExtension(file);
-  if (named === 'PROTOBUF' || named === 'AVRO') return named;
-  return typeByContent(bytes) ?? named ?? 'PROTOBUF';
 }
 
 function historyOf(client: ContractsClient, subject: string): Promise<HistoryEntry[]> {

@@ -1,10 +1,12 @@
 import path from 'node:path';
 import { Failure, UsageError } from '../shell/failures.js';
+import { printFindings } from '../shell/findings.js';
 import type { Output } from '../shell/output.js';
 import { readConfig, type TreeConfig, type TreeOptions } from './config.js';
 import { TreeLinker, type Linked } from './links.js';
 import { readPlainTree, type Unnamed } from './plain.js';
-import { shown, statOf, typeByExtension } from './read-file.js';
+import { shown, statOf } from './read-file.js';
+import { mayBeJsonSchema } from './schema-files.js';
 import { InvalidFiles, mapReportingAll, type Source } from './source.js';
 import { fillTemplate, inContext } from './subjects.js';
 import { isVersionsFile, readVersionedTree } from './versioned/layout.js';
@@ -36,6 +38,10 @@ export function loadTree(out: Output, dir: string, options: TreeOptions): Linked
       `${shown(dir)} holds no schemas. It is searched for ${wanted}.`,
     );
   }
+  printFindings(
+    out,
+    sources.flatMap(({ saved }) => saved.warnings ?? []),
+  );
   requireDistinct(sources, 'path', 'Move or exclude one of them.');
   requireDistinct(sources, 'subject', 'Change the subject template, or name one under "subjects".');
   if (options.type === undefined) warnOfUnusedSubjects(out, config, sources);
@@ -61,7 +67,7 @@ function requireDistinct(sources: Source[], member: 'path' | 'subject', fix: str
 function warnOfUnlisted(out: Output, root: string, files: string[], found: Unnamed[]): void {
   const listed = new Set(found.map(({ saved }) => saved.file));
   for (const file of files.map((relative) => shown(path.join(root, relative)))) {
-    if (listed.has(file) || typeByExtension(file) === 'JSON') continue;
+    if (listed.has(file) || mayBeJsonSchema(file)) continue;
     out.warn(`${file} is left out: no versions.json lists it.`);
   }
 }

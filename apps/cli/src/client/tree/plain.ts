@@ -1,9 +1,9 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { SchemaType } from '#libs/client';
 import { besideFile, importsOf, isCopyOfBuiltIn } from '#libs/formats';
 import { bufModulesIn, importPathOf } from './buf.js';
-import { isSmallEnough, readSaved, typeByContent, typeByExtension } from './read-file.js';
+import { readSaved, typeByExtension } from './read-file.js';
+import { asSubmitted, mayBeJsonSchema, typeOfFile } from './schema-files.js';
 import { mapReportingAll, type Source } from './source.js';
 import { placeholdersOf, type Placeholders } from './subjects.js';
 
@@ -25,12 +25,14 @@ export function readPlainTree(root: string, files: string[], only?: SchemaType):
     const saved = readSaved(file, schemaType);
     if (isCopyOfBuiltIn(importPath, saved.text)) return [];
     const placeholders = placeholdersOf(importPath);
-    return [{ saved, edits: [], text: saved.text, schemaType, path: importPath, placeholders }];
+    return [{ ...asSubmitted(saved), schemaType, path: importPath, placeholders }];
   }
 
-  const found = mapReportingAll(files, (file) => read(file, typeOf(path.join(root, file)))).flat();
+  const found = mapReportingAll(files, (file) =>
+    read(file, typeOfFile(path.join(root, file))),
+  ).flat();
   // A JSON file that does not look like a schema is one all the same once a schema refers to it.
-  const others = new Set(files.filter((file) => typeByExtension(file) === 'JSON'));
+  const others = new Set(files.filter(mayBeJsonSchema));
   for (const source of found) others.delete(source.path);
   for (const { schemaType, path: from, text } of found) {
     for (const { name } of schemaType === 'JSON' ? importsOf('JSON', text) : []) {
@@ -39,10 +41,4 @@ export function readPlainTree(root: string, files: string[], only?: SchemaType):
     }
   }
   return found;
-}
-
-function typeOf(file: string): SchemaType | undefined {
-  const type = typeByExtension(file);
-  if (type !== 'JSON' || /\.schema\.json$/i.test(file)) return type;
-  return isSmallEnough(file) ? typeByContent(fs.readFileSync(file)) : undefined;
 }

@@ -10,6 +10,8 @@ export interface SavedFile {
   /** As it is shown to the user. */
   file: string;
   text: string;
+  /** What was guessed in reading it. */
+  warnings?: LocatedFinding[];
 }
 
 /** A file as it will be submitted. */
