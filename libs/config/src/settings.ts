@@ -9,10 +9,10 @@ import { type Environment, SettingError } from './environment.js';
 import { type KafkaSettings, namesKafka, readKafkaSettings } from './kafka.js';
 import { namesPostgres, type PostgresSettings, readPostgresSettings } from './postgres.js';
 import { readReviewSettings, type ReviewSettings } from './review.js';
+import type { ServerRole } from './server-role.js';
 import { readWebSettings, type WebSettings } from './web.js';
 
-/** The command that runs. Only `serve` has embedded parts. */
-export type ServerRole = 'serve' | 'api' | 'reader';
+export type { ServerRole };
 
 export interface ListenAddress {
   host: string;
