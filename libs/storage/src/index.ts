@@ -8,3 +8,4 @@ export * from './operations/index.js';
 export * from './outbox/index.js';
 export * from './reader/index.js';
 export * from './registry/index.js';
+export * from './served-ids/index.js';

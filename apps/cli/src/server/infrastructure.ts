@@ -1,7 +1,16 @@
+import type { ApiParts } from '#apps/rest-api';
 import { type PostgresSettings, type Settings, usesDataFolder } from '#libs/config';
 import { type EventTransport, InProcessTransport, KafkaTransport } from '#libs/events';
 import type { Logger } from '#libs/logging';
-import { Database, EmbeddedPostgres, lockDataFolder } from '#libs/storage';
+import { type ConfluentStore, splitSubject } from '#libs/registry';
+import {
+  Database,
+  EmbeddedPostgres,
+  lockDataFolder,
+  PostgresConfluentStore,
+  ServedIds,
+  ServingStore,
+} from '#libs/storage';
 import type { Shutdown } from './shutdown.js';
 
 const POSTGRES_STOP_LIMIT_MS = 10_000;
@@ -23,6 +32,24 @@ export async function openDatabase(
   const database = await Database.open(address, logger);
   shutdown.add('database', () => database.close());
   return database;
+}
+
+/** The reader serves no ids, and so keeps none for an outage. */
+export async function openStore(
+  {
+    settings,
+    database,
+    engine,
+    logger,
+  }: Pick<ApiParts, 'settings' | 'database' | 'engine' | 'logger'>,
+  shutdown: Shutdown,
+): Promise<ConfluentStore> {
+  if (settings.role === 'reader') return new PostgresConfluentStore(database);
+  const served = new ServedIds(database, logger, {
+    hasBuiltInName: (subject) => engine.isBuiltIn('PROTOBUF', splitSubject(subject).name),
+  });
+  shutdown.add('served ids', await served.start());
+  return new ServingStore(database, served);
 }
 
 export function openTransport(

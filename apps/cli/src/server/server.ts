@@ -6,10 +6,10 @@ import { OutboxRelay } from '#libs/events';
 import { createSchemaEngine } from '#libs/formats';
 import type { Logger } from '#libs/logging';
 import { createRegistry } from '#libs/registry';
-import { PostgresOutbox, PostgresStore } from '#libs/storage';
+import { PostgresOutbox } from '#libs/storage';
 import type { StartedServer } from './banner.js';
 import { healthRoutes } from './health.js';
-import { claimDataFolder, openDatabase, openTransport } from './infrastructure.js';
+import { claimDataFolder, openDatabase, openStore, openTransport } from './infrastructure.js';
 import { checkAddress, hangUpOnceDrained, reachable } from './listening.js';
 import { metricsPlugin } from './metrics/index.js';
 import type { Shutdown } from './shutdown.js';
@@ -32,9 +32,9 @@ export async function startServer(
   const database = await openDatabase(settings, logger, shutdown);
   const engine = createSchemaEngine();
   shutdown.add('schema engine', () => engine.close());
-  const store = new PostgresStore(database);
+  const store = await openStore({ settings, database, engine, logger }, shutdown);
   const registry = createRegistry({ store, engine, defaults: settings.policy });
-  const parts = { settings, database, registry, logger };
+  const parts = { settings, database, store, registry, logger };
 
   const events = openTransport(settings, logger, shutdown);
   const reader = settings.role === 'api' ? undefined : await startReader({ ...parts, events });

@@ -1,0 +1,2 @@
+export * from './served-ids.js';
+export * from './serving-store.js';
