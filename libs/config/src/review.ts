@@ -6,7 +6,7 @@ import {
   readGitHub,
   type GitHubSettings,
 } from './github.js';
-import type { ServerRole } from './settings.js';
+import type { ServerRole } from './server-role.js';
 
 export type { GitHubCredentials, GitHubSettings } from './github.js';
 

@@ -5,7 +5,7 @@ import { Refusal } from '../model/errors.js';
 import type { Change, Contract, Proposal } from '../model/types.js';
 import type { Reader } from '../model/ports.js';
 import type { ReviewedFile } from '../model/review-types.js';
-import { indexByVersion, nameOf } from '../model/subject.js';
+import { indexByVersion, nameOf, withContext } from '../model/subject.js';
 import type { Candidate, Compiler } from '../compile/compiler.js';
 import { planAsNew } from '../compile/plan.js';
 import { readSubmissions, type SubmissionInput } from '../compile/submission.js';
@@ -60,8 +60,7 @@ export class ReviewedSourceReader {
       const { subject, version, schemaType, path } = contract;
       const references = contract.references.map((to) => ({
         name: to.name,
-        // Written in full, since a bare name would be taken for one in the importer's context.
-        subject: to.subject.startsWith(':.') ? to.subject : `:.:${to.subject}`,
+        subject: withContext(to.subject),
         version: versions.get(to.subject) === to.version ? undefined : to.version,
       }));
       return { subject, version, schema, schemaType, path, references };

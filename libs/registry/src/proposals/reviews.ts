@@ -5,7 +5,7 @@ import { findProposal, loadProposal, loadHistory, subjectsOf } from '../model/lo
 import type { Actor, Proposal, PullRequest, Version, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { PublishedFile, Store, Writer } from '../model/ports.js';
-import { proposedEvent } from './events.js';
+import { hasEvents, proposedEvent } from './events.js';
 import type { VersionPublisher } from '../publish/version-publisher.js';
 import { auditProposal, closeProposal, concludeProposal, lockProposal } from './transitions.js';
 import type {
@@ -50,8 +50,9 @@ export class Reviews {
     return this.store.reader.proposals({ ...filter, state: 'open' });
   }
 
-  async details(id: number): Promise<ProposalDetails> {
-    return this.detailsLoader.of(await loadProposal(this.store.reader, id));
+  /** With `files`, as a reviewer has edited it. */
+  async details(id: number, files?: readonly ReviewedFile[]): Promise<ProposalDetails> {
+    return this.detailsLoader.of(await loadProposal(this.store.reader, id), files);
   }
 
   async *published(): AsyncIterable<PublishedFile> {
@@ -106,6 +107,8 @@ export class Reviews {
       const leaving = changes.filter(({ change }) => change.action === 'delete');
       const deleted = leaving.map(({ row }): Version => ({ ...row, state: 'deleted' }));
       await writer.updateVersions(deleted, { state: 'deleted' });
+      const retired = proposal.changes.filter(({ action }) => action === 'retire');
+      await writer.retire(retired, now);
       const added = await this.publisher.publish(writer, additions, { proposalId: id, now });
       const versions = [...deleted, ...added];
       const checked = changes.map(({ change }) => change);
@@ -142,7 +145,8 @@ export class Reviews {
       }
       const reopened: Proposal = { ...proposal, state: 'open', decidedBy: null, decidedAt: null };
       await writer.saveProposal(reopened);
-      await writer.emit(changes.map((c) => proposedEvent(id, c.change, c.row.text)));
+      const announced = changes.filter(({ change }) => hasEvents(change));
+      await writer.emit(announced.map((c) => proposedEvent(id, c.change, c.row.text)));
       await auditProposal(writer, actor, proposal.state, reopened);
       await this.relabelPending(writer, reopened);
       return { ok: true, findings };
