@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import PQueue from 'p-queue';
 import { EngineBusyError } from '../engine.js';
 import type { Compilation, Draft } from '../types.js';
@@ -17,7 +16,8 @@ const RETRY_AFTER_SECONDS = 2;
 
 /** Large compiles have a lane of their own, so that they never hold up small ones. */
 export class CompileQueue {
-  private readonly small = new PQueue({ concurrency: Math.min(availableParallelism() * 2, 8) });
+  /** It has no bound, since the Protobuf compiler gathers and limits its own runs. */
+  private readonly small = new PQueue();
   private readonly large = new PQueue({ concurrency: 1 });
   private calls = 0;
   private characters = 0;

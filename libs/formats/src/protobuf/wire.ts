@@ -5,6 +5,7 @@ export const WIRE = { varint: 0, fixed64: 1, delimited: 2, group: 3, fixed32: 5 
 /** Field numbers of FileDescriptorProto. */
 export const FILE_FIELD = {
   name: 1,
+  package: 2,
   dependency: 3,
   messageType: 4,
   options: 8,

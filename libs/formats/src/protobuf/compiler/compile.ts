@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
+import PQueue from 'p-queue';
 import { refusal } from '../../text/refusal.js';
 import type { Compilation, Draft, Observation, Schema } from '../../types.js';
 import { compilationOf } from './compilation.js';
 import { errorsOf } from './errors.js';
 import { isCompiled } from './import-graph.js';
 import { runProtoc } from './protoc.js';
+import { SharedRuns } from './shared-runs.js';
 import { type Source, sourceOf } from './source.js';
 import { Workspace } from './workspace.js';
 
@@ -11,13 +14,30 @@ export const DEFAULT_TIME_LIMIT_MS = 60_000;
 /** protoc takes some hundred times a text's size in memory. */
 const MAX_CHARACTERS_IN_A_RUN = 2 * 1024 * 1024;
 
+const IMPORT_FAILED: Compilation = { ok: false, errors: [] };
+
+const sharedRuns = new SharedRuns();
+const turns = new PQueue({ concurrency: Math.min(availableParallelism() * 2, 8) });
+
 export async function compile(
   drafts: readonly Draft[],
   timeLimitMs = DEFAULT_TIME_LIMIT_MS,
 ): Promise<Compilation[]> {
-  const batch = new Batch(timeLimitMs);
-  await batch.compile(drafts);
-  return drafts.map((draft) => batch.results.get(draft) ?? { ok: false, errors: [] });
+  const [only] = drafts;
+  if (!only) return [];
+  if (drafts.length > 1 || only.imports.length > 0) return compileApart(drafts, timeLimitMs);
+  const alone = async (): Promise<Compilation> =>
+    (await compileApart(drafts, timeLimitMs))[0] ?? IMPORT_FAILED;
+  return [await sharedRuns.compile(only, alone)];
+}
+
+/** In runs of this call's own. Its time counts from when its turn comes. */
+function compileApart(drafts: readonly Draft[], timeLimitMs: number): Promise<Compilation[]> {
+  return turns.add(async () => {
+    const batch = new Batch(timeLimitMs);
+    await batch.compile(drafts);
+    return drafts.map((draft) => batch.results.get(draft) ?? IMPORT_FAILED);
+  });
 }
 
 /**
@@ -52,7 +72,7 @@ class Batch {
 
   private importsAFailure(draft: Draft): boolean {
     const failed = draft.imports.some(({ target }) => this.results.get(target)?.ok === false);
-    if (failed) this.results.set(draft, { ok: false, errors: [] });
+    if (failed) this.results.set(draft, IMPORT_FAILED);
     return failed;
   }
 

@@ -3,6 +3,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { promisify } from 'node:util';
+import PQueue from 'p-queue';
 import { joinDescriptorSet, splitDescriptorSet } from '../wire.js';
 import { ARGUMENTS_FILE, launch, statusAfter, type Ending } from './launcher.js';
 
@@ -26,6 +28,15 @@ interface Asset {
 }
 
 const REFUSALS = [1, statusAfter('SIGABRT'), statusAfter('SIGSEGV'), 'said-too-much'];
+const OUTPUT = 'out';
+const MAX_OPEN_FILES = 32;
+// These take less CPU time than their counterparts in fs.promises.
+const [writeFile, readFile, unlink] = [
+  promisify(fs.writeFile),
+  promisify(fs.readFile),
+  promisify(fs.unlink),
+] as const;
+let executable: string | undefined;
 const require = createRequire(import.meta.url);
 
 /** The binary itself: the package's wrapper is slow, and exits with 0 when protoc aborts. */
@@ -37,30 +48,42 @@ export function protocPath(): string {
   return path.join(path.dirname(require.resolve('protoc/package.json')), 'bin', asset.executable);
 }
 
-/** Files are handled at once: they are small, or this runs in a process of its own. */
 export async function runProtoc({
   sources,
   imported,
   timeLimitMs,
 }: ProtocInput): Promise<ProtocOutcome> {
-  const folder = fs.mkdtempSync(path.resolve(tmpdir(), 'contracts-protoc-'));
+  const files = new Map<string, string | Buffer>(sources);
+  const flags = ['-I.', `-o${OUTPUT}`, '--include_source_info', '--retain_options'];
+  if (imported.length > 0) {
+    // An import of this name would find the file, so it must be one that nobody can know.
+    const name = randomUUID();
+    files.set(name, joinDescriptorSet(imported));
+    flags.push(`--descriptor_set_in=${name}`);
+  }
+  files.set(ARGUMENTS_FILE, [...flags, ...sources.keys()].join('\n'));
+
+  const folder = await fs.promises.mkdtemp(path.resolve(tmpdir(), 'contracts-protoc-'));
+  const inFolder = (name: string): string => path.join(folder, name);
+  const limit = new PQueue({ concurrency: MAX_OPEN_FILES });
   try {
-    const files = new Map<string, string | Buffer>(sources);
-    const flags = ['-I.', '-oout', '--include_source_info', '--retain_options'];
-    if (imported.length > 0) {
-      // An import of this name would find the file, so it must be one that nobody can know.
-      const name = randomUUID();
-      files.set(name, joinDescriptorSet(imported));
-      flags.push(`--descriptor_set_in=${name}`);
-    }
-    files.set(ARGUMENTS_FILE, [...flags, ...sources.keys()].join('\n'));
-    for (const [name, content] of files) fs.writeFileSync(path.join(folder, name), content);
-    const ending = await launch({ program: protocPath(), folder, timeLimitMs });
+    await limit.addAll(
+      Array.from(
+        files,
+        ([name, content]) =>
+          () =>
+            writeFile(inFolder(name), content),
+      ),
+    );
+    const ending = await launch({ program: (executable ??= protocPath()), folder, timeLimitMs });
     if (ending.status !== 0) return failureOf(ending);
-    const descriptors = splitDescriptorSet(fs.readFileSync(path.join(folder, 'out')));
-    return { kind: 'compiled', descriptors };
+    return { kind: 'compiled', descriptors: splitDescriptorSet(await readFile(inFolder(OUTPUT))) };
   } finally {
-    fs.rmSync(folder, { recursive: true, force: true, maxRetries: 2 });
+    await limit.onIdle();
+    await Promise.allSettled([...files.keys(), OUTPUT].map((name) => unlink(inFolder(name))));
+    await fs.promises
+      .rmdir(folder)
+      .catch(() => fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 2 }));
   }
 }
 

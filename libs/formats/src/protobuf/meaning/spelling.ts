@@ -1,13 +1,9 @@
 import { sortedBy } from '../collections.js';
 import type { Options } from '../descriptor.js';
-import { parentOf, qualify } from '../syntax/names.js';
+import { parentOf, qualify, RESERVED_WORD } from '../syntax/names.js';
 import type { Option, Value } from '../syntax/tree.js';
 import { type Owner, type Setting, settingsOf } from './settings.js';
 import type { Symbols } from './symbols.js';
-
-/** Words that protoc would not read as the start of a type's name. */
-const RESERVED_WORD =
-  /^(double|float|bool|string|bytes|(u?int|sint|s?fixed)(32|64)|group|map|optional|required|repeated|message|enum|oneof|option|reserved|extend|extensions|stream|export|local)(\.|$)/;
 
 /** Writes names and options: for people, or in Confluent's normal form. */
 export class Spelling {

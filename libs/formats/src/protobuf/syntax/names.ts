@@ -1,3 +1,7 @@
+/** Words that protoc would not read as the start of a type's name. */
+export const RESERVED_WORD =
+  /^(double|float|bool|string|bytes|(u?int|sint|s?fixed)(32|64)|group|map|optional|required|repeated|message|enum|oneof|option|reserved|extend|extensions|stream|export|local)(\.|$)/;
+
 /** How protoc derives a JSON name, and the name of a map's entry. */
 export function camelCase(name: string): string {
   return name.replace(/_+(.?)/g, (_, letter: string) => letter.toUpperCase());
