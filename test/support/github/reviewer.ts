@@ -28,7 +28,7 @@ export interface Reviewer {
   /** Puts it in the merge queue, which merges it once the queue's commit has passed. */
   enqueue(number: number, options?: Actor): void;
   /** Merges the base into its branch, and gives the new head. */
-  updateBranch(number: number, options?: Actor): string;
+  updateBranch(number: number, options?: Actor & { message?: string }): string;
   comment(number: number, body: string, options?: Actor): void;
   close(number: number, options?: Actor): void;
   reopen(number: number, options?: Actor): void;
@@ -78,7 +78,8 @@ export function reviewerOf(repo: Repository, beforeChange: () => void): Reviewer
   return {
     merge: (number, options) => mergePull(changing(), pull(number), { by: REVIEWER, ...options }),
     enqueue: (number, { by = REVIEWER } = {}) => enqueue(changing(), pull(number), by),
-    updateBranch: (number, { by = REVIEWER } = {}) => updateBranch(changing(), pull(number), by),
+    updateBranch: (number, { by = REVIEWER, message } = {}) =>
+      updateBranch(changing(), pull(number), by, message),
     comment(number, body, { by = REVIEWER } = {}) {
       const comments = [...pull(number).comments, { ...actBy(by), body }];
       Object.assign(pull(number), { comments, updatedAt: timestamp() });

@@ -178,10 +178,15 @@ export function mergeInto(
 }
 
 /** The button "Update branch". Gives the new head. */
-export function updateBranch(repo: Repository, { base, branch }: Pull, by: string): string {
+export function updateBranch(
+  repo: Repository,
+  { base, branch }: Pull,
+  by: string,
+  text?: string,
+): string {
   const [other, message] = [
     found(repo.branches.get(base)),
-    `Merge branch '${base}' into ${branch}`,
+    text ?? `Merge branch '${base}' into ${branch}`,
   ];
   const sha = mergeInto(repo, { branch, other, message, by }, 422);
   if (!sha) throw new Refusal(422, 'There are no new commits on the base branch.');
