@@ -10,7 +10,7 @@ import {
 import { checkMerging, checkProtection } from './base-rules.js';
 import { checkFolderSize, checkPushRules, describeWriteBudget } from './limits.js';
 import { checkLedgerBranch, checkPullBranches } from './own-branches.js';
-import { failed, type Outcome, type SetUp } from './set-up.js';
+import { failed, warning, type Outcome, type SetUp } from './set-up.js';
 
 type Check = (setUp: SetUp) => Promise<Outcome[]> | Outcome[];
 
@@ -43,6 +43,10 @@ export async function diagnose(setUp: SetUp): Promise<Diagnosis[]> {
     } catch (error) {
       if (!(error instanceof HostError)) throw error;
       const { outage, retryAfterMs } = error.facts;
+      if (retryAfterMs !== undefined && !(part in PREREQUISITES)) {
+        diagnoses.push({ part, ...warning(error.message, 'Run this again then.') });
+        continue;
+      }
       const isUnreached = outage && retryAfterMs === undefined;
       const advice = isUnreached ? 'Check GITHUB_API_URL, HTTPS_PROXY and the network.' : undefined;
       diagnoses.push({ part, ...failed(error.message, advice) });
