@@ -65,7 +65,7 @@ export class SubjectResolver {
 
   /**
    * Clients name an imported Protobuf file's subject by its path. Under review, that name stands
-   * for the one contract with that path, unless it is a subject itself.
+   * for the contract that holds that path, unless it is a subject itself.
    */
   async ownerOfPath(caller: Caller, subject: string): Promise<string> {
     if (
@@ -81,8 +81,7 @@ export class SubjectResolver {
       ]);
       return all.filter(({ state }) => state === 'published');
     });
-    const [only, ...others] = versions.filter((found) => can(caller, 'read', found.subject));
-    return only === undefined || others.length > 0 ? subject : only.subject;
+    return versions.find((found) => can(caller, 'read', found.subject))?.subject ?? subject;
   }
 
   /** Whether the name stands for a built-in file, and not for a published copy of it. */

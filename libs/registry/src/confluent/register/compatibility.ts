@@ -15,6 +15,7 @@ import {
   wasPublished,
   type VersionEntry,
 } from '../../model/version-history.js';
+import { IMPORTER_BROKEN } from '../../tree/importers.js';
 import type { PreparedVersion } from '../../publish/prepare.js';
 import type { Registry } from '../../registry.js';
 import { inConfluentTerms, invalidSchema, unresolved, versionNotFound } from '../errors.js';
@@ -66,7 +67,8 @@ export class CompatibilityChecks {
     const unavailable = errors.find(({ rule }) => rule === IMPORT_UNAVAILABLE);
     if (unavailable !== undefined) throw invalidSchema(unavailable.message);
     const others = errors.filter(
-      ({ rule, breaks }) => breaks.length === 0 || rule === RESERVED_FIELD,
+      ({ rule, breaks }) =>
+        breaks.length === 0 || rule === RESERVED_FIELD || rule === IMPORTER_BROKEN,
     );
     const { compatibility, confluent } = checked.policy;
     return [
