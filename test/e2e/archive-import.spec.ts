@@ -134,6 +134,48 @@ describe('contracts import', () => {
     expect(await ok(target.api.get('/schemas/ids/42/subjects'))).toEqual(['mine']);
   });
 
+  it('deletes an importer before its import, as the source has', async () => {
+    await ok(source.api.delete('/subjects/a-orders'));
+    await ok(source.api.delete('/subjects/z%2Fmoney'));
+    expect((await run()).versions).toMatchObject({ changed: 2, conflict: 3 });
+  });
+
+  it('compares what a consumer depends on, and says what differs', async () => {
+    const numbered = (version: number, more = {}) => ({
+      properties: { 'confluent:version': String(version), ...more },
+    });
+    const first = { subject: 'axon', version: 1, id: 90, schema: CLICK, metadata: numbered(1) };
+    const versions = [
+      first,
+      { ...first, metadata: undefined },
+      { ...first, subject: 'axon-twin', version: 4, metadata: numbered(4) },
+      { ...first, metadata: numbered(1, { owner: 'web' }) },
+      { ...first, schema: CLICK.replace('string', 'bytes') },
+    ];
+    expect((await ok(target.api.post('/import', { versions }))).versions).toEqual([
+      { outcome: 'added', detail: null },
+      { outcome: 'unchanged', detail: null },
+      { outcome: 'added', detail: null },
+      { outcome: 'conflict', detail: expect.stringMatching(/metadata: none here, .*"owner"/) },
+      { outcome: 'conflict', detail: expect.stringMatching(/text: .*string.* here, .*bytes/) },
+    ]);
+  });
+
+  it('sums up a long report, and gives the whole under --json', async () => {
+    for (let n = 0; n < 9; n++) await register(`user${n}`, 51, 1, ORDER, importing('mine'));
+    const { stdout } = await target.run(
+      'import',
+      '--from',
+      source.server.url,
+      '--from-token',
+      TOKEN,
+      '--dry-run',
+    );
+    expect(stdout.match(/^conflict: /gm)).toHaveLength(11);
+    expect(stdout).toContain('and 2 more');
+    expect((await run('--dry-run')).conflicts).toHaveLength(12);
+  });
+
   it('refuses a malformed batch', async () => {
     for (const body of [{ versions: 1 }, { dry_run: true }, 'x']) {
       expect((await target.api.post('/import', body)).status).toBe(400);

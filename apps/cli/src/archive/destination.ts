@@ -28,6 +28,7 @@ export class Destination {
     ordered: readonly SourceVersion[],
     onCount: (count: number) => void,
   ): Promise<Judged<SourceVersion>[]> {
+    const deleted = this.dryRun ? new Set<string>() : await this.deleteFirst(ordered);
     const results: Judged<SourceVersion>[] = [];
     const conflicts = new Set<string>();
     for (const batch of batchesOf(ordered, importsOf, nameOf)) {
@@ -40,10 +41,28 @@ export class Destination {
       const free = batch.filter((item) => !blockerOf(item));
       for (const result of [...(await this.send('versions', free)), ...held]) {
         if (result.outcome === 'conflict') conflicts.add(nameOf(result.item));
+        if (deleted.has(nameOf(result.item))) result.outcome = 'changed';
         onCount(results.push(result));
       }
     }
     return results;
+  }
+
+  /**
+   * For a run that catches up. A version cannot be deleted while a live one imports it, so those
+   * that are here and that the source has deleted since go first, importers before their imports.
+   */
+  private async deleteFirst(ordered: readonly SourceVersion[]): Promise<Set<string>> {
+    const deleted = ordered.filter((version) => version.deleted);
+    const trial = await new Destination(this.client, true).versions(deleted, () => undefined);
+    const due = trial.filter(({ outcome }) => outcome === 'changed').map(({ item }) => item);
+    const done = new Set<string>();
+    for (const batch of batchesOf(due.reverse(), () => [], nameOf)) {
+      for (const { item, outcome } of await this.send('versions', batch)) {
+        if (outcome === 'changed') done.add(nameOf(item));
+      }
+    }
+    return done;
   }
 
   async configs(configs: readonly SourceConfig[]): Promise<Judged<SourceConfig>[]> {

@@ -6,7 +6,7 @@ import { withProgress } from '../client/shell/progress.js';
 import type { Context } from '../client/shell/run.js';
 import { inDependencyOrder } from './dependency-order.js';
 import { Destination, type Judged } from './destination.js';
-import { readByIds, readSource, type SourceVersion } from './source-content.js';
+import { SourceReader, type Remark, type SourceVersion } from './source-content.js';
 import { Source, SOURCE_NOT_REACHED, type SourceOptions } from './source.js';
 
 interface Input extends SourceOptions {
@@ -14,7 +14,6 @@ interface Input extends SourceOptions {
 }
 
 type Counts = Record<ImportOutcome['outcome'], number>;
-type Remark = { name: string; detail: string | null };
 
 interface Report {
   dryRun: boolean;
@@ -30,12 +29,14 @@ interface Report {
 
 type Update = (text: string) => void;
 
+const REMARKS_SHOWN = 10;
+
 export async function importRegistry(context: Context, input: Input): Promise<number> {
   const { out } = context;
   const source = new Source(input);
   try {
     const report = await withProgress(out, `Reading ${source.url}`, (update) =>
-      copy(context, source, input.dryRun ?? false, update),
+      copy(context, new SourceReader(source), input.dryRun ?? false, update),
     );
     out.result(report, () => describe(out, report));
     return report.conflicts.length > 0 || report.ids?.different.length ? EXIT.refused : EXIT.done;
@@ -49,13 +50,13 @@ export async function importRegistry(context: Context, input: Input): Promise<nu
 
 async function copy(
   context: Context,
-  source: Source,
+  source: SourceReader,
   dryRun: boolean,
   update: Update,
 ): Promise<Report> {
   const destination = new Destination(context.client, dryRun);
   await destination.probe();
-  const content = await readSource(source, update);
+  const content = await source.content(update);
   const ordered = inDependencyOrder(content.versions);
   const versions = await destination.versions(ordered, (done) =>
     update(`Copying ${done} of ${ordered.length} versions`),
@@ -74,14 +75,12 @@ async function copy(
     dryRun,
     versions: countsOf(versions),
     configs: countsOf(configs),
-    ids: null,
-    url: null,
     conflicts: all.filter(isConflict).map(remark),
     warnings: all.filter((result) => !isConflict(result)).map(remark),
   };
-  if (dryRun) return report;
-  const url = await proposeFiles(context, versions, report.warnings, update);
-  return { ...report, url, ids: await compareIds(context, source, versions, update) };
+  const url = dryRun ? null : await proposeFiles(context, versions, report.warnings, update);
+  const ids = dryRun ? null : await compareIds(context, source, versions, update);
+  return { ...report, url, ids, warnings: [...source.warnings, ...report.warnings] };
 }
 
 /** Also on a run that added nothing, since the one before it may have been cut short. */
@@ -106,25 +105,23 @@ async function proposeFiles(
 /** Asks the source for each id as a consumer would, and has this registry compare the answer. */
 async function compareIds(
   { client }: Context,
-  source: Source,
+  source: SourceReader,
   versions: readonly Judged<SourceVersion>[],
   update: Update,
 ): Promise<Report['ids']> {
   const holders = new Map<string, SourceVersion>();
-  // A holder that was imported is preferred, since one is enough for the id to resolve.
-  for (const { item } of [
-    ...versions.filter(isConflict),
-    ...versions.filter((v) => !isConflict(v)),
-  ]) {
+  // One version is enough for an id to resolve, so one that was imported and is live comes last.
+  const rank = (v: Judged<SourceVersion>): number => (isConflict(v) ? 0 : v.item.deleted ? 1 : 2);
+  for (const { item } of versions.toSorted((a, b) => rank(a) - rank(b))) {
     holders.set(idName(item), item);
   }
   update(`Comparing ${count(holders.size, 'id')}`);
-  const served = await readByIds(source, [...holders.values()]);
+  const served = await source.byIds([...holders.values()]);
   const results = await new Destination(client, true).versions(served, () => undefined);
   const different = results
     .filter(({ outcome }) => outcome !== 'unchanged')
     .map(({ item, detail }) => ({ name: idName(item), detail: detail ?? 'It is missing here.' }));
-  return { compared: holders.size, different };
+  return { compared: served.length, different };
 }
 
 function idName({ id, subject }: SourceVersion): string {
@@ -141,12 +138,19 @@ function countsOf(results: readonly ImportOutcome[]): Counts {
   return counts;
 }
 
+function list(out: Output, label: ['yellow' | 'red', string], remarks: readonly Remark[]): void {
+  for (const { name, detail } of remarks.slice(0, REMARKS_SHOWN)) {
+    out.line(label, `${name}: ${detail}`);
+  }
+  const more = remarks.length - REMARKS_SHOWN;
+  if (more > 0) out.line(label, `and ${more} more, which --json lists.`);
+}
+
 function describe(out: Output, report: Report): void {
   const { dryRun, conflicts, warnings, ids, url } = report;
-  for (const { name, detail } of warnings) out.line(['yellow', 'warning: '], `${name}: ${detail}`);
-  for (const { name, detail } of conflicts) out.line(['red', 'conflict: '], `${name}: ${detail}`);
-  for (const { name, detail } of ids?.different ?? [])
-    out.line(['red', 'differs: '], `${name}: ${detail}`);
+  list(out, ['yellow', 'warning: '], warnings);
+  list(out, ['red', 'conflict: '], conflicts);
+  list(out, ['red', 'differs: '], ids?.different ?? []);
   for (const [what, counts] of Object.entries({
     Versions: report.versions,
     Configs: report.configs,

@@ -16,6 +16,7 @@ const ATTEMPTS = 4;
 const TIMEOUT_MS = 30_000;
 const FIRST_PAUSE_MS = 250;
 const MAX_PAUSE_MS = 60_000;
+const NOT_THERE = [400, 404, 405, 422, 501];
 const PASSING_FAULTS = [408, 429, 500, 502, 503, 504];
 
 /** Reads a Confluent-compatible registry. No message of it repeats a credential. */
@@ -35,7 +36,7 @@ export class Source {
     this.#authorization = fromToken ? `Bearer ${fromToken}` : basic;
   }
 
-  /** Undefined where the source has no such thing, or does not know the route. */
+  /** Undefined where the source has no such thing, or does not know the route or a flag. */
   async find<Answer>(path: string, query: Query = {}): Promise<Answer | undefined> {
     const { status, text } = await this.patiently(path, query);
     if (status === 401 || status === 403) {
@@ -45,7 +46,7 @@ export class Source {
         `${this.url} refused ${path} with HTTP ${status}. ${advice}`,
       );
     }
-    if ([404, 405, 422, 501].includes(status)) return undefined;
+    if (NOT_THERE.includes(status)) return undefined;
     try {
       if (status === 200) return JSON.parse(text) as Answer;
     } catch {
@@ -55,7 +56,9 @@ export class Source {
   }
 
   async list<Item>(path: string, query: Query = {}): Promise<Item[] | undefined> {
-    const items = await this.find<Item[]>(path, query);
+    const items = await this.find<Item[] | null>(path, query);
+    // So a server written in Go gives an empty list.
+    if (items === null) return [];
     if (items === undefined || Array.isArray(items)) return items;
     throw this.unexpected(path, 'something other than a list');
   }

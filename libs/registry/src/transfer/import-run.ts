@@ -11,8 +11,8 @@ import { Refusal } from '../model/errors.js';
 import type { Contract, VersionKey } from '../model/types.js';
 import { parseScope } from '../policy/policies.js';
 import { DEFAULT_POLICY } from '../policy/policy.js';
+import { differences } from './differences.js';
 import { contextOf, nameOf, parseSubject } from '../model/subject.js';
-import { identify } from '../model/identity.js';
 
 /** A version as another registry holds it. */
 export interface ForeignVersion extends VersionKey {
@@ -72,10 +72,13 @@ export class ImportRun {
     const [key] = await this.store.queries.versionsWithId(contextOf(foreign.subject), foreign.id);
     const [found] = key === undefined ? [] : await this.store.reader.contracts([key]);
     const parsed = await this.parse(foreign);
-    if (found !== undefined && !(await this.isSame(parsed, found))) {
-      throw conflict(`Here, id ${foreign.id} is another schema: ${nameOf(found)}.`);
+    if (found !== undefined) {
+      const fault = `Here, id ${foreign.id} is another schema: ${nameOf(found)}.`;
+      await this.refuseIfDifferent(parsed, found, fault);
     }
-    const compiled = parsed && (await this.save(foreign, parsed));
+    // An id has one content, so its metadata and rules are those that it came with first.
+    const shared = found && { metadata: found.metadata, ruleSet: found.ruleSet };
+    const compiled = parsed && (await this.save(foreign, { ...parsed, ...shared }));
     if (!(compiled instanceof Refusal)) return ADDED;
     const detail = `It is served by id, but does not compile. ${compiled.message}`;
     return { outcome: 'added', detail };
@@ -86,14 +89,13 @@ export class ImportRun {
       const state = stored.id === null ? `is ${stored.state}` : `has id ${stored.id}`;
       throw conflict(`Here, this version ${state}, and the source gives it id ${foreign.id}.`);
     }
-    const parsed = await this.parse(foreign);
-    if (parsed === undefined || !(await this.isSame(parsed, stored))) {
-      throw conflict(`Here, this version and its id ${foreign.id} are another schema.`);
-    }
+    const fault = `Here, this version and its id ${foreign.id} are another schema.`;
+    const parsed = await this.refuseIfDifferent(await this.parse(foreign), stored, fault);
     if (foreign.deleted === (stored.state === 'deleted')) return UNCHANGED;
     // It may have been deleted by review, which an import must not undo.
     if (!foreign.deleted) throw conflict('Here, this version is deleted. At the source it is not.');
-    await this.save(foreign, parsed);
+    const { metadata, ruleSet, references, text } = stored;
+    await this.save(foreign, { ...parsed, metadata, ruleSet, references, text });
     return CHANGED;
   }
 
@@ -107,14 +109,20 @@ export class ImportRun {
     );
   }
 
-  /** An equal text spares the compiler, which keeps a second run quick. */
-  private async isSame(parsed: ClientSubmission | undefined, stored: Contract): Promise<boolean> {
-    if (parsed === undefined) return false;
-    const { text, canonical, identity } = stored;
-    const sent = { ...parsed, ...annotationsFor({}, parsed), canonical };
-    const isSameText = [text, canonical].includes(parsed.text);
-    if (isSameText && identify(contextOf(parsed.subject), sent).identity === identity) return true;
-    return (await this.confluent.importer.read(parsed)).content.identity === identity;
+  private async refuseIfDifferent(
+    parsed: ClientSubmission | undefined,
+    stored: Contract,
+    fault: string,
+  ): Promise<ClientSubmission> {
+    if (parsed === undefined) throw conflict(`${fault} It refers to something that is not here.`);
+    const { text, canonical, fingerprint } = stored;
+    // An equal text spares the compiler, which keeps a second run quick.
+    const sent = [text, canonical].includes(parsed.text)
+      ? { ...parsed, ...annotationsFor({}, parsed), canonical, fingerprint }
+      : (await this.confluent.importer.read(parsed)).content;
+    const found = differences(stored, sent);
+    if (found.length > 0) throw conflict(`${fault} It differs in ${found.join('; and in ')}.`);
+    return parsed;
   }
 
   private async save(
