@@ -61,7 +61,7 @@ describe('the ledger', () => {
       'subjects',
     ]);
 
-    const lost = github.inject({ kind: 'drop', route: 'PATCH /git/refs/{ref}', after: true });
+    const lost = github.inject({ kind: 'drop', route: 'POST /graphql', after: true });
     await first.publish('pings', ping(1));
     await ok(first.api.put('/policy/loose', { review: 'none' }));
     await ok(first.api.post('/contracts', { subject: 'loose', schema: ping(2) }));

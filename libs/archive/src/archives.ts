@@ -11,6 +11,8 @@ export interface RestoreOptions {
   actor: Actor;
   /** Whether ids may have been given since the archive was written. */
   afterLoss: boolean;
+  /** Set where a reader catches up with a ledger that this database has signed. */
+  automatic?: boolean;
   mayMoveReview: (from: string, to: string) => boolean;
 }
 
@@ -58,22 +60,31 @@ export class Archives {
     { afterLoss = false } = {},
   ): Promise<Restored> {
     authorizeEverywhere(caller, 'administer');
-    return Spool.use(async (spool: Spool<ArchiveRecord>) => {
-      const decoder = new Decoder();
-      await spool.fill(recordsIn(decoder, files));
-      const manifest = decoder.finish();
-      const { mayMoveReview } = this;
-      const options = { actor: caller, afterLoss: afterLoss || manifest.ledger, mayMoveReview };
-      return this.transactions.add(() =>
-        this.store.restore(manifest, () => spool.items(), options),
-      );
-    });
+    const restore: ArchiveStore['restore'] = (...all) =>
+      this.transactions.add(() => this.store.restore(...all));
+    const { mayMoveReview } = this;
+    return restoreFiles({ restore }, files, { actor: caller, afterLoss, mayMoveReview });
   }
 
   async recovery(caller: Caller): Promise<Recovery> {
     authorizeEverywhere(caller, 'administer');
     return this.store.recovery();
   }
+}
+
+/** Verifies all the files before it loads any. */
+export function restoreFiles(
+  store: Pick<ArchiveStore, 'restore'>,
+  files: AsyncIterable<ArchiveFile>,
+  options: RestoreOptions,
+): Promise<Restored> {
+  return Spool.use(async (spool: Spool<ArchiveRecord>) => {
+    const decoder = new Decoder();
+    await spool.fill(recordsIn(decoder, files));
+    const manifest = decoder.finish();
+    const afterLoss = options.afterLoss || manifest.ledger;
+    return store.restore(manifest, () => spool.items(), { ...options, afterLoss });
+  });
 }
 
 async function* recordsIn(

@@ -1,58 +1,55 @@
-import { MANIFEST, readManifest, type RegistryFacts } from '#libs/archive';
+import { MANIFEST, readManifest, type Manifest } from '#libs/archive';
 import { Refusal } from '#libs/registry';
 import type { Repository } from '#libs/review';
-import type { LedgerState, LedgerStore } from '#libs/storage';
+import type { LedgerState } from '#libs/storage';
+import { signatureOf } from './signature.js';
 
-export interface LedgerComparison {
-  tip: string | null;
-  state: LedgerState;
-  /** Why the branch must not be written. */
-  objection: string | null;
+export interface LedgerTip {
+  commit: string;
+  manifest: Manifest;
+  manifestText: string;
+  /** The id of each file's blob, by path. */
+  blobs: Map<string, string>;
 }
 
-const AFRESH = 'To start afresh instead, set CONTRACTS_LEDGER_BRANCH to a new name.';
+export type LedgerComparison =
+  /** There is no branch, or the database holds all that it does. */
+  | { kind: 'ours'; tip: string | null; unconfirmedRevision?: number }
+  /** This registry's ledger, further on than the database. */
+  | { kind: 'ahead'; tip: LedgerTip; isSigned: boolean }
+  /** Another registry's ledger, or no ledger at all. */
+  | { kind: 'foreign'; tip: LedgerTip | null };
 
-/** Compares the database with the ledger branch, and sets or lifts the fence accordingly. */
 export async function compareLedger(
-  store: LedgerStore,
+  state: LedgerState,
   repository: Repository,
   branch: string,
 ): Promise<LedgerComparison> {
-  const tip = await repository.tip(branch);
+  const commit = await repository.tip(branch);
   // GitHub also says "no such branch" of a repository that the token cannot see. This throws there.
-  if (tip === null) await repository.base();
-  // After the tip, so that a commit which another reader has just pushed is known here.
-  const state = await store.state();
-  const isOurs = tip === null || tip === state.commit || tip === state.attemptedCommit;
-  const found = isOurs ? undefined : await registryAt(repository, tip);
-  const isSameRegistry = found?.id === state.registryId;
-  if (found === undefined || (isSameRegistry && found.revision <= state.vouchedRevision)) {
-    await store.clear(state.epoch);
-    return { tip, state, objection: null };
-  }
+  if (commit === null) await repository.base();
+  if (commit === null || commit === state.commit) return { kind: 'ours', tip: commit };
 
-  // A registry that was at work before it met this branch has lost nothing.
-  if (!isSameRegistry && !state.isEmpty && state.lookedAt !== null) {
-    await store.clear(state.epoch);
-    const objection =
-      `The branch ${branch} is not this registry's ledger, so no ledger is kept. ` +
-      'Set CONTRACTS_LEDGER_BRANCH to another name.';
-    return { tip, state, objection };
+  const tip = await readTip(repository, commit);
+  if (tip?.manifest.registry.id !== state.registryId) return { kind: 'foreign', tip };
+  const { sum, registry } = tip.manifest;
+  if (state.attemptedSums.includes(sum)) {
+    return { kind: 'ours', tip: commit, unconfirmedRevision: registry.revision };
   }
-  const objection =
-    `This database is ${isSameRegistry ? 'behind' : 'new, but there is already'} the ledger on the ` +
-    `branch ${branch}, so it gives out no ids or versions. Check that branch out, and run ` +
-    `\`contracts restore\` on the checkout. ${AFRESH}`;
-  await store.fence(state.epoch, objection, found);
-  return { tip, state, objection };
+  if (registry.revision <= state.vouchedRevision) return { kind: 'ours', tip: commit };
+  const message = await repository.message(commit);
+  const isSigned = message.includes(signatureOf(state.signingKey, tip.manifestText));
+  return { kind: 'ahead', tip, isSigned };
 }
 
 /** Null where the commit holds no manifest that this release can read. */
-async function registryAt(repository: Repository, commit: string): Promise<RegistryFacts | null> {
-  const blob = (await repository.files(commit, '')).get(MANIFEST);
+async function readTip(repository: Repository, commit: string): Promise<LedgerTip | null> {
+  const blobs = await repository.files(commit, '');
+  const blob = blobs.get(MANIFEST);
   if (blob === undefined) return null;
+  const manifestText = Buffer.concat(await repository.blobs([blob])).toString();
   try {
-    return readManifest(Buffer.concat(await repository.blobs([blob])).toString()).registry;
+    return { commit, manifest: readManifest(manifestText), manifestText, blobs };
   } catch (error) {
     if (error instanceof Refusal) return null;
     throw error;

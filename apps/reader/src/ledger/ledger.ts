@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   Inject,
   Injectable,
@@ -6,30 +7,41 @@ import {
 } from '@nestjs/common';
 import type { ReviewSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
-import { CacheTag } from '#libs/registry';
+import { CacheTag, Refusal, type Writer } from '#libs/registry';
 import { guardWrites, type ReviewHost } from '#libs/review';
-import { Database, LedgerStore, ReaderStateRepository, type LedgerState } from '#libs/storage';
+import {
+  Database,
+  LedgerStore,
+  LedgerTurn,
+  PostgresStore,
+  publishAfterRecording,
+  ReaderStateRepository,
+  type LedgerState,
+} from '#libs/storage';
 import { HOST, LOGGER, SETTINGS, STOPPING } from '../tokens.js';
-import { compareLedger, type LedgerComparison } from './comparison.js';
+import { LedgerBranch } from './ledger-branch.js';
 import { pause, Routine } from './routine.js';
 import { Schedule } from './schedule.js';
-import { writeLedger } from './writing.js';
 
 /** How long the start waits for the review host. */
 const FIRST_COMPARISON_MS = 5000;
 const COMPARISON_INTERVAL_MS = 300_000;
+const OMISSION_RETRY_MS = 3_600_000;
 const LOCK = 'ledger';
+const LOCK_RETRY_MS = 25;
+const LOCK_WAIT_MS = 20_000;
 
-/** Keeps the archive current on its branch, and fences a database that is behind it. */
+/** Keeps the archive current on its branch, and every reviewed id in Git before it is served. */
 @Injectable()
 export class Ledger implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly store: LedgerStore;
+  /** Both are undefined where the ledger is turned off. */
+  private readonly branch: LedgerBranch | undefined;
   private readonly schedule: Schedule | undefined;
   private firstComparison: Promise<void> | undefined;
-  private nextComparisonAt = 0;
-  private objection: string | null = null;
-  /** Whether the branch lacks more than the noted changes, as after a restore. */
-  private isAdrift = false;
+  private comparedAt = 0;
+  private omissionsRetriedAt = 0;
+  private lastInLine: Promise<unknown> = Promise.resolve();
   private running: Promise<unknown> | undefined;
 
   constructor(
@@ -42,12 +54,14 @@ export class Ledger implements OnApplicationBootstrap, BeforeApplicationShutdown
   ) {
     const { ledger, github } = settings;
     this.store = new LedgerStore(database);
+    this.branch = ledger && new LedgerBranch(ledger.branch, database, host.repository, logger);
     this.schedule = ledger && new Schedule(ledger.batchSeconds, Boolean(github?.writeIntervalMs));
   }
 
   /** Waits a little for the first comparison, so that a fence is up before the first request. */
   async onApplicationBootstrap(): Promise<void> {
     const { logger, stopping } = this;
+    await this.store.setKept(this.branch !== undefined);
     const writing = new Routine(logger, stopping, 'The ledger could not be written', () =>
       this.writeIfDue(),
     );
@@ -72,71 +86,104 @@ export class Ledger implements OnApplicationBootstrap, BeforeApplicationShutdown
     await this.readerState.refuseIfFenced();
   }
 
+  /** Runs a merge's transaction. What it publishes is on the branch before it is committed. */
+  publish<Result>(work: (writer: Writer, now: Date) => Promise<Result>): Promise<Result> {
+    const { branch } = this;
+    const withoutLedger = (): Promise<Result> =>
+      new PostgresStore(this.database).transaction((writer) => work(writer, new Date()));
+    if (branch === undefined) return withoutLedger();
+    return this.inTurn(async (turn) => {
+      if ((await branch.prepare(turn)) === 'unused') return withoutLedger();
+      return publishAfterRecording(turn, work, (records) => branch.write(turn, records));
+    });
+  }
+
   /** The age of the oldest change that the ledger lacks. Null where it is turned off. */
   async lagSeconds(): Promise<number | null> {
-    if (this.schedule === undefined) return null;
+    if (this.branch === undefined) return null;
     const { isEmpty, lagSeconds } = await this.store.state();
     return isEmpty ? 0 : (lagSeconds ?? 0);
   }
 
-  /** Writes what the ledger lacks. False if it is being written already. */
-  async flush(): Promise<boolean> {
-    const { database, host, settings } = this;
-    const written = await database.withLock(LOCK, (lost) =>
-      guardWrites(lost, async () => {
-        const comparison = await this.compare();
-        // Another reader may just have written it all.
-        const lacksSomething = this.isAdrift || comparison?.state.lagSeconds !== null;
-        if (comparison?.objection === null && lacksSomething && settings.ledger !== undefined) {
-          await writeLedger(this.store, host.repository, settings.ledger.branch, comparison);
-          this.schedule?.wrote(Date.now());
-          this.isAdrift = false;
-        }
-        return true;
-      }),
-    );
-    return written ?? false;
-  }
-
-  private async writeIfDue(): Promise<void> {
-    if (Date.now() >= this.nextComparisonAt && this.nextComparisonAt > 0) await this.compare();
-    await this.ensureCompared();
-    if (this.schedule === undefined || this.objection !== null) return;
-    const state = await this.store.state();
-    if (!this.isOurHost(state) || state.isEmpty) return;
-    if (this.isAdrift || this.schedule.isDue(state, Date.now())) await this.flush();
-  }
-
-  private ensureCompared(): Promise<void> {
-    this.firstComparison ??= this.compare().then(
-      () => undefined,
-      (error: unknown) => {
-        this.firstComparison = undefined;
-        throw error;
-      },
-    );
-    return this.firstComparison;
-  }
-
-  /** Undefined where this reader keeps no ledger. */
-  private async compare(): Promise<LedgerComparison | undefined> {
-    const { host, settings, logger } = this;
-    const before = await this.store.state();
-    if (!this.isOurHost(before)) return undefined;
-    if (settings.ledger === undefined) return void (await this.store.clear(before.epoch));
-    const comparison = await compareLedger(this.store, host.repository, settings.ledger.branch);
-    const { tip, state, objection } = comparison;
-    if (objection !== null && objection !== this.objection) logger.warn(objection);
-    this.objection = objection;
-    this.isAdrift = tip !== state.commit || (state.totals === null && state.vouchedRevision > 0);
-    const interval =
-      objection === null ? COMPARISON_INTERVAL_MS : settings.ledger.batchSeconds * 1000;
-    this.nextComparisonAt = Date.now() + interval;
-    return comparison;
+  /** Writes what the ledger lacks. False where the database turns out to be behind it. */
+  async flush(isDue = (state: LedgerState) => state.lagSeconds !== null): Promise<boolean> {
+    const { branch } = this;
+    if (branch === undefined) return true;
+    return this.inTurn(async (turn) => {
+      const standing = await branch.prepare(turn);
+      // A publication or another reader may have written it all while this one waited.
+      if (standing === 'writable' && (branch.isAdrift || isDue(turn.state))) {
+        await branch.write(turn);
+        this.schedule?.wrote(Date.now());
+      }
+      return standing !== 'fenced';
+    });
   }
 
   /** A restore can bring another review host, and then this reader's repository is not the one. */
   isOurHost({ reviewHost }: LedgerState): boolean {
     return reviewHost === this.host.identity;
+  }
+
+  private async writeIfDue(): Promise<void> {
+    await this.ensureCompared();
+    const { branch, schedule } = this;
+    if (branch === undefined || schedule === undefined) return;
+    const state = await this.store.state();
+    if (!this.isOurHost(state)) return;
+    if (this.isComparisonDue(branch, state)) await this.compare();
+    if (branch.standing !== 'writable' || state.isEmpty) return;
+    const isDue = (current: LedgerState): boolean => schedule.isDue(current, Date.now());
+    if (branch.isAdrift || isDue(state)) await this.flush(isDue);
+  }
+
+  private isComparisonDue({ standing }: LedgerBranch, state: LedgerState): boolean {
+    if (standing === 'writable' && !state.isContinuous) return true;
+    const batchMs = (this.settings.ledger?.batchSeconds ?? 0) * 1000;
+    const interval = standing === 'writable' ? COMPARISON_INTERVAL_MS : batchMs;
+    return Date.now() - this.comparedAt >= interval;
+  }
+
+  private ensureCompared(): Promise<void> {
+    this.firstComparison ??= this.compare().catch((error: unknown) => {
+      this.firstComparison = undefined;
+      throw error;
+    });
+    return this.firstComparison;
+  }
+
+  private compare(): Promise<void> {
+    return this.inTurn(async (turn) => {
+      if (!this.isOurHost(turn.state)) return;
+      if (this.branch === undefined) return turn.lift({ kept: false });
+      if (Date.now() - this.omissionsRetriedAt >= OMISSION_RETRY_MS) {
+        await turn.retryOmitted();
+        this.omissionsRetriedAt = Date.now();
+      }
+      await this.branch.compare(turn);
+      this.comparedAt = Date.now();
+    });
+  }
+
+  /** One at a time among all readers, and in this one in the order of the calls. */
+  private inTurn<Result>(work: (turn: LedgerTurn) => Promise<Result>): Promise<Result> {
+    const result = this.lastInLine.then(() => this.withLock(work));
+    this.lastInLine = result.catch(() => undefined);
+    return result;
+  }
+
+  private async withLock<Result>(work: (turn: LedgerTurn) => Promise<Result>): Promise<Result> {
+    const { database, stopping } = this;
+    for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline;) {
+      stopping.throwIfAborted();
+      const done = await database.withLock(LOCK, async (lost) => ({
+        result: await guardWrites(lost, async () => work(await LedgerTurn.take(database))),
+      }));
+      if (done !== undefined) return done.result;
+      await sleep(LOCK_RETRY_MS);
+    }
+    throw new Refusal('busy', 'Another reader is still writing the ledger. Try again.', {
+      retryAfterSeconds: 5,
+    });
   }
 }

@@ -27,6 +27,7 @@ export async function readLostProposal(
   repository: Repository,
   folder: string,
   { key, number, url, branch, head }: Pull,
+  kind: LostProposal['kind'],
 ): Promise<LostProposal> {
   const commit = await ownCommit(repository, head, key);
   const parent = commit && (await repository.parent(commit));
@@ -44,7 +45,7 @@ export async function readLostProposal(
     changes.push({ ...version, schemaType, content, action: content ? 'add' : 'delete' });
   }
   if (changes.length === 0) throw unreadable('It changes no contract file.');
-  return { uuid: key, kind: kindOf(branch), pull: { number, url, branch }, changes };
+  return { uuid: key, kind, pull: { number, url, branch }, changes };
 }
 
 async function ownCommit(
@@ -60,7 +61,7 @@ async function ownCommit(
   return null;
 }
 
-function kindOf(branch: string): LostProposal['kind'] {
+export function kindOfBranch(branch: string): LostProposal['kind'] {
   if (branch.startsWith('add-')) return 'add';
   if (!branch.startsWith('delete-')) return 'batch';
   return branch.endsWith('-all') ? 'delete-subject' : 'delete';

@@ -8,7 +8,7 @@ import type { RecoveryReport } from '#libs/archive';
 import type { ReviewSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { ProposalRecovery, Refusal, Reviews, type LostProposal } from '#libs/registry';
-import { HostError, type Pull, type ReviewHost } from '#libs/review';
+import { HostError, type Pull, type PullAddress, type ReviewHost } from '#libs/review';
 import {
   Database,
   LedgerStore,
@@ -21,10 +21,10 @@ import { REPAIR_BRANCH } from '../tasks/drift-repair.js';
 import { HOST, LOGGER, SETTINGS, STOPPING } from '../tokens.js';
 import { checkHistory, unlessRefused } from './history.js';
 import { Ledger } from './ledger.js';
-import { readLostProposal, versionOfBranch } from './lost-pulls.js';
+import { kindOfBranch, readLostProposal, versionOfBranch } from './lost-pulls.js';
 import { Routine } from './routine.js';
 
-/** Takes the steps that follow a restore after a loss. Each may be cut short and redone. */
+/** Takes the steps that follow a loss, or a database that may have gone back in time. Each may be cut short and redone. */
 @Injectable()
 export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private running: Promise<void> | undefined;
@@ -81,13 +81,16 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
     recovery: StoredRecovery,
   ): Promise<Partial<StoredRecovery>> {
     const { host, ledger } = this;
-    for (const pull of await this.laterPulls(recovery)) {
+    const addresses = await host.pulls();
+    for (const pull of await this.laterPulls(addresses, recovery)) {
       const lost = await this.read(pull).catch(finalRefusal);
       if (!(lost instanceof Error)) await store.reserve(lost.changes);
     }
-    const named = (await host.pulls()).map(({ branch }) => branch);
+    const named = addresses.map(({ branch }) => branch);
     const branches = [...named, ...(await host.repository.branches())];
-    await store.reserve(branches.flatMap((branch) => versionOfBranch(branch) ?? []));
+    await store.reserve(
+      branches.flatMap((branch) => versionOfBranch(this.unprefixed(branch)) ?? []),
+    );
     // With the gap on record before an id follows it, a second loss skips those ids too.
     return (await ledger.flush()) ? { step: 'settle' } : {};
   }
@@ -98,24 +101,23 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
   ): Promise<Partial<StoredRecovery>> {
     const { ledger, tasks, logger } = this;
     await ledger.cleared();
+    await store.revisit(await this.host.repository.branches());
     const found: Pick<RecoveryReport, 'pulls' | 'unrecovered'> = { pulls: [], unrecovered: [] };
     for (const id of recovery.open) {
       const followed = await this.follow(id);
       found.pulls.push(...followed.filter(({ state }) => state === 'merged' || state === 'failed'));
     }
     // In their order, since a later one may import or delete what an earlier one added.
-    for (const pull of await this.laterPulls(recovery)) {
+    for (const pull of await this.laterPulls(await this.host.pulls(), recovery)) {
       if (pull.state === 'closed') continue;
       const id = await this.recover(store, pull).catch(finalRefusal);
       const { branch, url } = pull;
       if (id instanceof Error) found.unrecovered.push({ branch, url, reason: id.message });
       else if (!recovery.open.includes(id)) found.pulls.push(...(await this.follow(id)));
     }
-    const history = await checkHistory(
-      this.host.repository,
-      this.settings.folder,
-      store.reviewedVersions(),
-    );
+    const history = recovery.automatic
+      ? { checked: 0, discrepancies: [] }
+      : await checkHistory(this.host.repository, this.settings.folder, store.reviewedVersions());
     await tasks.request({ kind: 'drift', id: 0 });
     const report = { ...history, ...found };
     logger.info(report, 'The recovery is complete');
@@ -123,11 +125,15 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
   }
 
   /** Those that were opened after the last one that the archive knows, oldest first. */
-  private async laterPulls(recovery: StoredRecovery): Promise<Pull[]> {
+  private async laterPulls(
+    addresses: Required<PullAddress>[],
+    recovery: StoredRecovery,
+  ): Promise<Pull[]> {
     const { host } = this;
     const pulls: Pull[] = [];
-    for (const address of await host.pulls()) {
-      if (address.number <= recovery.lastPull || address.branch === REPAIR_BRANCH) continue;
+    for (const address of addresses) {
+      if (address.number <= recovery.lastPull || this.unprefixed(address.branch) === REPAIR_BRANCH)
+        continue;
       const pull = await host.findPull(address);
       if (pull !== null) pulls.push(pull);
     }
@@ -135,7 +141,17 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
   }
 
   private read(pull: Pull): Promise<LostProposal> {
-    return readLostProposal(this.host.repository, this.settings.folder, pull);
+    return readLostProposal(
+      this.host.repository,
+      this.settings.folder,
+      pull,
+      kindOfBranch(this.unprefixed(pull.branch)),
+    );
+  }
+
+  private unprefixed(branch: string): string {
+    const { branchPrefix } = this.settings;
+    return branch.startsWith(branchPrefix) ? branch.slice(branchPrefix.length) : branch;
   }
 
   private async recover(store: RecoveryStore, pull: Pull): Promise<number> {

@@ -44,8 +44,9 @@ export class Routine {
   /** Gives the time to wait. */
   private report(error: unknown, failures: number): number {
     const { logger, stopping } = this;
+    // After a failover writes wait for these steps, so the end of an outage must be noticed soon.
+    if (stopping.aborted || isUnavailable(error)) return MIN_PAUSE_MS;
     const retryInMs = retryDelay(error, failures);
-    if (stopping.aborted || isUnavailable(error)) return retryInMs;
     if (error instanceof HostError || error instanceof Refusal) {
       logger.warn({ reason: error.message, retryInMs }, this.failureMessage);
     } else logger.error({ err: error, retryInMs }, this.failureMessage);

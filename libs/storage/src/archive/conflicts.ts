@@ -8,9 +8,8 @@ const WAY_OUT = 'Restore into an empty database.';
 
 /** Each says what the registry holds that the staged archive would lose or contradict. */
 const CONFLICTS = [
-  `SELECT DISTINCT format('id %s of context "%s" is another schema in the archive', i.id, i.context)
-   FROM schema_ids i JOIN new_versions n ON (n.context, n.schema_id) = (i.context, i.id)
-   WHERE n.identity <> i.identity`,
+  `SELECT DISTINCT format('id %s of context "%s" is another schema in the archive', schema_id, context)
+   FROM versions v JOIN new_versions n USING (context, schema_id) WHERE n.identity <> v.identity`,
 
   // A permanent delete explains both a version that is gone and a number that was given again.
   `SELECT format('%s_%s is %s the archive', v.subject, v.version,
@@ -38,14 +37,19 @@ export async function refuseConflicts(
   here: RegistryFacts,
   archive: RegistryFacts,
 ): Promise<void> {
-  const { isEmpty } = await onlyRow<{ isEmpty: boolean }>(tx, `SELECT ${IS_EMPTY} AS "isEmpty"`);
+  const { isEmpty, revision } = await onlyRow<{ isEmpty: boolean; revision: number | null }>(
+    tx,
+    // Until a recovery takes writes, it has raised the revision and added nothing.
+    `SELECT ${IS_EMPTY} AS "isEmpty",
+       CASE WHEN recovery->>'step' = 'reserve' THEN vouched_revision::float END AS revision FROM ledger`,
+  );
   if (isEmpty) return;
   const conflicts: string[] = [];
   for (const query of CONFLICTS) {
     const rows = await tx.query<{ format: string }>(`${query} ORDER BY 1 LIMIT ${CONFLICTS_SHOWN}`);
     conflicts.push(...rows.map(({ format }) => format));
   }
-  const cause = causeOf(here, archive, conflicts);
+  const cause = causeOf({ ...here, revision: revision ?? here.revision }, archive, conflicts);
   if (cause === undefined) return;
   const examples =
     conflicts.length > 0 ? `: ${conflicts.slice(0, CONFLICTS_SHOWN).join('; ')}` : '';

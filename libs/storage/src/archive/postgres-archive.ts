@@ -11,10 +11,16 @@ import {
 import { CHANGES_CHANNEL } from '../database/change-feed.js';
 import { codeOf, type Database, type Transaction } from '../database/index.js';
 import { PostgresWriter } from '../registry/index.js';
+import { ProposalEntity } from '../registry/proposal.entity.js';
+import { RegistryEntity } from '../registry/registry.entity.js';
+import { SubjectEntity } from '../registry/subject.entity.js';
+import { VersionEntity } from '../registry/version.entity.js';
 import { refuseConflicts } from './conflicts.js';
-import { RECOVERING, startRecovery, type StoredRecovery } from './recovery-store.js';
-import { leaveGap, replaceWithStaged, resumeProposalIds } from './replacement.js';
-import { onlyRow, recordsOf, registryFacts } from './snapshot.js';
+import { leaveGap, resumeProposalIds } from './gap.js';
+import { LedgerEntity, THE_ROW } from './ledger.entity.js';
+import { RECOVERING, startRecovery } from './recovery-store.js';
+import { replaceWithStaged } from './replacement.js';
+import { recordsOf, registryFacts } from './snapshot.js';
 import { stage, STAGED_TABLES } from './staging.js';
 
 // SQLSTATE: a row that is there twice, a value that fits no column, and a broken constraint.
@@ -28,7 +34,7 @@ export class PostgresArchive implements ArchiveStore {
   ): Promise<void> {
     return this.database.transaction(
       async (tx) => read(await registryFacts(tx), recordsOf(tx, 'all')),
-      { snapshot: true },
+      { snapshot: true, long: true },
     );
   }
 
@@ -38,10 +44,13 @@ export class PostgresArchive implements ArchiveStore {
     options: RestoreOptions,
   ): Promise<Restored> {
     try {
-      return await this.database.transaction(async (tx) => {
-        await stage(tx, records());
-        return restoreStaged(tx, manifest, options);
-      });
+      return await this.database.transaction(
+        async (tx) => {
+          await stage(tx, records());
+          return restoreStaged(tx, manifest, options);
+        },
+        { long: true },
+      );
     } catch (error) {
       if (!UNFIT_DATA.test(codeOf(error))) throw error;
       throw damaged(`its records do not fit together (${(error as Error).message})`);
@@ -51,8 +60,9 @@ export class PostgresArchive implements ArchiveStore {
   }
 
   async recovery(): Promise<Recovery> {
-    const sql = 'SELECT recovery FROM ledger';
-    const { recovery } = await onlyRow<{ recovery: StoredRecovery | null }>(this.database, sql);
+    const { recovery } = await this.database.run((manager) =>
+      manager.findOneByOrFail(LedgerEntity, {}),
+    );
     if (recovery === null) return { state: 'none', error: null, report: null };
     const { step, error, report } = recovery;
     return { state: step === 'done' ? 'done' : 'running', error, report };
@@ -62,7 +72,7 @@ export class PostgresArchive implements ArchiveStore {
 async function restoreStaged(
   tx: Transaction,
   { registry: archive }: Manifest,
-  { actor, afterLoss, mayMoveReview }: RestoreOptions,
+  { actor, afterLoss, automatic = false, mayMoveReview }: RestoreOptions,
 ): Promise<Restored> {
   // Reads go on, and see the old state until the commit.
   await tx.query(`LOCK ledger, ${STAGED_TABLES.join()}, schema_ids IN EXCLUSIVE MODE`);
@@ -74,16 +84,19 @@ async function restoreStaged(
   const isElsewhere = from !== null && to !== null && from !== to;
   const moves = isElsewhere && mayMoveReview(from, to);
   if (moves) await moveReview(tx, to);
-  if (afterLoss) await leaveGap(tx);
-  const fence = await settleFence(tx, archive, afterLoss);
+  const isBehind = await resetLedger(tx, archive);
+  if (afterLoss && !isBehind) {
+    await leaveGap(tx);
+    await startRecovery(tx, { automatic });
+  }
+  const { fence } = await tx.manager.findOneByOrFail(RegistryEntity, {});
 
   const { revision } = archive;
-  const counts = await onlyRow<Pick<Restored, 'subjects' | 'versions' | 'proposals'>>(
-    tx,
-    `SELECT (SELECT count(*)::integer FROM subjects) AS subjects,
-       (SELECT count(*)::integer FROM versions) AS versions,
-       (SELECT count(*)::integer FROM proposals) AS proposals`,
-  );
+  const counts = {
+    subjects: await tx.manager.count(SubjectEntity),
+    versions: await tx.manager.count(VersionEntity),
+    proposals: await tx.manager.count(ProposalEntity),
+  };
   const before = { registry: here.id, revision: here.revision };
   const after = { registry: archive.id, revision, afterLoss, ...counts };
   await new PostgresWriter(tx).audit([{ actor, action: 'registry.restore', before, after }]);
@@ -95,29 +108,28 @@ async function restoreStaged(
 }
 
 async function moveReview(tx: Transaction, host: string): Promise<void> {
-  await tx.query('UPDATE registry SET review_host = $1', [host]);
+  await tx.manager.update(RegistryEntity, THE_ROW, { reviewHost: host });
   await tx.query(
     `UPDATE proposals SET pull_number = NULL, pull_url = NULL, pull_branch = NULL
      WHERE pull_number IS NOT NULL`,
   );
 }
 
-/** The fence stays while the ledger is known to be further on than this archive. */
-async function settleFence(
-  tx: Transaction,
-  { id, revision }: RegistryFacts,
-  afterLoss: boolean,
-): Promise<string | null> {
-  const { isBehind } = await onlyRow<{ isBehind: boolean | null }>(
-    tx,
-    `UPDATE ledger SET epoch = epoch + 1, commit = NULL, totals = NULL, attempted_commit = NULL,
-       vouched_revision = $2, looked_at = now(), recovery = NULL
-     RETURNING awaited->>'id' = $1 AND (awaited->>'revision')::bigint > $2 AS "isBehind"`,
-    [id, revision],
-  );
-  if (!isBehind) {
-    await tx.query('UPDATE ledger SET awaited = NULL; UPDATE registry SET fence = NULL');
-    if (afterLoss) await startRecovery(tx);
-  }
-  return (await onlyRow<{ fence: string | null }>(tx, 'SELECT fence FROM registry')).fence;
+/** Gives true, and leaves the fence, while the ledger is known to be further on than this archive. */
+async function resetLedger(tx: Transaction, { id, revision }: RegistryFacts): Promise<boolean> {
+  const { epoch, turn, awaited } = await tx.manager.findOneByOrFail(LedgerEntity, {});
+  const isBehind = awaited?.id === id && awaited.revision > revision;
+  await tx.manager.update(LedgerEntity, THE_ROW, {
+    epoch: epoch + 1,
+    turn: turn + 1,
+    commit: null,
+    totals: null,
+    attemptedSums: [],
+    vouchedRevision: String(revision),
+    lookedAt: new Date(),
+    awaited: isBehind ? awaited : null,
+    recovery: null,
+  });
+  if (!isBehind) await tx.manager.update(RegistryEntity, THE_ROW, { fence: null });
+  return isBehind;
 }

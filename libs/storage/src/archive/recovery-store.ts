@@ -1,20 +1,10 @@
-import type { RecoveryReport } from '#libs/archive';
 import type { SchemaType } from '#libs/formats';
-import type { VersionKey } from '#libs/registry';
+import type { Actor, VersionKey } from '#libs/registry';
 import type { Database, Transaction } from '../database/index.js';
 import { PostgresWriter } from '../registry/index.js';
-import { onlyRow } from './snapshot.js';
-
-/** How far the readers are with what follows a restore after a loss. */
-export interface StoredRecovery {
-  /** Writes are fenced until version numbers are reserved. */
-  step: 'reserve' | 'settle' | 'done';
-  /** Of the archive: the last pull request that it knows, and its open proposals. */
-  lastPull: number;
-  open: number[];
-  error: string | null;
-  report: RecoveryReport | null;
-}
+import { ProposalEntity } from '../registry/proposal.entity.js';
+import { RegistryEntity } from '../registry/registry.entity.js';
+import { THE_ROW, type StoredRecovery } from './ledger.entity.js';
 
 /** A version that a merge published, with the commit that landed. */
 export interface ReviewedVersion extends VersionKey {
@@ -25,17 +15,28 @@ export interface ReviewedVersion extends VersionKey {
 }
 
 export const RECOVERING =
-  'The registry was restored after a loss, and takes no writes until a reader has compared it ' +
-  'with the repository. Try again shortly, and check that a reader is running.';
+  'The database may have lost changes, and takes no writes until a reader has compared it with ' +
+  'the repository. Try again shortly, and check that a reader is running.';
+
+/** Who the audit trail names for a recovery that no admin asked for. */
+export const READER: Actor = { id: null, name: 'reader' };
 
 const VERSIONS_AT_ONCE = 200;
+const UNFINISHED = "(recovery->>'step' <> 'done')";
 
-export async function startRecovery(tx: Transaction): Promise<void> {
-  await tx.query('UPDATE registry SET fence = $1', [RECOVERING]);
+/** Takes over from a recovery that was not finished, whose pull requests may still be unknown. */
+export async function startRecovery(
+  tx: Transaction,
+  { automatic }: { automatic: boolean },
+): Promise<void> {
+  await tx.manager.update(RegistryEntity, THE_ROW, { fence: RECOVERING });
   await tx.query(
     `UPDATE ledger SET recovery = json_build_object('step', 'reserve', 'error', NULL, 'report', NULL,
-       'lastPull', (SELECT coalesce(max(pull_number), 0) FROM proposals),
+       'automatic', $1 AND (${UNFINISHED} IS NOT TRUE OR (recovery->>'automatic')::boolean),
+       'lastPull', CASE WHEN ${UNFINISHED} THEN (recovery->>'lastPull')::integer
+                        ELSE (SELECT coalesce(max(pull_number), 0) FROM proposals) END,
        'open', ARRAY(SELECT id FROM proposals WHERE state = 'open' ORDER BY id))`,
+    [automatic],
   );
 }
 
@@ -52,7 +53,7 @@ export class RecoveryStore {
       const sql = 'UPDATE ledger SET recovery = $2 WHERE epoch = $1 RETURNING epoch';
       const kept = await tx.query(sql, [this.epoch, JSON.stringify(recovery)]);
       if (kept.length === 0 || recovery.step === 'reserve') return;
-      await tx.query('UPDATE registry SET fence = NULL WHERE fence = $1', [RECOVERING]);
+      await tx.manager.update(RegistryEntity, { fence: RECOVERING }, { fence: null });
       await tx.query('UPDATE reader_tasks SET due_at = now() WHERE failures > 0');
     });
   }
@@ -72,9 +73,26 @@ export class RecoveryStore {
     });
   }
 
+  /** Has the readers finish with decided proposals whose branches may not have been removed. */
+  async revisit(branches: readonly string[]): Promise<void> {
+    await this.database.query(
+      `WITH unfinished AS (
+         SELECT id FROM proposals WHERE state IN ('merged', 'failed', 'withdrawn')
+           AND (pull_branch = ANY($1) OR pull_branch IS NULL AND decided_at > now() - interval '1 day')
+       ), forgotten AS (
+         DELETE FROM reader_notes WHERE proposal_id IN (TABLE unfinished)
+       )
+       INSERT INTO reader_tasks (kind, id, urgent)
+       SELECT 'proposal', id, false FROM unfinished ORDER BY id ON CONFLICT DO NOTHING`,
+      [branches],
+    );
+  }
+
   async proposalOfKey(uuid: string): Promise<number | null> {
-    const sql = 'SELECT (SELECT id FROM proposals WHERE uuid = $1) AS id';
-    return (await onlyRow<{ id: number | null }>(this.database, sql, [uuid])).id;
+    const found = await this.database.run((manager) =>
+      manager.findOne(ProposalEntity, { select: { id: true }, where: { uuid } }),
+    );
+    return found?.id ?? null;
   }
 
   /** Deleted ones too. */

@@ -2,10 +2,6 @@ import type { RegistryFacts } from '#libs/archive';
 import type { Transaction } from '../database/index.js';
 import { columnTypes, type StagedTable } from './staging.js';
 
-/** Ids and proposal numbers that are passed over after a loss. A proposal holds 1,000 files. */
-const GAP = 10_000;
-const MAX_INTEGER = 2 ** 31 - 1;
-
 /** These are updated in place: deleting a row would make Postgres search for rows that name it. */
 const KEYS: Partial<Record<StagedTable, string>> = {
   contexts: 'name',
@@ -30,6 +26,9 @@ const RESET_READER = `
     SELECT 'proposal', id, false FROM proposals WHERE state = 'open' UNION SELECT 'drift', 0, false
     ON CONFLICT (kind, id) DO UPDATE SET due_at = now(), failures = 0`;
 
+const RESET_LEDGER =
+  'DELETE FROM archive_changes; DELETE FROM ledger_files; DELETE FROM ledger_omissions';
+
 /** Makes the registry what the staged archive holds, at the archive's own revision. */
 export async function replaceWithStaged(tx: Transaction, archive: RegistryFacts): Promise<void> {
   await tx.query("SET LOCAL contracts.restoring = 'on'");
@@ -44,7 +43,7 @@ export async function replaceWithStaged(tx: Transaction, archive: RegistryFacts)
   );
   await copy(tx, 'versions');
   await copy(tx, 'version_references');
-  await tx.query(`${RESET_READER}; DELETE FROM archive_changes`);
+  await tx.query(`${RESET_READER}; ${RESET_LEDGER}`);
   const { id, revision, reviewHost, idFloor, proposalFloor } = archive;
   await tx.query(
     `UPDATE registry SET id = $1, settled_revision = $2, review_host = coalesce($3, review_host),
@@ -52,28 +51,6 @@ export async function replaceWithStaged(tx: Transaction, archive: RegistryFacts)
     [id, revision, reviewHost, idFloor, proposalFloor],
   );
   await tx.query("SET LOCAL contracts.restoring = 'off'");
-}
-
-/** Passes over the ids that may have been given after the archive was written. */
-export async function leaveGap(tx: Transaction): Promise<void> {
-  const past = (last: string): string => `least(${last}::bigint + ${GAP}, ${MAX_INTEGER})`;
-  await tx.query(
-    `UPDATE contexts SET last_schema_id = ${past('last_schema_id')},
-       deleted_at_id = CASE WHEN deleted_at_id < last_schema_id THEN deleted_at_id
-                            ELSE ${past('last_schema_id')} END;
-     UPDATE registry SET id_floor = ${past('id_floor')},
-       proposal_floor = ${past('greatest(proposal_floor, (SELECT max(id) FROM proposals))')}`,
-  );
-}
-
-/** A sequence does not roll back, so this comes last, and only ever raises it. */
-export async function resumeProposalIds(tx: Transaction): Promise<void> {
-  await tx.query(
-    `SELECT setval(name, last) FROM
-       pg_get_serial_sequence('proposals', 'id') AS name,
-       greatest((SELECT proposal_floor FROM registry), (SELECT max(id) FROM proposals)) AS last
-     WHERE last > coalesce(pg_sequence_last_value(name), 0)`,
-  );
 }
 
 async function copy(tx: Transaction, table: StagedTable): Promise<void> {

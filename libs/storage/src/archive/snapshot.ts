@@ -1,4 +1,4 @@
-import type { ArchiveRecord, RecordKind, RegistryFacts } from '#libs/archive';
+import type { ArchiveRecord, RecordKey, RecordKind, RegistryFacts } from '#libs/archive';
 import type { Transaction } from '../database/index.js';
 import { PULL, REFERENCES } from '../registry/columns.js';
 import type { Sql } from '../registry/sql.js';
@@ -57,26 +57,39 @@ const LISTINGS: Record<RecordKind, Listing> = {
 // Few, since one row can hold several megabytes.
 const ROWS_AT_ONCE = 50;
 
+/** For a query on `registry`. */
+export const REVISION =
+  '(settled_revision + (SELECT coalesce(sum(count), 0) FROM archive_changes))';
+
+/** The changes that this transaction has made. It must not have used a savepoint for them. */
+export const OWN_CHANGES = 'SELECT * FROM archive_changes WHERE xmin::text = this_transaction_id()';
+
+const CHANGES = { changed: 'SELECT * FROM archive_changes', own: OWN_CHANGES };
+
 export async function registryFacts(sql: Sql): Promise<RegistryFacts> {
   return onlyRow(
     sql,
-    `SELECT id, review_host AS "reviewHost",
-       (settled_revision + (SELECT coalesce(sum(count), 0) FROM archive_changes))::float AS revision,
+    `SELECT id, review_host AS "reviewHost", ${REVISION}::float AS revision,
        id_floor AS "idFloor", proposal_floor AS "proposalFloor"
      FROM registry`,
   );
 }
 
-/** The records that a snapshot sees: all, or those that changed since the ledger was written. */
+/** All records, those that changed since the ledger was written, or this transaction's own. */
 export async function* recordsOf(
   tx: Transaction,
-  which: 'all' | 'changed',
+  which: 'all' | 'changed' | 'own',
 ): AsyncGenerator<ArchiveRecord> {
+  const changes = which === 'all' ? undefined : CHANGES[which];
+  const kinds = changes && (await tx.query<RecordKey>(`SELECT DISTINCT kind FROM (${changes}) a`));
   for (const [kind, { columns, from, key, order }] of Object.entries(LISTINGS)) {
-    const changed = `(${key}) IN (SELECT a.name, a.number FROM archive_changes a WHERE a.kind = '${kind}')`;
+    if (kinds && !kinds.some((changed) => changed.kind === kind)) continue;
+    const wanted = changes
+      ? `(${key}) IN (SELECT a.name, a.number FROM (${changes}) a WHERE a.kind = '${kind}')`
+      : 'true';
     await tx.query(
       `DECLARE records NO SCROLL CURSOR FOR SELECT '${kind}' AS record, ${columns} FROM ${from}
-       WHERE ${which === 'all' ? 'true' : changed} ORDER BY ${order}`,
+       WHERE ${wanted} ORDER BY ${order}`,
     );
     let rows: ArchiveRecord[];
     do {
