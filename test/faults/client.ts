@@ -6,6 +6,8 @@ import type { RunRecord } from './record.js';
 /** Takes the APIs in turn, as a load balancer would. */
 export class Client {
   private turn = 0;
+  private pause: Promise<unknown> | undefined;
+  private readonly underWay = new Set<Promise<unknown>>();
 
   constructor(
     private readonly apis: readonly Replica[],
@@ -26,7 +28,20 @@ export class Client {
 
   send(method: string, path: string, body?: unknown): Promise<Answer> {
     const what = `an answer to ${method} ${path}`;
-    return waitFor(() => this.attempt(method, path, body), what, this.patienceMs);
+    const attempt = async () => {
+      while (this.pause) await this.pause;
+      const answer = this.attempt(method, path, body);
+      this.underWay.add(answer);
+      return answer.finally(() => this.underWay.delete(answer));
+    };
+    return waitFor(attempt, what, this.patienceMs);
+  }
+
+  /** Runs `work` while `send` has no request under way. */
+  async paused(work: () => Promise<void>): Promise<void> {
+    const done = Promise.all(this.underWay).then(work);
+    this.pause = done.catch(() => undefined).then(() => (this.pause = undefined));
+    await done;
   }
 
   async get(path: string): Promise<Answer['body']> {

@@ -1,11 +1,11 @@
 import type { ContractEvent } from '#libs/registry';
 import { http } from '../support/http.js';
+import { LEDGER } from '../support/ledger.js';
 import type { Cluster } from './cluster.js';
 import { fileOf, nameOf, type Change, type RunRecord, type Ticket } from './record.js';
 import { bare, type World } from './team.js';
 import type { Topics } from './topics.js';
 
-const LEDGER = 'contracts-ledger';
 const LASTING_BRANCHES = ['main', 'staging', LEDGER];
 
 const pullStatesAfter = ({ fate }: Ticket, onBase: boolean): string[] => {
@@ -75,6 +75,14 @@ export async function checkContracts({ record }: World, { apis }: Cluster): Prom
   }
 }
 
+export async function checkIds({ record }: World, { apis }: Cluster): Promise<void> {
+  for (const api of apis.map(({ url }) => http(url))) {
+    for (const id of record.servedIds.keys()) {
+      record.sawSchemaOfId(id, (await api.get(`/schemas/ids/${id}`)).body.schema);
+    }
+  }
+}
+
 export function checkLedger({ github, record }: World): void {
   const texts = github.branches().includes(LEDGER) ? Object.values(github.files(LEDGER)) : [];
   const lacking = [...record.merged].filter(([, text]) => !texts.includes(text));
@@ -88,7 +96,8 @@ export function checkLedger({ github, record }: World): void {
 
 export async function checkEvents({ record }: World, topics: Topics): Promise<void> {
   const events = await topics.events();
-  const firsts = events.filter((e, at) => events.findIndex((f) => f.eventId === e.eventId) === at);
+  // A map keeps the place of a key's first entry.
+  const firsts = [...new Map(events.map((event) => [event.eventId, event])).values()];
   for (const event of firsts.filter(({ state }) => state === 'published')) {
     record.sawPublished(event as Required<ContractEvent> & { id: number });
   }
@@ -98,7 +107,7 @@ export async function checkEvents({ record }: World, topics: Topics): Promise<vo
       const own = firsts.filter((e) => e.proposalId === id && nameOf(e) === nameOf(change));
       const type = change.action === 'add' ? 'contract-created' : 'contract-deleted';
       if (!own.some((e) => e.type === type)) record.violate('events', `no ${type} for ${what}`);
-      if (fate === 'open') continue;
+      if (fate === 'open' || record.decidedAroundLoss.has(id)) continue;
       const last = own.findLast((e) => e.type === 'contract-reviewed');
       record.expect('events', `the last state of ${what}`, last?.state, stateAfter(fate, change));
     }

@@ -5,8 +5,8 @@ import { temporaryFolder } from '../support/folders.js';
 import { INVARIANTS } from './record.js';
 import { runFaults, type Report } from './run.js';
 
-const USAGE = 'Usage: npm run faults -- [--proposals 1..1000] [--seed N] [--patience SECONDS]';
-const MOST_PROPOSALS = 1000;
+const USAGE = 'Usage: npm run faults -- [--proposals 1..5000] [--seed N] [--patience SECONDS]';
+const MOST_PROPOSALS = 5000;
 const VIOLATIONS_SHOWN = 10;
 
 function readOptions() {
@@ -43,7 +43,7 @@ function log(line: string): void {
 
 const options = readOptions();
 // Every server is tethered to this process, so leaving ends them too.
-const limitMs = 300_000 + options.proposals * 2000 + options.patienceMs * 2;
+const limitMs = 600_000 + options.proposals * 2000 + options.patienceMs * 2;
 setTimeout(() => {
   log('The run passed its time limit.');
   process.exit(1);

@@ -6,6 +6,7 @@ export const INVARIANTS = {
   gate: 'Nothing is served that was not merged',
   applied: 'Everything merged and valid is published, and every other decision is applied',
   unique: 'No version or id is given twice',
+  ids: 'Every id that was ever served still gives the same schema',
   noDrift: 'There is no drift',
   events: 'Kafka tells of every proposal and decision',
   ledger: 'The ledger holds every text that was published',
@@ -42,9 +43,12 @@ export class RunRecord {
   readonly merged = new Map<string, string>();
   /** Files that reviewers merged though they could not be published. */
   readonly strayFiles = new Set<string>();
+  /** The name of the contract that each id was served for. */
+  readonly servedIds = new Map<number, string>();
+  /** Proposals that were decided just before or after the database lost its last changes. */
+  readonly decidedAroundLoss = new Set<number>();
   readonly violations = new Set<string>();
   private readonly idOfName = new Map<string, number>();
-  private readonly nameOfId = new Map<number, string>();
 
   /** The same facts, with violations of its own. */
   forTrial(): RunRecord {
@@ -67,8 +71,15 @@ export class RunRecord {
     const name = nameOf(contract);
     this.expect('gate', `the published text of ${name}`, schema, this.merged.get(name) ?? null);
     this.expect('unique', `the id of ${name}`, id, this.idOfName.get(name) ?? id);
-    this.expect('unique', `the owner of id ${id}`, name, this.nameOfId.get(id) ?? name);
+    this.expect('unique', `the owner of id ${id}`, name, this.servedIds.get(id) ?? name);
     this.idOfName.set(name, id);
-    this.nameOfId.set(id, name);
+    if (!this.servedIds.has(id)) this.servedIds.set(id, name);
+  }
+
+  /** For a read by id, which gives the text in a layout of its own. */
+  sawSchemaOfId(id: number, schema: string | undefined): void {
+    const merged = this.merged.get(String(this.servedIds.get(id)));
+    const [is, wanted] = [schema, merged].map((text) => text?.replace(/\s/g, ''));
+    this.expect('ids', `the schema of id ${id}`, is, wanted);
   }
 }

@@ -3,8 +3,11 @@ import { blowsTo, startNoise, type Blow } from './blows.js';
 import { Client } from './client.js';
 import { startCluster, stopCluster, type Cluster } from './cluster.js';
 import { Dice } from './dice.js';
+import { Disasters } from './disasters.js';
 import * as invariants from './invariants.js';
+import { PullFinder } from './pull-finder.js';
 import { RunRecord } from './record.js';
+import { Silences } from './silences.js';
 import { dealStories } from './stories.js';
 import type { World } from './team.js';
 import { Topics } from './topics.js';
@@ -25,28 +28,42 @@ export interface Report {
   logs: Record<string, string>;
 }
 
-const PROPOSALS_A_ROUND = 100;
+const PROPOSALS_A_ROUND = 200;
+const MOST_STORIES_AT_ONCE = 40;
 const LONGEST_LULL_MS = 1500;
 
 export async function runFaults(options: RunOptions): Promise<Report> {
   const { proposals, seed, patienceMs } = options;
-  const cluster = await startCluster(seed);
+  const cluster = await startCluster(seed, {});
   const { github, apis, readers, kafka } = cluster;
   const record = new RunRecord();
-  const world = { github, record, client: new Client(apis, record, patienceMs) };
+  const client = new Client(apis, record, patienceMs);
+  const world = { github, record, client, pulls: new PullFinder(github) };
   const topics = new Topics(kafka.address);
   const watcher = new Watcher(world, new Dice(seed, 'watcher'));
   try {
     const dice = new Dice(seed, 'blows');
+    const silences = new Silences(cluster, new Dice(seed, 'silences'));
+    const disasters = new Disasters(world, cluster, silences);
     const blows = Array.from({ length: Math.ceil(proposals / PROPOSALS_A_ROUND) }, () =>
-      dice.shuffled(blowsTo(cluster, topics, new Dice(seed, 'replay'))),
+      dice.shuffled([
+        ...blowsTo(cluster, topics, new Dice(seed, 'replay')),
+        ...silences.blows(),
+        ...disasters.blows(),
+      ]),
     ).flat();
     const endNoise = startNoise(github);
-    await playThrough(dealStories(world, seed, proposals), blows, options);
-    endNoise();
-    options.log('checking');
-    await checkOnceSettled(world, cluster, topics);
-    await invariants.checkDrift(world);
+    try {
+      await playThrough(dealStories(world, seed, proposals), blows, options);
+      await silences.ended();
+      endNoise();
+      await watcher.stop();
+      options.log('checking');
+      await checkOnceSettled(world, cluster, topics);
+      await invariants.checkDrift(world);
+    } catch (error) {
+      record.violate('healthy', `the run stopped: ${error} ${(error as Error).cause ?? ''}`);
+    }
     const logs = [...apis, ...readers].map(({ name, lives }) => [
       name,
       lives.map((life) => life.output()).join(''),
@@ -66,10 +83,16 @@ async function playThrough(
   { seed, log }: RunOptions,
 ): Promise<void> {
   const dice = new Dice(seed, 'lulls');
-  const playing: Promise<void>[] = [];
+  const playing = new Set<Promise<void>>();
+  let begun = 0;
   for (const [index, { name, strike }] of blows.entries()) {
     const due = Math.ceil(((index + 1) / blows.length) * stories.length);
-    playing.push(...stories.slice(playing.length, due).map((play) => play()));
+    while (begun < due) {
+      // Or a slow machine would fall ever further behind, and the teams lose patience.
+      if (playing.size >= MOST_STORIES_AT_ONCE) await Promise.race(playing);
+      const story: Promise<void> = stories[begun++]().finally(() => playing.delete(story));
+      playing.add(story);
+    }
     await sleep(LONGEST_LULL_MS / 2);
     await dice.pause(LONGEST_LULL_MS);
     log(name);
@@ -87,10 +110,14 @@ async function checkOnceSettled(world: World, cluster: Cluster, topics: Topics):
     await invariants.checkContracts({ ...world, record }, cluster);
     invariants.checkLedger({ ...world, record });
     await invariants.checkEvents({ ...world, record }, topics);
+    await invariants.checkIds({ ...world, record }, cluster);
     await invariants.checkHealth({ ...world, record }, cluster, topics);
     return record.violations.size === 0;
   };
-  while (Date.now() < deadline && !(await check(world.record.forTrial()))) await sleep(1000);
+  while (Date.now() < deadline) {
+    if (await check(world.record.forTrial())) return;
+    await sleep(1000);
+  }
   await check(world.record);
 }
 
@@ -103,6 +130,8 @@ function figuresOf({ github, record }: World, { reads }: Watcher): Record<string
   return {
     proposals: record.tickets.length,
     ...Object.fromEntries(fates),
+    'ids served': record.servedIds.size,
+    'decided around a loss': record.decidedAroundLoss.size,
     'GitHub requests': requests.length,
     'GitHub faults': requests.filter(({ fault }) => fault).length,
     webhooks: webhooks.deliveries.length,

@@ -4,6 +4,7 @@ import { proto } from '../support/protos.js';
 import { waitFor } from '../support/wait.js';
 import type { Client } from './client.js';
 import type { Dice } from './dice.js';
+import type { PullFinder } from './pull-finder.js';
 import { fileOf, nameOf, type Change, type RunRecord, type Ticket } from './record.js';
 
 const LONGEST_PAUSE_MS = 1500;
@@ -13,6 +14,7 @@ export const MERGE_METHODS = ['merge', 'squash', 'rebase'] as const;
 export interface World {
   client: Client;
   github: GitHub;
+  pulls: PullFinder;
   record: RunRecord;
 }
 
@@ -117,8 +119,8 @@ export class Team {
 
   /** Waits for the pull request, and then as long as a hasty reviewer would. */
   async pullOf(ticket: Ticket): Promise<number> {
-    const { github, client } = this.world;
-    const find = () => github.pulls().find(({ body }) => body.includes(ticket.mark))?.number;
+    const { pulls, client } = this.world;
+    const find = () => pulls.numberOf(ticket.mark);
     ticket.pull ??= await waitFor(find, `a PR for proposal ${ticket.id}`, client.patienceMs);
     await this.dice.pause(LONGEST_PAUSE_MS);
     return ticket.pull;
@@ -136,6 +138,11 @@ export class Team {
     const ticket = await this.add();
     await this.merge(ticket);
     await this.applied(ticket);
+    const { status, body } = await this.world.client.send(
+      'GET',
+      `/contracts/${this.subject}/latest`,
+    );
+    if (status === 200) this.world.record.sawPublished(body);
   }
 
   private async stateOf({ id }: Ticket): Promise<string> {

@@ -32,7 +32,18 @@ export class Watcher {
       const among = this.dice.pick([tickets, tickets.slice(-RECENT_TICKETS)]);
       const { subject, version } = this.dice.pick(this.dice.pick(among).changes);
       await this.read(subject, this.dice.pick(['latest', 'versions', `versions/${version}`]));
+      if (this.dice.pick([true, false, false, false])) await this.readById();
     }
+  }
+
+  /** A database that is behind lacks an id for a while, but must never give another schema. */
+  private async readById(): Promise<void> {
+    const { client, record } = this.world;
+    const id = this.dice.pick([...record.servedIds.keys()]);
+    if (id === undefined) return;
+    const answer = await client.attempt('GET', `/schemas/ids/${id}`);
+    this.reads[answer ? 'answered' : 'unanswered'] += 1;
+    if (answer?.status === 200) record.sawSchemaOfId(id, answer.body.schema);
   }
 
   private async read(subject: string, route: string): Promise<void> {
