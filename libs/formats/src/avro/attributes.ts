@@ -4,7 +4,7 @@ import { type Json, type JsonObject, textOf } from '../json/value.js';
 import { isPrimitiveName, type Name, nameOf, type Properties } from './model.js';
 
 /** Apache Avro takes the letters and digits of any script, though its specification says ASCII. */
-const NAME = /^[\p{L}_][\p{L}\p{Nd}_]*$/u;
+export const NAME = /^[\p{L}_][\p{L}\p{Nd}_]*$/u;
 const ORDERS = ['ascending', 'descending', 'ignore'];
 /** A namespace is repeated in the full name of everything inside it. */
 const MAX_FULL_NAME_LENGTH = 1000;
@@ -90,9 +90,6 @@ export function symbolsOf(json: JsonObject): Map<string, Json> {
 }
 
 export function defaultSymbolOf(json: JsonObject, symbols: Map<string, Json>): string | undefined {
-  const written = json.members.get('default');
-  if (written?.kind !== 'string') return undefined;
-  if (symbols.has(written.value)) return written.value;
-  const problem = `the default ${quote(written.value)} is not a symbol of the enum`;
-  throw invalid(written, problem, 'Use one of its symbols.');
+  const written = textOf(json.members.get('default'));
+  return written !== undefined && symbols.has(written) ? written : undefined;
 }

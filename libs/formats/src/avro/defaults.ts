@@ -1,17 +1,20 @@
-import { beyondLimit, invalid, observeAt, quote, shorten } from '../json/errors.js';
+import { beyondLimit, observeAt, quote, shorten } from '../json/errors.js';
 import { fitsInteger } from '../json/numbers.js';
 import { MAX_DEPTH } from '../json/parse.js';
-import type { Json } from '../json/value.js';
+import { type Json, memberOf } from '../json/value.js';
 import type { Observation } from '../types.js';
 import {
   type AvroDocument,
   type AvroType,
   type ConcreteType,
   describeType,
+  type EnumType,
   type Field,
   resolve,
 } from './model.js';
 
+const INVALID = 'INVALID_SCHEMA';
+const MAX_ERRORS = 100;
 const MAX_STEPS = 2_000_000;
 const FLOAT_IN_QUOTES = /^[+-]?(NaN|Infinity|(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?)$/;
 
@@ -22,12 +25,27 @@ export function quotedFloatOf({ type, default: value }: Field): number | undefin
   return Number(value.value);
 }
 
-/** Refuses a default that does not fit its field, and warns of those that only Java takes. */
-export function checkDefaults({ defined }: AvroDocument): Observation[] {
+/** Finds the defaults that do not fit their field, and warns of those that only Java takes. */
+export function checkDefaults({
+  defined,
+}: AvroDocument): Record<'errors' | 'warnings', Observation[]> {
   const checker = new DefaultChecker();
-  return defined
-    .flatMap((type) => (type.kind === 'record' ? [...type.fields.values()] : []))
-    .flatMap((field) => checkDefault(field, checker));
+  const found = defined.flatMap((type) => {
+    if (type.kind === 'enum') return checkDefaultSymbol(type);
+    if (type.kind === 'fixed') return [];
+    return [...type.fields.values()].flatMap((field) => checkDefault(field, checker));
+  });
+  return {
+    errors: found.filter(({ rule }) => rule === INVALID).slice(0, MAX_ERRORS),
+    warnings: found.filter(({ rule }) => rule !== INVALID),
+  };
+}
+
+function checkDefaultSymbol({ source, default: symbol }: EnumType): Observation[] {
+  const written = memberOf(source, 'default');
+  if (written?.kind !== 'string' || symbol !== undefined) return [];
+  const problem = `the default ${quote(written.value)} is not a symbol of the enum`;
+  return [observeAt(INVALID, written, problem, 'Use one of its symbols.')];
 }
 
 function checkDefault(field: Field, checker: DefaultChecker): Observation[] {
@@ -35,11 +53,8 @@ function checkDefault(field: Field, checker: DefaultChecker): Observation[] {
   if (!value) return [];
   if (!checker.hasFittingDefault(field, 0)) {
     const problem = `the default of ${quote(name)} is not a value of ${shorten(describeType(type))}`;
-    throw invalid(
-      value,
-      problem,
-      'Change the default or the type. To allow null, use a union with "null".',
-    );
+    const fix = 'Change the default or the type. To allow null, use a union with "null".';
+    return [observeAt(INVALID, value, problem, fix)];
   }
   const [first] = type.kind === 'union' ? type.branches : [];
   if (!first || checker.fits(first, value, 0)) return [];

@@ -4,10 +4,11 @@ import { type Analysis, compileDrafts, noneIfInvalid, type Source } from '../jso
 import { positionOf } from '../json/value.js';
 import type { Format } from '../types.js';
 import { checkDefaults } from './defaults.js';
+import { namesRefusedByJava, namespaceBreaks } from './names.js';
 import { definitionsOf, outlineOf, rootsOf, symbolsOf } from './outline.js';
 import { loadAvro, parseAvro, undefinedReferences } from './parser.js';
 import { printAvro } from './printer.js';
-import { avroRules } from './rules.js';
+import { faultsOf } from './verdict.js';
 
 const WORDS: AdditionWords = {
   definition: { message: 'record', enum: 'enum' },
@@ -25,14 +26,10 @@ export const avroFormat: Format = {
 
   compare(before, after, { direction }) {
     const [earlier, later] = [loadAvro(before), loadAvro(after)];
+    const checked = checkBothWays({ before: earlier.root, after: later.root, direction, faultsOf });
     return {
-      ...checkBothWays({
-        before: earlier.root,
-        after: later.root,
-        direction,
-        rules: avroRules,
-        classes: ['wire', 'confluent'],
-      }),
+      change: checked.change,
+      breaks: [...checked.breaks, ...namespaceBreaks(earlier.root, later.root)],
       additions: additionsOf(definitionsOf(earlier), definitionsOf(later), WORDS),
     };
   },
@@ -47,11 +44,13 @@ export const avroFormat: Format = {
 
 function analyse(source: Source): Analysis {
   const document = loadAvro(source);
+  const defaults = checkDefaults(document);
   return {
     canonical: printAvro(document, 'canonical'),
     // Imports are written out, because clients with generated classes send them that way.
     fingerprint: sha256(`AVRO\n${printAvro(document, 'semantic')}`),
-    lint: checkDefaults(document),
+    errors: defaults.errors,
+    lint: [...defaults.warnings, ...namesRefusedByJava(document)],
     symbols: symbolsOf(document),
     roots: rootsOf(document),
   };

@@ -2,7 +2,7 @@ import { fitsInteger } from '../json/numbers.js';
 import { type Json, textOf } from '../json/value.js';
 import type { ConcreteType, Union } from './model.js';
 
-type Annotated = Exclude<ConcreteType, Union>;
+export type Annotated = Exclude<ConcreteType, Union>;
 
 /** What each logical type may annotate. A number is the size of a fixed. */
 const CARRIERS = new Map<string, (string | number)[]>([
@@ -20,10 +20,36 @@ const CARRIERS = new Map<string, (string | number)[]>([
   ['local-timestamp-nanos', ['long']],
 ]);
 
+export interface LogicalType {
+  name: string;
+  /** Both are 0 but for a decimal. */
+  precision: number;
+  scale: number;
+}
+
+/** Undefined also for one that is unknown or invalid, which readers ignore. */
+export function logicalTypeOf(type: Annotated): LogicalType | undefined {
+  const keys = logicalKeysOf(type);
+  if (keys.length === 0) return undefined;
+  const properties = new Map(type.properties);
+  const numberAt = (key: string): number =>
+    keys.includes(key) ? integerOf(properties.get(key)) : 0;
+  return {
+    name: logicalNameOf(type) ?? '',
+    precision: numberAt('precision'),
+    scale: numberAt('scale'),
+  };
+}
+
+/** As it is written, valid or not. */
+export function logicalNameOf({ properties }: Annotated): string | undefined {
+  return textOf(properties.find(([key]) => key === 'logicalType')?.[1]);
+}
+
 /** The properties that make up a valid logical type. Confluent's normal form puts them first. */
 export function logicalKeysOf(type: Annotated): string[] {
   const properties = new Map(type.properties);
-  const name = textOf(properties.get('logicalType')) ?? '';
+  const name = logicalNameOf(type) ?? '';
   if (name === 'decimal') return decimalKeysOf(type, properties);
   const carrier = type.kind === 'fixed' ? type.size : type.kind;
   return CARRIERS.get(name)?.includes(carrier) ? ['logicalType'] : [];

@@ -77,6 +77,7 @@ describe('Avro compatibility', () => {
         message:
           'At #/fields/0/type, R.n is int in the new schema, which cannot read the long of the earlier schema.',
         fix: 'Keep long, make it a union that includes long, or add a new field.',
+        example: { n: 1 },
         path: 'main',
         line: 2,
         column: 22,
@@ -95,7 +96,8 @@ describe('Avro compatibility', () => {
     for (const [index, direction] of (['backward', 'forward', 'full'] as const).entries()) {
       const comparison = await avro.compare(before, after, { direction });
 
-      expect([comparison.change, comparison.breaks.length]).toEqual([change, counts[index]]);
+      const breaks = comparison.breaks.filter((found) => found.breaks.length > 0);
+      expect([comparison.change, breaks.length]).toEqual([change, counts[index]]);
     }
   });
 

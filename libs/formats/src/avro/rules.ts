@@ -14,7 +14,15 @@ import {
   type Union,
 } from './model.js';
 
-type Demands = Iterable<Demand<AvroType>>;
+export interface AvroFault extends Fault {
+  /** The two types that do not fit, as they are written or as they are defined. */
+  types?: [writer: AvroType, reader: AvroType];
+  /** A value of the writer's type that shows it, where not every value does. */
+  value?: unknown;
+}
+
+type Demands = Iterable<Demand<AvroType, AvroFault>>;
+type AvroJudge = Judge<AvroType, AvroFault>;
 
 /** The other types that can read each type. */
 const PROMOTIONS: Partial<Record<ConcreteType['kind'], string[]>> = {
@@ -26,7 +34,7 @@ const PROMOTIONS: Partial<Record<ConcreteType['kind'], string[]>> = {
 };
 
 /** Apache Avro's reader and writer check, under its own names for the faults. */
-export function* avroRules(writer: AvroType, reader: AvroType, judge: Judge<AvroType>): Demands {
+export function* avroRules(writer: AvroType, reader: AvroType, judge: AvroJudge): Demands {
   const [written, read] = [resolve(writer), resolve(reader)];
   if (written.kind === 'union') {
     for (const branch of written.branches) yield [branch, reader];
@@ -44,18 +52,18 @@ export function* avroRules(writer: AvroType, reader: AvroType, judge: Judge<Avro
   }
 }
 
-function kindsMatch(writer: ConcreteType, reader: ConcreteType): boolean {
+export function kindsMatch(writer: ConcreteType, reader: ConcreteType): boolean {
   return writer.kind === reader.kind || (PROMOTIONS[writer.kind]?.includes(reader.kind) ?? false);
 }
 
-function namesMatch(writer: NamedType, reader: NamedType): boolean {
+export function namesMatch(writer: NamedType, reader: NamedType): boolean {
   return (
     writer.name === reader.name ||
     reader.aliases.some((alias) => alias.fullName === writer.fullName)
   );
 }
 
-function* unionDemands(writer: AvroType, reader: Union, judge: Judge<AvroType>): Demands {
+function* unionDemands(writer: AvroType, reader: Union, judge: AvroJudge): Demands {
   const written = resolve(writer);
   judge.spend(reader.branches.length / 10);
   const candidates = reader.branches.filter((branch) => {
@@ -68,6 +76,8 @@ function* unionDemands(writer: AvroType, reader: Union, judge: Judge<AvroType>):
   const type = shorten(describeType(writer));
   yield {
     ...between(writer, reader),
+    // With a branch of the right type, only some values fail, and the faults inside it show which.
+    ...(candidates.length > 0 && { types: undefined }),
     rule: 'MISSING_UNION_BRANCH',
     detail: type,
     problem: (sides) =>
@@ -81,7 +91,7 @@ function* unionDemands(writer: AvroType, reader: Union, judge: Judge<AvroType>):
   if (candidates[0]) yield [writer, candidates[0]];
 }
 
-function* contentDemands(writer: NamedType, reader: NamedType, judge: Judge<AvroType>): Demands {
+function* contentDemands(writer: NamedType, reader: NamedType, judge: AvroJudge): Demands {
   if (writer.kind === 'record' && reader.kind === 'record') {
     for (const field of reader.fields.values()) {
       judge.spend(1 + field.aliases.length);
@@ -96,12 +106,16 @@ function* contentDemands(writer: NamedType, reader: NamedType, judge: Judge<Avro
   }
 }
 
+/** The writer's fields that a field of the reader takes its value from, by name or by alias. */
+export function writtenFieldsOf(writer: RecordType, { name, aliases }: Field): Field[] {
+  return [...new Set([name, ...aliases])].flatMap((known) => writer.fields.get(known) ?? []);
+}
+
 function* fieldDemands(writer: RecordType, reader: RecordType, field: Field): Demands {
-  const names = [...new Set([field.name, ...field.aliases])];
-  const [match, other] = names.flatMap((name) => writer.fields.get(name) ?? []);
+  const [match, other] = writtenFieldsOf(writer, field);
   const name = quote(field.name);
   const at = {
-    writer: writer.source,
+    ...between(writer, reader),
     reader: field.source,
     subject: `${reader.fullName}.${field.name}`,
   };
@@ -129,11 +143,19 @@ function* fieldDemands(writer: RecordType, reader: RecordType, field: Field): De
   }
 }
 
-function between(writer: AvroType, reader: AvroType): Pick<Fault, 'writer' | 'reader' | 'subject'> {
-  return { writer: writer.source, reader: reader.source, subject: reader.owner };
+export function between(
+  writer: AvroType,
+  reader: AvroType,
+): Pick<AvroFault, 'writer' | 'reader' | 'subject' | 'types'> {
+  return {
+    writer: writer.source,
+    reader: reader.source,
+    subject: reader.owner,
+    types: [writer, reader],
+  };
 }
 
-function typeMismatch(writer: AvroType, reader: AvroType): Fault {
+function typeMismatch(writer: AvroType, reader: AvroType): AvroFault {
   const [written, read] = [shorten(describeType(writer)), shorten(describeType(reader))];
   const holder = reader.owner ? `${shorten(reader.owner)} is ` : 'the type is ';
   return {
@@ -149,7 +171,7 @@ function typeMismatch(writer: AvroType, reader: AvroType): Fault {
   };
 }
 
-function nameMismatch(writer: AvroType, reader: AvroType): Fault {
+function nameMismatch(writer: AvroType, reader: AvroType): AvroFault {
   const [written, read] = [quote(describeType(writer)), quote(describeType(reader))];
   return {
     ...between(writer, reader),
@@ -161,13 +183,14 @@ function nameMismatch(writer: AvroType, reader: AvroType): Fault {
   };
 }
 
-function missingSymbols(writer: EnumType, reader: EnumType, missing: string[]): Fault {
+function missingSymbols(writer: EnumType, reader: EnumType, missing: string[]): AvroFault {
   const symbols = shorten(missing.join(', '));
   return {
     ...between(writer, reader),
     rule: 'MISSING_ENUM_SYMBOLS',
     subject: reader.fullName,
     detail: missing.toSorted().join(),
+    value: missing[0],
     problem: (sides) =>
       `the enum ${quote(reader.name)} of ${sides.reader} lacks ${symbols}, which ${sides.writer} can write`,
     fixes: [
@@ -177,7 +200,7 @@ function missingSymbols(writer: EnumType, reader: EnumType, missing: string[]): 
   };
 }
 
-function sizeMismatch(writer: FixedType, reader: FixedType): Fault {
+function sizeMismatch(writer: FixedType, reader: FixedType): AvroFault {
   const fix = 'Keep the size, and use a new field for values of another size.';
   return {
     ...between(writer, reader),

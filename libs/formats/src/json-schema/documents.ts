@@ -104,6 +104,8 @@ export interface Located {
 /** A schema and all that it imports. */
 export class Library {
   readonly main: Document;
+  /** The characters in all its files. */
+  readonly size: number;
   private readonly byName = new Map<string, Located>();
   private readonly byAddress = new Map<string, Located>();
 
@@ -111,6 +113,7 @@ export class Library {
     this.main = new Document(source.text, source.path);
     const base = this.main.baseOf(this.main.root);
     this.add(this.main);
+    this.size = source.text.length;
     for (const { name, target } of allImportsOf(source)) {
       const { file } = splitReference(name);
       const document = new Document(
@@ -121,7 +124,15 @@ export class Library {
       );
       this.byName.set(file, { json: document.root, document });
       this.add(document);
+      this.size += target.text.length;
     }
+  }
+
+  /** Whether it is one file, with no `$id` below its top. */
+  get isOneResource(): boolean {
+    return [...this.byAddress].every(
+      ([at, { json }]) => json === this.main.root || at.includes('#'),
+    );
   }
 
   /** The file or resource that a `$ref` in `from` points into. */

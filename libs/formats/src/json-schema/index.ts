@@ -9,7 +9,7 @@ import { Document, Library } from './documents.js';
 import { lintOf } from './lint.js';
 import { loadShape } from './loader.js';
 import { definitionsOf, outlineOf, rootNameOf, rootsOf, symbolsOf } from './outline.js';
-import { jsonSchemaRules } from './rules/index.js';
+import { comparableOf, faultsOf } from './verdict.js';
 
 const WORDS: AdditionWords = {
   definition: { message: 'object', enum: 'enum' },
@@ -30,11 +30,10 @@ export const jsonSchemaFormat: Format = {
     const name = rootNameOf(later.main.root);
     return {
       ...checkBothWays({
-        before: loadShape(earlier),
-        after: loadShape(later),
+        before: comparableOf(earlier),
+        after: comparableOf(later),
         direction,
-        rules: jsonSchemaRules(lenient),
-        classes: ['json', 'confluent'],
+        faultsOf: (writer, reader, isReported) => faultsOf(writer, reader, { lenient, isReported }),
       }),
       additions: additionsOf(
         definitionsOf(earlier.main.root, name),

@@ -1,6 +1,7 @@
-import type { Break, BreakClass, ChangeKind, Comparison, Definition, Direction } from '../types.js';
+import type { Break, ChangeKind, Comparison, Definition, Direction } from '../types.js';
+import { TooComplexError } from './budget.js';
 import { observeAt, shorten } from './errors.js';
-import { type Fault, Judge, type Rules, type Sides, TooComplexError } from './judge.js';
+import type { Fault, Judge, Sides } from './judge.js';
 import { type Json, pointerOf } from './value.js';
 
 type Way = Exclude<Direction, 'full'>;
@@ -12,23 +13,35 @@ const SIDES: Record<Way, Sides> = {
 
 /** Reporting is work too, so that an answer cannot be flooded with findings. */
 const STEPS_PER_BREAK = 100;
+const MAX_EXAMPLE_LENGTH = 400;
 
-export interface Check<Node> {
-  before: Node;
-  after: Node;
+/** A fault with the classes that it breaks. */
+export interface GradedFault extends Fault, Pick<Break, 'breaks' | 'example'> {
+  /** The data counts as readable all the same, so the fault does not raise the semver label. */
+  isReadable?: boolean;
+}
+
+export interface Check<Side> {
+  before: Side;
+  after: Side;
   direction: Direction;
-  rules: Rules<Node>;
-  classes: BreakClass[];
+  /** Faults that are not reported only size the change, so one of them will do. */
+  faultsOf: (writer: Side, reader: Side, isReported: boolean) => GradedFault[];
 }
 
 /** Finds the breaks in the asked direction, and sizes the change by both directions. */
-export function checkBothWays<Node extends { source: Json }>(
-  check: Check<Node>,
-): Omit<Comparison, 'additions'> {
-  const [backward, forward] = [checkOneWay(check, 'backward'), checkOneWay(check, 'forward')];
+export function checkBothWays<Side>(check: Check<Side>): Omit<Comparison, 'additions'> {
+  const { before, after, direction, faultsOf } = check;
+  const faults = {
+    backward: faultsOf(before, after, direction !== 'forward'),
+    forward: faultsOf(after, before, direction !== 'backward'),
+  };
+  const asked: Way[] = direction === 'full' ? ['backward', 'forward'] : [direction];
+  const breaks = asked.flatMap((way) => faults[way].map((fault) => toBreak(fault, way)));
+  const isReadable = (way: Way): boolean => faults[way].every((fault) => fault.isReadable);
   return {
-    breaks: [...backward.breaks, ...forward.breaks],
-    change: changeOf(backward.readable, forward.readable),
+    breaks: [...new Map(breaks.map((found) => [found.cause, found])).values()],
+    change: changeOf(isReadable('backward'), isReadable('forward')),
   };
 }
 
@@ -37,26 +50,43 @@ function changeOf(backward: boolean, forward: boolean): ChangeKind {
   return backward || forward ? 'revision' : 'model';
 }
 
-function checkOneWay<Node extends { source: Json }>(
-  { before, after, direction, rules, classes }: Check<Node>,
-  way: Way,
-): { readable: boolean; breaks: Break[] } {
-  const [writer, reader] = way === 'backward' ? [before, after] : [after, before];
-  const asked = direction === way || direction === 'full';
-  const judge = new Judge(rules);
+/** The judge's faults, or the one fault that finding them takes too long. */
+export function withinBudget<Node extends { source: Json }, Reason extends Fault>(
+  judge: Judge<Node, Reason>,
+  writer: Node,
+  reader: Node,
+): (Reason | Fault)[] {
   try {
-    const breaks = new Map<string, Break>();
-    for (const fault of asked ? judge.faults(writer, reader) : []) {
-      const found = toBreak(fault, way, classes);
-      judge.spend(STEPS_PER_BREAK + found.cause.length / 10);
-      breaks.set(found.cause, found);
+    const faults = judge.faults(writer, reader);
+    for (const { subject = '', detail = '', reader: at } of faults) {
+      judge.spend(STEPS_PER_BREAK + (subject.length + detail.length + pointerOf(at).length) / 10);
     }
-    return { readable: judge.reads(writer, reader), breaks: [...breaks.values()] };
+    return faults;
   } catch (error) {
     if (!(error instanceof TooComplexError)) throw error;
-    const fault = tooComplex(writer.source, reader.source);
-    return { readable: false, breaks: asked ? [toBreak(fault, way, classes)] : [] };
+    return [tooComplex(writer.source, reader.source)];
   }
+}
+
+/** An example is given only if it is small enough to read. */
+export function exampleOf(value: unknown): Pick<Break, 'example'> {
+  return JSON.stringify(value).length > MAX_EXAMPLE_LENGTH ? {} : { example: value };
+}
+
+/** A warning, where neither a break nor its absence can be shown. */
+export function undecided(
+  places: Pick<Fault, 'writer' | 'reader' | 'subject' | 'detail'>,
+): GradedFault {
+  const fix = 'Check this change in review, or undo it.';
+  return {
+    rule: 'COMPATIBILITY_UNDECIDED',
+    ...places,
+    breaks: [],
+    isReadable: true,
+    problem: ({ reader, writer }) =>
+      `it could not be decided whether ${reader} takes every value that ${writer} allows`,
+    fixes: [fix, fix],
+  };
 }
 
 function tooComplex(writer: Json, reader: Json): Fault {
@@ -70,13 +100,14 @@ function tooComplex(writer: Json, reader: Json): Fault {
   };
 }
 
-function toBreak(fault: Fault, way: Way, classes: BreakClass[]): Break {
+function toBreak(fault: GradedFault, way: Way): Break {
   const [at, fix] =
     way === 'backward' ? [fault.reader, fault.fixes[0]] : [fault.writer, fault.fixes[1]];
   const subject = fault.subject ?? at.place.path + pointerOf(at);
   return {
     ...observeAt(fault.rule, at, fault.problem(SIDES[way]), fix),
-    breaks: [...classes],
+    breaks: fault.breaks,
+    ...('example' in fault && { example: fault.example }),
     cause: [subject, fault.rule, way, fault.detail].filter(Boolean).join(':'),
   };
 }

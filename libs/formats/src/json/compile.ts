@@ -11,6 +11,8 @@ export type Source = Pick<Schema, 'schemaType' | 'path' | 'text' | 'imports'>;
 export interface Analysis {
   canonical: string;
   fingerprint: string;
+  /** Faults that refuse the text, but leave its meaning clear. */
+  errors?: Observation[];
   lint: Observation[];
   symbols: string[];
   roots: Root[];
@@ -22,6 +24,7 @@ export function compileDrafts(
   analyse: (source: Source) => Analysis,
 ): Compilation[] {
   const compiled = new Map<Draft, Schema>();
+  const refused = new Set<Draft>();
   return drafts.map((draft) => {
     const imports = draft.imports.flatMap(({ name, target }) => {
       const schema = isCompiled(target) ? target : compiled.get(target);
@@ -30,8 +33,11 @@ export function compileDrafts(
     if (imports.length < draft.imports.length) return { ok: false, errors: [] };
     const { schemaType, path, text } = draft;
     const compilation = compileSource({ schemaType, path, text, imports }, analyse);
-    if (compilation.ok) compiled.set(draft, compilation.schema);
-    return compilation;
+    const schema = compilation.ok ? compilation.schema : compilation.comparable;
+    if (schema) compiled.set(draft, schema);
+    const importsRefused = draft.imports.some(({ target }) => refused.has(target));
+    if (importsRefused || !compilation.ok) refused.add(draft);
+    return importsRefused ? { ok: false, errors: [], comparable: schema } : compilation;
   });
 }
 
@@ -41,9 +47,10 @@ function isCompiled(target: Draft | Schema): target is Schema {
 
 function compileSource(source: Source, analyse: (source: Source) => Analysis): Compilation {
   try {
-    const { canonical, fingerprint, symbols, ...facts } = analyse(source);
+    const { canonical, fingerprint, symbols, errors = [], ...facts } = analyse(source);
     const digest = digestOf(source, source.imports);
     const schema = { ...source, digest, artifact: new Uint8Array(), canonical, fingerprint };
+    if (errors.length > 0) return { ok: false, errors, comparable: schema };
     return { ok: true, schema, symbols: symbols.slice(0, MAX_SYMBOLS), ...facts };
   } catch (error) {
     if (error instanceof SchemaError) return { ok: false, errors: error.observations };

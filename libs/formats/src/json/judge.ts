@@ -1,3 +1,4 @@
+import { Budget } from './budget.js';
 import type { Json } from './value.js';
 
 /** How a message calls the schema that reads the data, and the one that wrote it. */
@@ -21,18 +22,15 @@ export interface Fault {
 }
 
 /** A fault, or a pair of inner schemas that must be compatible too. */
-export type Demand<Node> = Fault | [writer: Node, reader: Node];
+export type Demand<Node, Reason = Fault> = Reason | [writer: Node, reader: Node];
 
 /** A format's rules for one pair of schemas. They ask the judge instead of calling themselves. */
-export type Rules<Node> = (
+export type Rules<Node, Reason = Fault> = (
   writer: Node,
   reader: Node,
-  judge: Judge<Node>,
-) => Iterable<Demand<Node>>;
+  judge: Judge<Node, Reason>,
+) => Iterable<Demand<Node, Reason>>;
 
-export class TooComplexError extends Error {}
-
-const MAX_STEPS = 2_000_000;
 const MAX_NESTED_CALLS = 50;
 
 interface Pair<Node> {
@@ -48,13 +46,15 @@ interface Pair<Node> {
  * compatible until it is shown not to be, and then the verdicts that relied on it are made again.
  * Each pair is kept, so shared definitions cost once. Work and stack depth are both bounded.
  */
-export class Judge<Node> {
+export class Judge<Node, Reason = Fault> {
   private readonly pairs = new Map<Node, Map<Node, Pair<Node>>>();
   private readonly postponed = new Set<Pair<Node>>();
   private readonly asking: Pair<Node>[] = [];
-  private steps = 0;
 
-  constructor(private readonly rules: Rules<Node>) {}
+  constructor(
+    private readonly rules: Rules<Node, Reason>,
+    private readonly budget = new Budget(),
+  ) {}
 
   /** @throws TooComplexError */
   reads(writer: Node, reader: Node): boolean {
@@ -66,8 +66,8 @@ export class Judge<Node> {
   }
 
   /** Every reason why `reader` does not read `writer`. @throws TooComplexError */
-  faults(writer: Node, reader: Node): Fault[] {
-    const faults: Fault[] = [];
+  faults(writer: Node, reader: Node): Reason[] {
+    const faults: Reason[] = [];
     const failing = new Set(this.reads(writer, reader) ? [] : [this.pairOf(writer, reader)]);
     for (const pair of failing) {
       for (const demand of this.rules(pair.writer, pair.reader, this)) {
@@ -80,8 +80,7 @@ export class Judge<Node> {
 
   /** Rules call this before any work that grows with the size of a schema. */
   spend(steps: number): void {
-    this.steps += steps;
-    if (this.steps > MAX_STEPS) throw new TooComplexError();
+    this.budget.spend(steps);
   }
 
   private pairOf(writer: Node, reader: Node): Pair<Node> {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { BUILD_MANIFEST, LOCK_FILE } from './names.js';
 import { isInside, shown, typeByExtension } from './read-file.js';
-import { whyNotRead } from './schema-files.js';
+import { mayBeJsonSchema, whyNotRead } from './schema-files.js';
 
 export interface WalkOptions {
   isExcluded: (relative: string) => boolean;
@@ -23,7 +23,7 @@ export function walk(root: string, { isExcluded, warn }: WalkOptions): string[] 
       const isFile = entry.isSymbolicLink() ? follows(path.join(root, relative)) : entry.isFile();
       const unread = isFile && whyNotRead(relative);
       if (unread) warn(`${shown(path.join(root, relative))} ${unread}`);
-      return isFile && typeByExtension(relative) ? [relative] : [];
+      return isFile && (typeByExtension(relative) || mayBeJsonSchema(relative)) ? [relative] : [];
     });
   }
 

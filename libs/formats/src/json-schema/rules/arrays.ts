@@ -21,7 +21,7 @@ export function* arrayDemands(pair: Pair<ArrayShape>, context: Context): Demands
     );
   }
   yield* tupleDemands(pair, context);
-  yield* restDemands(pair, false);
+  yield* restDemands(pair, context);
   yield* boundDemands(pair);
   if (reader.unique && !writer.unique)
     yield keywordFault(pair, 'uniqueItems', 'ADDED', undefined, 'true');

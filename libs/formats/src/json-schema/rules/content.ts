@@ -7,6 +7,8 @@ export interface Entry {
   noun: 'PROPERTY' | 'ITEM';
   /** Such as `the property "id"`. */
   label: string;
+  /** A property's name. */
+  name?: string;
   shape: Shape;
   /** The schema that does not list it, and what that says of it. */
   other: Shape;
@@ -15,9 +17,10 @@ export interface Entry {
 
 /** Data of the writer holds the entry, so the reader must take it as one of the rest. */
 export function* removalDemands(entry: Entry, context: Context): Demands {
-  const { noun, label, shape, other, rest } = entry;
+  const { noun, label, name, shape, other, rest } = entry;
   if (rest === 'open' || resolve(shape).kind === 'none') return;
-  const fault = { writer: shape.source, reader: other.source, detail: label };
+  const site = { at: other.source, name };
+  const fault = { writer: shape.source, reader: other.source, detail: label, sites: [site] };
   if (rest !== 'closed') {
     if (context.judge.reads(shape, rest)) return;
     yield {
@@ -42,6 +45,8 @@ export function* removalDemands(entry: Entry, context: Context): Demands {
         `Leave out ${label}: readers of the earlier schema refuse it.`,
       ],
     };
+  } else {
+    context.allow(site);
   }
 }
 
@@ -72,18 +77,19 @@ export function addedToOpen(label: string): (sides: Sides) => string {
 }
 
 /** What a schema allows beyond its listed entries may be opened or widened. */
-export function* restDemands(pair: Pair<ObjectShape | ArrayShape>, lenient: boolean): Demands {
+export function* restDemands(pair: Pair<ObjectShape | ArrayShape>, context: Context): Demands {
   const [written, read] = [pair.writer.rest, pair.reader.rest];
   if (read === 'open' || written === 'closed') return;
   if (read !== 'closed' && written !== 'open') return yield [written, read];
-  if (lenient) return;
   const nouns = pair.reader.kind === 'object' ? 'Properties' : 'Items';
+  const places = placesOf(pair, `additional${nouns}`, `unevaluated${nouns}`);
+  if (context.lenient && nouns === 'Properties') return context.allow({ at: places.reader });
   const [change, verb] = read === 'closed' ? ['REMOVED', 'refuses'] : ['NARROWED', 'constrains'];
   const unlisted = `unlisted ${nouns.toLowerCase()}`;
   yield restore(
     `the rule for ${unlisted}`,
     `ADDITIONAL_${nouns.toUpperCase()}_${change}`,
-    placesOf(pair, `additional${nouns}`, `unevaluated${nouns}`),
+    places,
     (sides) => `${sides.reader} ${verb} ${unlisted} that ${sides.writer} allows`,
   );
 }

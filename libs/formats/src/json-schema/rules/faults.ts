@@ -1,15 +1,23 @@
 import type { Demand, Fault, Judge, Sides } from '../../json/judge.js';
 import { type Json, memberOf } from '../../json/value.js';
+import type { Site } from '../inclusion/refusals.js';
 import type { PatternMatcher } from '../patterns.js';
 import type { Shape } from '../shape.js';
 
-export type Demands = Iterable<Demand<Shape>, void, void>;
+export interface SchemaFault extends Fault {
+  /** Where a validator would refuse a value for it. The default is `reader`. */
+  sites?: Site[];
+}
+
+export type Demands = Iterable<Demand<Shape, SchemaFault>, void, void>;
 
 export interface Context {
-  judge: Judge<Shape>;
+  judge: Judge<Shape, SchemaFault>;
   /** Confluent's `compatibilityPolicy=LENIENT`. */
   lenient: boolean;
   matcher: PatternMatcher;
+  /** Told of each change that the rules pass on purpose, though a validator may refuse values. */
+  allow: (site: Site) => void;
 }
 
 /** The two schemas under comparison. */

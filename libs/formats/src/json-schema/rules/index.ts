@@ -5,18 +5,28 @@ import { PatternMatcher } from '../patterns.js';
 import { type Concrete, resolve, type Shape } from '../shape.js';
 import { arrayDemands } from './arrays.js';
 import { alternativesOf, combinationDemands } from './combinations.js';
-import { type Context, type Demands, type Pair, placesOf, restore } from './faults.js';
+import {
+  type Context,
+  type Demands,
+  type Pair,
+  placesOf,
+  restore,
+  type SchemaFault,
+} from './faults.js';
 import { objectDemands } from './objects.js';
 import { enumDemands, numberDemands, stringDemands } from './values.js';
 
 /** Confluent's rules for JSON Schema, under its own names for the faults. */
-export function jsonSchemaRules(lenient: boolean): Rules<Shape> {
+export function jsonSchemaRules(
+  lenient: boolean,
+  allow: Context['allow'],
+): Rules<Shape, SchemaFault> {
   const matcher = new PatternMatcher();
   return (writer, reader, judge) => {
     if (writer.kind === 'reference' || reader.kind === 'reference')
       return [[resolve(writer), resolve(reader)]];
     if (writer.kind === 'none' || reader.kind === 'any') return [];
-    const context = { judge, lenient, matcher };
+    const context = { judge, lenient, matcher, allow };
     const pair = { writer, reader };
     return writer.kind === reader.kind
       ? sameKindDemands(pair, context)
@@ -53,7 +63,9 @@ function sameKindDemands(pair: Pair<Concrete>, context: Context): Demands {
 function* otherKindDemands(pair: Pair<Concrete>, context: Context): Demands {
   const alternatives = alternativesOf(pair, context);
   if (alternatives.some((alternative) => context.judge.reads(...alternative))) return;
-  if (holdsConnectBytes(pair.writer) && holdsConnectBytes(pair.reader)) return;
+  if (holdsConnectBytes(pair.writer) && holdsConnectBytes(pair.reader)) {
+    return context.allow({ at: pair.reader.source });
+  }
   const [written, read] = [shorten(describe(pair.writer)), shorten(describe(pair.reader))];
   yield restore(
     'the type',

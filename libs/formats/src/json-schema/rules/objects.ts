@@ -1,6 +1,6 @@
 import { quote, shorten } from '../../json/errors.js';
-import type { Fault } from '../../json/judge.js';
 import { memberOf } from '../../json/value.js';
+import type { Site } from '../inclusion/refusals.js';
 import { type ObjectShape, resolve, type Rest, type Shape } from '../shape.js';
 import {
   addedToOpen,
@@ -9,7 +9,14 @@ import {
   removalDemands,
   restDemands,
 } from './content.js';
-import { type Context, type Demands, type Pair, placesOf, restore } from './faults.js';
+import {
+  type Context,
+  type Demands,
+  type Pair,
+  placesOf,
+  restore,
+  type SchemaFault,
+} from './faults.js';
 import { boundDemands } from './values.js';
 
 type Objects = Pair<ObjectShape>;
@@ -23,6 +30,8 @@ export function* objectDemands(pair: Objects, context: Context): Demands {
     else yield [written, shape];
     if (written && mustBeGiven(reader, name) && !writer.required.has(name))
       yield newlyRequired(pair, name);
+    if (reader.required.has(name) && !writer.required.has(name) && !mustBeGiven(reader, name))
+      context.allow(requiring(pair, name));
   }
   for (const [name, shape] of writer.properties) {
     context.judge.spend(1);
@@ -33,7 +42,7 @@ export function* objectDemands(pair: Objects, context: Context): Demands {
       : [undecidable(pair, name)];
   }
   yield* dependencyDemands(pair, context);
-  yield* restDemands(pair, context.lenient);
+  yield* restDemands(pair, context);
   yield* boundDemands(pair);
 }
 
@@ -42,8 +51,10 @@ function* additionDemands(pair: Objects, name: string, shape: Shape, context: Co
   const rest = restFor(writer, name, context);
   if (!rest) return yield undecidable(pair, name);
   const entry = entryOf(name, shape, writer, rest);
-  const fault = { writer: writer.source, reader: shape.source, detail: entry.label };
   const needed = mustBeGiven(reader, name);
+  const sites = [...(needed ? [requiring(pair, name)] : []), { at: shape.source }];
+  const fault = { writer: writer.source, reader: shape.source, detail: entry.label, sites };
+  if (context.lenient && !needed && writer.rest === 'open') context.allow({ at: shape.source });
   if (rest === 'open') {
     if (resolve(shape).kind === 'any' || (context.lenient && !needed)) return;
     const required = needed ? 'REQUIRED_PROPERTY' : 'REQUIRED_PROPERTY_WITH_DEFAULT';
@@ -73,8 +84,12 @@ function mustBeGiven(object: ObjectShape, name: string): boolean {
   return object.required.has(name) && !memberOf(property, 'default');
 }
 
+function requiring(pair: Objects, name: string): Site {
+  return { at: placesOf(pair, 'required').reader, name };
+}
+
 function entryOf(name: string, shape: Shape, other: Shape, rest: Rest): Entry {
-  return { noun: 'PROPERTY', label: `the property ${quote(name)}`, shape, other, rest };
+  return { noun: 'PROPERTY', label: `the property ${quote(name)}`, name, shape, other, rest };
 }
 
 /** What `object` says of a property that it does not list. Undefined if a pattern cannot tell. */
@@ -87,10 +102,11 @@ function restFor(object: ObjectShape, name: string, { matcher, judge }: Context)
   return object.rest === 'open' && object.patterns.size > 0 ? 'closed' : object.rest;
 }
 
-function newlyRequired(pair: Objects, name: string): Fault {
+function newlyRequired(pair: Objects, name: string): SchemaFault {
   return {
     rule: 'REQUIRED_ATTRIBUTE_ADDED',
     ...placesOf(pair, 'required'),
+    sites: [requiring(pair, name)],
     detail: name,
     problem: (sides) =>
       `${sides.reader} requires ${quote(name)}, which is optional in ${sides.writer}`,
@@ -101,11 +117,12 @@ function newlyRequired(pair: Objects, name: string): Fault {
   };
 }
 
-function undecidable(pair: Objects, name: string): Fault {
+function undecidable(pair: Objects, name: string): SchemaFault {
   const fix = 'Keep patterns short, without lookarounds or backreferences.';
   return {
     rule: 'PATTERN_UNDECIDABLE',
     ...placesOf(pair, 'patternProperties'),
+    sites: [{ at: pair.reader.source, name }],
     detail: name,
     problem: () => `${quote(name)} cannot be matched against "patternProperties" in bounded time`,
     fixes: [fix, fix],

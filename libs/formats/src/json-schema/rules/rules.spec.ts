@@ -91,11 +91,9 @@ const TIGHTENINGS: [object, object, string][] = [
   [{ not: INTEGER }, { not: NUMBER }, 'NOT_TYPE_EXTENDED'],
 ];
 
-describe('JSON Schema compatibility', () => {
+describe("Confluent's rules for JSON Schema", () => {
   it.each(TIGHTENINGS)('%j to %j is %s, and the reverse passes', async (loose, tight, rule) => {
-    const { breaks, change } = await json.compare(loose, tight);
-
-    expect([breaks[0]?.rule, change]).toEqual([rule, 'revision']);
+    expect((await json.rules(loose, tight))[0]).toBe(rule);
     expect(await json.rules(tight, loose)).toEqual([]);
     expect((await json.rules(tight, loose, { direction: 'forward' }))[0]).toBe(rule);
   });
@@ -132,10 +130,8 @@ describe('JSON Schema compatibility', () => {
       { ...NUMBER, 'connect.type': 'bytes' },
     ],
   ])('%j and %j read each other', async (before, after) => {
-    expect(await json.compare(before, after, { direction: 'full' })).toMatchObject({
-      breaks: [],
-      change: 'addition',
-    });
+    expect(await json.rules(before, after, { direction: 'full' })).toEqual([]);
+    expect((await json.compare(before, after)).change).toBe('addition');
   });
 
   it.each<[object, object, boolean]>([
@@ -161,6 +157,7 @@ describe('JSON Schema compatibility', () => {
           message:
             'At #/properties/a/maxLength, "maxLength" is 3 in the new schema and not set in the earlier schema.',
           fix: 'Keep "maxLength" as in the earlier schema, or make the change on a new property.',
+          example: { a: 'aaaa' },
           path: 'main',
           line: 1,
           column: 65,

@@ -42,8 +42,10 @@ export function harness(format: Format, schemaType: SchemaType) {
     return format.compare(earlier, later, { direction: 'backward', ...options });
   }
 
+  /** The rules by which Confluent would refuse the change. */
   async function rules(before: unknown, after: unknown, options?: Partial<CompareOptions>) {
-    return (await compare(before, after, options)).breaks.map(({ rule }) => rule);
+    const { breaks } = await compare(before, after, options);
+    return breaks.filter((found) => found.breaks.includes('confluent')).map(({ rule }) => rule);
   }
 
   return { draft, analyse, compile, errors, compare, rules };
