@@ -9,6 +9,7 @@ import {
   type ReviewSite,
 } from '#libs/review';
 import { ReaderStateRepository, TaskQueue } from '#libs/storage';
+import { Ledger } from '../ledger/ledger.js';
 import { HOST } from '../tokens.js';
 import type { LockedProposal } from './locked-proposal.js';
 import { OpenPullUpdater } from './open-pull-updater.js';
@@ -29,6 +30,7 @@ const UNKNOWN_REVIEWER: Actor = { id: null, name: 'a reviewer' };
 export class ProposalReconciler {
   constructor(
     private readonly lock: ProposalLock,
+    private readonly ledger: Ledger,
     private readonly opener: PullOpener,
     private readonly updater: OpenPullUpdater,
     private readonly files: ProposalFiles,
@@ -94,7 +96,9 @@ export class ProposalReconciler {
     const mergedBy = pull.mergedBy ?? UNKNOWN_REVIEWER;
     const approvers = (await this.host.site?.approvals(pull))?.names ?? [mergedBy.name];
     const merge = { files, commit, mergedBy, approvers };
-    locked.proposal = await this.reviews.merge(locked.proposal.id, merge);
+    locked.proposal = await this.reviews.merge(locked.proposal.id, merge, (work) =>
+      this.ledger.publish(work),
+    );
     locked.log('Pull request merged');
     if (locked.proposal.state !== 'merged') await this.tasks.request({ kind: 'drift', id: 0 });
   }
