@@ -14,7 +14,10 @@ export function damaged(cause: string): Refusal {
 
 /** The members that `shape` names, in its order, and last a checksum of them. */
 export function seal(shape: Shape, values: object): string {
-  const names = Object.keys(shape.properties ?? {});
+  const isSet = (name: string): boolean => (values as Document)[name] !== null;
+  const names = Object.keys(shape.properties ?? {}).filter(
+    (name) => shape.required?.includes(name) || isSet(name),
+  );
   return sealed(Object.fromEntries(names.map((name) => [name, (values as Document)[name]])));
 }
 

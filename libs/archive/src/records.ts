@@ -21,6 +21,10 @@ export interface SubjectRecord {
   lastVersion: number;
   /** How many of its versions were deleted permanently, which explains their absence. */
   erased: number;
+  /** These three are absent where they are not set, as in all that the first release wrote. */
+  module?: string | null;
+  retiredVersion?: number | null;
+  retiredAt?: string | null;
 }
 
 export interface VersionRecord extends Omit<Version, 'createdAt' | 'publishedAt'> {

@@ -2,11 +2,13 @@ import { SCHEMA_TYPES } from '#libs/formats';
 import { PROPOSAL_STATES, VERSION_STATES } from '#libs/registry';
 import type { RecordKind } from './records.js';
 
-// Format 1, as JSON Schema. Members are written in the order in which they stand here.
+// Format 1, as JSON Schema. Members are written in the order in which they stand here. One that
+// a later release added is optional and left out while it is not set, so old records keep their bytes.
 
 export interface Shape {
   type?: string;
   properties?: Record<string, Shape>;
+  required?: string[];
   [keyword: string]: unknown;
 }
 
@@ -28,20 +30,26 @@ function object(required: Record<string, Shape>, optional: Record<string, Shape>
 
 const FINDINGS = listOf(object({ rule: TEXT, message: TEXT, breaks: listOf(TEXT) }));
 
-const CHANGE = object({
-  action: { enum: ['add', 'delete'] },
-  subject: TEXT,
-  version: COUNT,
-  schemaType: SCHEMA_TYPE,
-  findings: FINDINGS,
-  breakingReason: orNull(TEXT),
-  waivers: listOf(TEXT),
-});
+const CHANGE = object(
+  {
+    action: { enum: ['add', 'delete', 'retire'] },
+    subject: TEXT,
+    version: COUNT,
+    schemaType: SCHEMA_TYPE,
+    findings: FINDINGS,
+    breakingReason: orNull(TEXT),
+    waivers: listOf(TEXT),
+  },
+  { follows: listOf(object({ subject: TEXT, version: COUNT })), leavesBehind: listOf(TEXT) },
+);
 
 export const RECORD_SHAPES: Record<RecordKind, Shape> = {
   context: object({ record: TEXT, name: TEXT, lastSchemaId: COUNT, deletedAtId: COUNT }),
   policy: object({ record: TEXT, scope: TEXT, policy: DOCUMENT }),
-  subject: object({ record: TEXT, name: TEXT, namesake: COUNT, lastVersion: COUNT, erased: COUNT }),
+  subject: object(
+    { record: TEXT, name: TEXT, namesake: COUNT, lastVersion: COUNT, erased: COUNT },
+    { module: TEXT, retiredVersion: COUNT, retiredAt: TIME },
+  ),
   version: object({
     record: TEXT,
     subject: TEXT,
@@ -76,7 +84,7 @@ export const RECORD_SHAPES: Record<RecordKind, Shape> = {
     kind: TEXT,
     title: TEXT,
     description: orNull(TEXT),
-    proposer: object({ id: orNull(TEXT), name: TEXT }),
+    proposer: object({ id: orNull(TEXT), name: TEXT }, { owner: TEXT }),
     requestId: orNull(TEXT),
     changes: listOf(CHANGE),
     pull: orNull(object({ number: COUNT, url: orNull(TEXT), branch: TEXT })),

@@ -60,7 +60,10 @@ export function* recordsOf(subjects: Iterable<Sketch>): Generator<ArchiveRecord>
     const context = contextOf(subject);
     const namesake = namesakes.get(subject.toLowerCase()) ?? 0;
     namesakes.set(subject.toLowerCase(), namesake + 1);
-    yield { record: 'subject', name: subject, namesake, lastVersion: versions.length, erased: 0 };
+    const lastVersion = versions.length;
+    const retired = { module: subject, retiredVersion: lastVersion, retiredAt: TIME };
+    const counts = { namesake, lastVersion, erased: 0 };
+    yield { record: 'subject', name: subject, ...counts, ...(lastVersion === 3 && retired) };
     yield { record: 'policy', scope: subject, policy: { reviewers: [subject] } };
     let lastId = lastIds.get(context) ?? 0;
     for (const [index, sketch] of versions.entries()) {
@@ -132,6 +135,7 @@ function proposalOf(added: RecordOf<'version'>, id: number): RecordOf<'proposal'
   const states = { pending: 'open', published: 'merged', deleted: 'merged' } as const;
   const state = states[added.state as keyof typeof states] ?? added.state;
   const change = { subject, version, schemaType, findings, breakingReason: null, waivers: [] };
+  const moved = { follows: [{ subject, version }], leavesBehind: [subject] };
   return {
     record: 'proposal',
     id,
@@ -146,8 +150,8 @@ function proposalOf(added: RecordOf<'version'>, id: number): RecordOf<'proposal'
     createdAt: TIME,
     title: `Add contract ${subject}_${version}`,
     description: id % 2 ? subject : null,
-    proposer: { id: null, name: 'anonymous' },
-    changes: [{ action: 'add', ...change }],
+    proposer: { id: null, name: 'anonymous', ...(id % 2 === 0 && { owner: 'acme/shop' }) },
+    changes: [{ action: id % 5 ? 'add' : 'retire', ...change, ...(id % 4 === 0 && moved) }],
     pull: id % 3 ? { number: id, url: null, branch: `add-${id}` } : null,
     approvers: [subject],
     decidedAt: state === 'open' ? null : TIME,

@@ -11,7 +11,7 @@ const KEYS: Partial<Record<StagedTable, string>> = {
 
 const CLEAR = `
   DELETE FROM version_references; DELETE FROM versions; DELETE FROM schema_ids;
-  DELETE FROM changes; DELETE FROM policies;
+  DELETE FROM declarations; DELETE FROM changes; DELETE FROM policies;
   DELETE FROM subjects s WHERE NOT EXISTS (
     SELECT FROM new_subjects n WHERE (n.name, n.namesake) = (s.name, s.namesake));
   DELETE FROM contexts c WHERE NOT EXISTS (SELECT FROM new_contexts n WHERE n.name = c.name);

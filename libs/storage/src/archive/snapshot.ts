@@ -23,20 +23,23 @@ const LISTINGS: Record<RecordKind, Listing> = {
   },
   policy: { columns: 'scope, record AS policy', from: 'policies', key: 'scope, 0', order: 'scope' },
   subject: {
-    columns: 'name, namesake, last_version AS "lastVersion", erased',
+    columns: `name, namesake, last_version AS "lastVersion", erased, module,
+      retired_version AS "retiredVersion", ${iso('retired_at')} AS "retiredAt"`,
     from: 'subjects',
     key: 'name, 0',
     order: 'name',
   },
   proposal: {
     columns: `id, uuid, state, kind, title, description, request_id AS "requestId",
-      json_build_object('id', proposer_id, 'name', proposer_name) AS proposer, ${PULL} AS pull,
+      json_build_object('id', proposer_id, 'name', proposer_name, 'owner', proposer_owner) AS proposer,
+      ${PULL} AS pull,
       approvers, decided_by AS "decidedBy", commit, findings, last_error AS "lastError",
       ${iso('created_at')} AS "createdAt", ${iso('decided_at')} AS "decidedAt",
       (SELECT coalesce(json_agg(json_build_object(
          'action', c.action, 'subject', c.subject, 'version', c.version,
          'schemaType', c.schema_type, 'findings', c.findings,
-         'breakingReason', c.breaking_reason, 'waivers', c.waivers) ORDER BY c.position), '[]')
+         'breakingReason', c.breaking_reason, 'waivers', c.waivers,
+         'follows', c.follows, 'leavesBehind', c.leaves_behind) ORDER BY c.position), '[]')
        FROM changes c WHERE c.proposal_id = p.id) AS changes`,
     from: 'proposals p',
     key: "'', id",
@@ -94,10 +97,21 @@ export async function* recordsOf(
     let rows: ArchiveRecord[];
     do {
       rows = await tx.query(`FETCH ${ROWS_AT_ONCE} FROM records`);
-      yield* rows;
+      yield* rows.map(withoutUnset);
     } while (rows.length === ROWS_AT_ONCE);
     await tx.query('CLOSE records');
   }
+}
+
+/** The archive has no `null` for what a later release added to a proposal. */
+function withoutUnset(record: ArchiveRecord): ArchiveRecord {
+  if (record.record !== 'proposal') return record;
+  record.proposer.owner ??= undefined;
+  for (const change of record.changes) {
+    change.follows ??= undefined;
+    change.leavesBehind ??= undefined;
+  }
+  return record;
 }
 
 export async function onlyRow<Row>(sql: Sql, statement: string, values?: unknown[]): Promise<Row> {

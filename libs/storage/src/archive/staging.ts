@@ -60,7 +60,13 @@ export function rowsOf(record: ArchiveRecord): Partial<Record<StagedTable, Row[]
     case 'subject': {
       const { name, namesake, erased, lastVersion } = record;
       const derived = { context: contextOf(name), lower_name: name.toLowerCase() };
-      return { subjects: [{ name, namesake, erased, last_version: lastVersion, ...derived }] };
+      const tree = {
+        module: record.module ?? null,
+        retired_version: record.retiredVersion ?? null,
+        retired_at: record.retiredAt ?? null,
+      };
+      const row = { name, namesake, erased, last_version: lastVersion, ...derived, ...tree };
+      return { subjects: [row] };
     }
     case 'proposal':
       return { proposals: [proposalRow(record)], changes: changeRows(record) };
@@ -81,6 +87,7 @@ function proposalRow(proposal: RecordOf<'proposal'>): Row {
     commit,
     proposer_id: proposer.id,
     proposer_name: proposer.name,
+    proposer_owner: proposer.owner ?? null,
     request_id: proposal.requestId,
     pull_number: pull?.number ?? null,
     pull_url: pull?.url ?? null,
@@ -106,6 +113,8 @@ function changeRows({ id, state, changes }: RecordOf<'proposal'>): Row[] {
     findings: json(change.findings),
     breaking_reason: change.breakingReason,
     waivers: json(change.waivers),
+    follows: json(change.follows ?? null),
+    leaves_behind: json(change.leavesBehind ?? null),
   }));
 }
 
