@@ -25,7 +25,7 @@ interface Story {
   steps: { method: string; path: string; body?: unknown; expect: Expectation }[];
 }
 
-const AREAS: string[] = process.env.STORY_AREAS?.split(',') ?? ['api'];
+const AREAS: string[] = process.env.STORY_AREAS?.split(',') ?? ['api', 'types'];
 
 /** Model-written request sequences, each for a fresh server. */
 const STORIES: Story[] = JSON.parse(

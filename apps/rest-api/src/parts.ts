@@ -2,12 +2,13 @@ import type { FastifyPluginAsync, FastifyPluginCallback } from 'fastify';
 import type { Settings } from '#libs/config';
 import type { SchemaEngine } from '#libs/formats';
 import type { Logger } from '#libs/logging';
-import type { LocalReview, Registry } from '#libs/registry';
+import type { ConfluentStore, LocalReview, Registry } from '#libs/registry';
 import type { Database } from '#libs/storage';
 
 export interface ApiParts {
   settings: Settings;
   database: Database;
+  store: ConfluentStore;
   registry: Registry;
   engine: SchemaEngine;
   logger: Logger;

@@ -86,6 +86,8 @@ export interface BatchProposal {
   title: string;
   description: string | null;
   proposer: string;
+  /** The proposer's GitHub user or `org/team`, where it is known. */
+  proposerOwner: string | null;
   changes: Change[];
   /** The reason for a deliberate break. */
   breakingReason: string | null;
@@ -124,6 +126,8 @@ export interface CatalogueEntry {
   path: string;
   /** Null while no version is published. */
   latest: LatestVersion | null;
+  /** Whether it has left the current tree. */
+  retired: boolean;
   openProposals: number[];
   /** Message and field names that matched the search. */
   matches: string[];
@@ -154,6 +158,8 @@ export interface ChangeDetails {
   breakingReason: string | null;
   additions: string[];
   diff: string;
+  /** What differs from `base` beside the text. */
+  served: ServedChanges;
   /** What it adds that unpublished versions proposed first. */
   carried: CarriedAdditions[];
   importers: VersionKey[];
@@ -430,6 +436,12 @@ export interface OwnPolicy {
   mode?: 'READWRITE' | 'READONLY' | 'READONLY_OVERRIDE' | 'IMPORT';
 }
 
+export interface PathChange {
+  /** Null for a first version. */
+  from: string | null;
+  to: string;
+}
+
 /** The values in force. */
 export interface Policy {
   /** `LENIENT` lets an open JSON Schema gain properties. */
@@ -486,6 +498,8 @@ export interface Proposal {
   title: string;
   description: string | null;
   proposer: string;
+  /** The proposer's GitHub user or `org/team`, where it is known. */
+  proposerOwner: string | null;
   changes: Change[];
   /** The reason for a deliberate break. */
   breakingReason: string | null;
@@ -510,6 +524,8 @@ export interface ProposalDetails {
   title: string;
   description: string | null;
   proposer: string;
+  /** The proposer's GitHub user or `org/team`, where it is known. */
+  proposerOwner: string | null;
   changes: ChangeDetails[];
   /** The reason for a deliberate break. */
   breakingReason: string | null;
@@ -555,6 +571,18 @@ export interface Reference {
   version: number;
   /** The import path, Avro full name or `$ref` value. */
   name: string;
+}
+
+export interface ReferenceChange {
+  name: string;
+  from: VersionKey | null;
+  to: VersionKey | null;
+  /** False for the import of an import. */
+  direct: boolean;
+  /** The review that `to` has had. */
+  review: 'reviewed' | 'none' | 'this-proposal' | null;
+  /** From `from` to `to`, unless another review or change shows it. */
+  diff: string;
 }
 
 export interface SubmittedReference {
@@ -610,6 +638,16 @@ export interface Rules {
   maxBytes?: number;
   /** Fields that each top-level message must have. */
   requiredFields?: string[];
+}
+
+export interface ServedChanges {
+  /** A unified diff, empty where nothing changes. */
+  rules: string;
+  /** A unified diff, empty where nothing changes. */
+  metadata: string;
+  path: PathChange | null;
+  /** Those that change. */
+  references: ReferenceChange[];
 }
 
 export interface Session {

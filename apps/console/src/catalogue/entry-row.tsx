@@ -19,6 +19,7 @@ export function EntryRow({ entry, search }: { entry: CatalogueEntry; search?: st
           <Found text={splitSubject(subject).name} search={search} />
         </a>
         {latest?.deprecated && <Badge tone="warn">Deprecated</Badge>}
+        {entry.retired && <Badge tone="warn">Retired</Badge>}
         {matches.map((name) => (
           <code class="match">
             <Found text={name} search={search} />

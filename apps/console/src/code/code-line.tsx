@@ -1,4 +1,4 @@
-import type { ComponentChild, VNode } from 'preact';
+import type { ComponentChild, ComponentChildren, VNode } from 'preact';
 import type { SchemaType } from '#libs/client';
 import { tokensOf, type Line, type Token } from './syntax.js';
 
@@ -25,8 +25,12 @@ export function CodeLine({ type, line, counterpart }: Props): VNode {
 }
 
 function coloured({ text, kind }: Token): ComponentChild {
-  const shown = UNSEEN.test(text) ? text.split(UNSEEN).map(spelledOut) : text;
+  const shown = withUnseenMarks(text);
   return kind ? <span class={`syntax-${kind}`}>{shown}</span> : shown;
+}
+
+export function withUnseenMarks(text: string): ComponentChildren {
+  return UNSEEN.test(text) ? text.split(UNSEEN).map(spelledOut) : text;
 }
 
 function spelledOut(part: string): ComponentChild {

@@ -9,6 +9,7 @@ import { Select } from '../ui/field.js';
 import { ProposalLinks, SubjectName } from '../ui/names.js';
 import { PageHead } from '../ui/page-head.js';
 import { Time } from '../ui/time.js';
+import { Retire } from './retire.js';
 import { latestOf, versionOptions, type Shown } from './shown.js';
 
 export function ContractHead({ entry, history, tab }: Shown & { tab: ContractTab }): VNode {
@@ -19,6 +20,7 @@ export function ContractHead({ entry, history, tab }: Shown & { tab: ContractTab
     <>
       <StateBadge state={state} />
       {entry === latest && <Badge tone="info">Latest</Badge>}
+      {entry.retiredAt && <Badge tone="warn">Retired</Badge>}
     </>
   );
   const actions = (
@@ -30,6 +32,7 @@ export function ContractHead({ entry, history, tab }: Shown & { tab: ContractTab
         options={versionOptions(history)}
         onChange={(chosen) => navigate(to.contract(subject, chosen, tab))}
       />
+      {mayPropose(grants, subject) && latest?.retiredAt === null && <Retire subject={subject} />}
       {mayPropose(grants, subject) && (
         <a class="button primary" href={to.propose(subject, latest ? undefined : version)}>
           Propose a change

@@ -3,6 +3,7 @@ import type { VersionState } from '#libs/client';
 import { to } from '../core/addresses.js';
 import { STATE_TONES } from '../ui/badge.js';
 import { Notice } from '../ui/notice.js';
+import { Time } from '../ui/time.js';
 import { latestOf, type Shown } from './shown.js';
 
 const UNSERVED: Record<Exclude<VersionState, 'published'>, string> = {
@@ -15,7 +16,7 @@ const UNSERVED: Record<Exclude<VersionState, 'published'>, string> = {
 
 /** What somebody should know before they depend on this version. */
 export function Standing({ entry, history }: Shown): VNode {
-  const { subject, version, state, deprecation, disabled, deletion } = entry;
+  const { subject, version, state, deprecation, disabled, deletion, retiredAt } = entry;
   const latest = latestOf(history);
   const toLatest = latest && latest !== entry && (
     <a class="button" href={to.contract(subject)}>
@@ -27,6 +28,14 @@ export function Standing({ entry, history }: Shown): VNode {
       {state !== 'published' && (
         <Notice tone={STATE_TONES[state]} title={`v${version} is not served`} actions={toLatest}>
           <p>{UNSERVED[state]}</p>
+        </Notice>
+      )}
+      {retiredAt && (
+        <Notice tone="warn" title="This contract is retired">
+          <p>
+            It left the current tree <Time at={retiredAt} />, and takes no new importers. Its
+            versions and ids still resolve. A new version brings it back.
+          </p>
         </Notice>
       )}
       {deprecation && (

@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { ChangeDetails, Finding, ProposalDetails } from '#libs/client';
 import { Diff } from '../code/diff.js';
 import { to } from '../core/addresses.js';
 import { useAddress } from '../core/router.js';
+import { count } from '../core/wording.js';
 import { Additions } from '../ui/additions.js';
 import { Badge, ChangeBadge } from '../ui/badge.js';
 import { Blocks } from '../ui/blocks.js';
@@ -10,6 +12,7 @@ import { Few } from '../ui/few.js';
 import { FindingList, isWithin } from '../ui/findings.js';
 import { SubjectName, VersionLink } from '../ui/names.js';
 import { reveal } from '../ui/reveal.js';
+import { Served } from './served.js';
 
 /** `#F2` is the address of the second file, and `#F2L14` of a line in it. */
 const ANCHOR = /^#F(\d+)(?:L(\d+))?$/;
@@ -30,26 +33,67 @@ export function ProposalFindings({ state, findings, changes }: ProposalDetails):
   return <FindingList findings={findings} place={place} />;
 }
 
+/** A change with its place among all, which its address names. */
+type Numbered = [index: number, change: ChangeDetails];
+
 export function Changes({ changes }: { changes: ChangeDetails[] }): VNode {
-  const [, file, line] = ANCHOR.exec(useAddress().hash) ?? [];
-  const wanted = Number(file ?? 0) - 1;
+  const numbered = [...changes.entries()];
+  const edited = numbered.filter(([, { follows }]) => !follows);
+  const followers = numbered.filter(([, { follows }]) => follows);
   return (
     <>
-      {changes.length > 2 && <FileList changes={changes} />}
-      <Blocks items={changes} size={5} height={400} wanted={wanted}>
-        {(change, index) => (
-          <Change change={change} target={index === wanted ? Number(line ?? 0) : undefined} />
-        )}
-      </Blocks>
+      {edited.length > 2 && <FileList changes={edited} />}
+      <ChangeCards changes={edited} />
+      {followers.length > 0 && <Followers changes={followers} />}
     </>
   );
 }
 
-function FileList({ changes }: { changes: ChangeDetails[] }): VNode {
+/** The place in `changes` of the file that the address points at or -1, and its line or 0. */
+function useTarget(changes: Numbered[]): { wanted: number; line: number } {
+  const [, file, line = 0] = ANCHOR.exec(useAddress().hash) ?? [];
+  return { wanted: changes.findIndex(([index]) => index + 1 === Number(file)), line: Number(line) };
+}
+
+function ChangeCards({ changes }: { changes: Numbered[] }): VNode {
+  const { wanted, line } = useTarget(changes);
+  return (
+    <Blocks items={changes} size={5} height={400} wanted={wanted}>
+      {([, change], place) => (
+        <Change change={change} target={place === wanted ? line : undefined} />
+      )}
+    </Blocks>
+  );
+}
+
+function Followers({ changes }: { changes: Numbered[] }): VNode {
+  const [isOpen, setOpen] = useState(false);
+  const isShown = useTarget(changes).wanted >= 0 || isOpen;
+  const what = changes.length === 1 ? 'follows its imports' : 'follow their imports';
+  return (
+    <>
+      <details
+        class="card followers"
+        open={isShown}
+        onToggle={(event) => setOpen(event.currentTarget.open)}
+      >
+        <summary>
+          {count(changes.length, 'unchanged file')} {what}
+        </summary>
+        <p class="list-row muted">
+          Each gets a new version only because a file that it imports does.
+        </p>
+      </details>
+      {isShown && <ChangeCards changes={changes} />}
+    </>
+  );
+}
+
+function FileList({ changes }: { changes: Numbered[] }): VNode {
   return (
     <nav class="card" aria-label="Files">
       <h2 class="card-head">{changes.length} files</h2>
-      <Few items={[...changes.entries()]} first={6}>
+      <Few items={changes} first={6}>
         {([index, change]) => (
           <div class="list-row spread">
             <a class="row-link" href={`#F${index + 1}`}>
@@ -90,6 +134,7 @@ function Change({ change, target }: { change: ChangeDetails; target: number | un
           : {additions.join('; ')}
         </p>
       ))}
+      <Served {...change.served} />
       <Diff
         type={schemaType}
         before={before}
@@ -101,12 +146,14 @@ function Change({ change, target }: { change: ChangeDetails; target: number | un
   );
 }
 
-function Effect({ action, base, semver, change }: ChangeDetails): VNode {
+function Effect({ action, base, semver, change, follows }: ChangeDetails): VNode {
   return (
     <span class="row">
       <code class="muted">{base ? `${base.semver} → ${semver}` : semver}</code>
       {change && <ChangeBadge of={change} />}
       {action === 'delete' && <Badge tone="bad">Deletion</Badge>}
+      {action === 'retire' && <Badge tone="warn">Retirement</Badge>}
+      {follows && <Badge>Follower</Badge>}
       {action === 'add' && !base && <Badge tone="info">New</Badge>}
     </span>
   );

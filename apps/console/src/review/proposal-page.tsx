@@ -31,7 +31,16 @@ export function ProposalPage({ id }: { id: number }): VNode {
   );
 }
 
-function Head({ id, title, state, proposer, createdAt, branch, url }: Proposal): VNode {
+function Head({
+  id,
+  title,
+  state,
+  proposer,
+  proposerOwner,
+  createdAt,
+  branch,
+  url,
+}: Proposal): VNode {
   const heading = (
     <>
       <bdi>{title}</bdi> <span class="context">#{id}</span>
@@ -40,7 +49,8 @@ function Head({ id, title, state, proposer, createdAt, branch, url }: Proposal):
   return (
     <PageHead title={title} heading={heading} badges={<StateBadge state={state} />}>
       <span>
-        Proposed by <bdi>{proposer}</bdi> <Time at={createdAt} />
+        Proposed by <bdi>{proposer}</bdi> {proposerOwner && `(@${proposerOwner})`}{' '}
+        <Time at={createdAt} />
       </span>
       {branch && <code>{branch}</code>}
       <PullLink url={url} />

@@ -1,12 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { ProposalDetails } from '#libs/client';
+import type { Change, ProposalDetails } from '#libs/client';
 import { to } from '../core/addresses.js';
 import { count } from '../core/wording.js';
 import { useSession } from '../core/session.js';
 import { useTask } from '../core/use-task.js';
 import type { Tone } from '../ui/badge.js';
 import { isError, tally } from '../ui/findings.js';
-import { VersionLink } from '../ui/names.js';
+import { SubjectName, VersionLink } from '../ui/names.js';
 import { Notice } from '../ui/notice.js';
 import { Failure } from '../ui/states.js';
 import { Time } from '../ui/time.js';
@@ -17,6 +17,11 @@ interface Wording {
   title: string;
   text: ComponentChildren;
 }
+
+type Verbs = Record<Change['action'], string>;
+
+const WILL: Verbs = { add: 'publishes', delete: 'deletes', retire: 'retires' };
+const DID: Verbs = { add: 'published', delete: 'deleted', retire: 'retired' };
 
 /** Where a proposal stands, and what can be done about it. */
 export function Verdict({ proposal }: { proposal: ProposalDetails }): VNode {
@@ -44,7 +49,7 @@ function prospectOf(proposal: ProposalDetails): Wording {
     const text = 'A merge would publish nothing. Mend what is listed below and submit it again.';
     return { tone: 'bad', title: `Does not pass: ${tally(findings)}`, text };
   }
-  const text = <>Merging it {effectOf(proposal, ['publishes', 'deletes'])}.</>;
+  const text = <>Merging it {effectOf(proposal, WILL)}.</>;
   if (breakingReason) return { tone: 'warn', title: 'Passes, with a deliberate break', text };
   if (findings.length > 0) return { tone: 'good', title: `Passes, with ${tally(findings)}`, text };
   return { tone: 'good', title: 'Passes every check', text };
@@ -58,7 +63,7 @@ function outcomeOf(proposal: ProposalDetails): Wording {
     </>
   );
   if (state === 'merged') {
-    const effect = effectOf(proposal, ['published', 'deleted']);
+    const effect = effectOf(proposal, DID);
     const text = (
       <>
         {decided('Merged')} It {effect}.
@@ -80,22 +85,21 @@ function outcomeOf(proposal: ProposalDetails): Wording {
   return { tone: 'neutral', title: 'Closed with no change to what is served', text: decided(verb) };
 }
 
-function effectOf({ changes }: ProposalDetails, [adds, deletes]: [string, string]): VNode {
+function effectOf({ changes }: ProposalDetails, verbs: Verbs): VNode {
   const [only] = changes;
   if (only && changes.length === 1) {
-    const link = <VersionLink {...only} />;
-    return only.action === 'add' ? (
+    const { action, subject, semver } = only;
+    return (
       <>
-        {adds} {link} as {only.semver}
-      </>
-    ) : (
-      <>
-        {deletes} {link}
+        {verbs[action]}{' '}
+        {action === 'retire' ? <SubjectName subject={subject} /> : <VersionLink {...only} />}
+        {action === 'add' && ` as ${semver}`}
       </>
     );
   }
   const parts = [...Map.groupBy(changes, ({ action }) => action)].map(
-    ([action, own]) => `${action === 'add' ? adds : deletes} ${count(own.length, 'version')}`,
+    ([action, own]) =>
+      `${verbs[action]} ${count(own.length, action === 'retire' ? 'contract' : 'version')}`,
   );
   return <>{parts.join(' and ')}</>;
 }

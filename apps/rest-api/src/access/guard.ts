@@ -85,7 +85,7 @@ export class Guard {
     const role = ROLES.find((role) => canSomewhere({ ...caller, grants: [{ role }] }, needed));
     throw new Refusal(
       'forbidden',
-      `This needs the ${role} role, which ${caller.name} lacks. Ask an admin for it.`,
+      `This needs the ${role} role, which ${caller.name} lacks. ${caller.advice ?? 'Ask an admin for it.'}`,
     );
   }
 }

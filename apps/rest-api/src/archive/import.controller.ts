@@ -8,7 +8,6 @@ import {
   type ForeignVersion,
   type ImportOutcome,
 } from '#libs/registry';
-import { PostgresConfluentStore } from '#libs/storage';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { ConfluentSchemaRequest } from '../confluent/bodies.js';
 import { ConfigDto } from '../confluent/config.dto.js';
@@ -51,14 +50,10 @@ class ImportDto {
 @ApiTags('Backup and migration')
 @Controller('import')
 export class ImportController {
-  private readonly store: PostgresConfluentStore;
-
   constructor(
-    @Inject(API_PARTS) { database }: ApiParts,
+    @Inject(API_PARTS) private readonly parts: ApiParts,
     private readonly confluent: Confluent,
-  ) {
-    this.store = new PostgresConfluentStore(database);
-  }
+  ) {}
 
   @Post()
   @HttpCode(200)
@@ -69,7 +64,12 @@ export class ImportController {
   })
   async take(@CurrentCaller() caller: Caller, @Body() bytes: Buffer): Promise<ImportResult> {
     const body = new LenientJsonReader(parseJsonObject(bytes));
-    const run = new ImportRun(this.store, this.confluent, caller, body.boolean('dryRun') ?? false);
+    const run = new ImportRun(
+      this.parts.store,
+      this.confluent,
+      caller,
+      body.boolean('dryRun') ?? false,
+    );
     const [sentVersions, sentConfigs] = [body.objects('versions'), body.objects('configs')];
     if (sentVersions.length + sentConfigs.length > MAX_ITEMS) {
       throw new Refusal('too-large', `Send at most ${MAX_ITEMS} versions and configs at a time.`);

@@ -3,7 +3,6 @@ import path from 'node:path';
 import { Module } from '@nestjs/common';
 import { BUILT_IN_PROTOS } from '#libs/formats';
 import { Confluent } from '#libs/registry';
-import { PostgresConfluentStore } from '#libs/storage';
 import { API_PARTS, type ApiParts } from '../parts.js';
 import { CompatibilityController } from './compatibility.controller.js';
 import { SchemasController } from './schemas.controller.js';
@@ -11,9 +10,9 @@ import { ServerController } from './server.controller.js';
 import { SettingsController } from './settings.controller.js';
 import { SubjectsController } from './subjects.controller.js';
 
-function createConfluent({ database, engine, registry, localReview }: ApiParts): Confluent {
+function createConfluent({ store, engine, registry, localReview }: ApiParts): Confluent {
   return new Confluent({
-    store: new PostgresConfluentStore(database),
+    store,
     engine,
     registry,
     isReviewLocal: localReview !== undefined,

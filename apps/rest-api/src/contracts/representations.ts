@@ -1,5 +1,10 @@
 import type { Contract } from '#libs/registry';
-import { memoized, represent, type Representation } from '../http/representation.js';
+import {
+  deprecationHeader,
+  memoized,
+  represent,
+  type Representation,
+} from '../http/representation.js';
 import { contractView } from './views.js';
 
 export const contractAsJson = memoized((contract: Contract) =>
@@ -22,12 +27,11 @@ export function locationOf(subject: string, rest: string): string {
   return `/contracts/${encodeURIComponent(subject)}/${rest}`;
 }
 
-/** RFC 9745. */
-function headersOf({ deprecation }: Contract): Record<string, string> {
-  if (deprecation === null) return {};
+function headersOf({ deprecation, retiredAt }: Contract): Record<string, string> {
+  if (deprecation === null) return retiredAt ? deprecationHeader(retiredAt) : {};
   const { since, successor } = deprecation;
   return {
-    deprecation: `@${Math.floor(Date.parse(since) / 1000)}`,
+    ...deprecationHeader(new Date(since)),
     ...(successor && { link: `<${locationOf(successor, 'latest')}>; rel="successor-version"` }),
   };
 }

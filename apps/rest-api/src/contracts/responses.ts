@@ -86,7 +86,7 @@ export class CheckResult {
   version!: number | null;
   @Member(orNull(STRING)) semver!: string | null;
   @Member(BOOLEAN) unchanged!: boolean;
-  @Member(oneOf(['add', 'retire'])) action!: string;
+  @Member(oneOf(['add', 'retire'])) action?: string;
   @Follows() follows?: VersionKey[];
 }
 
@@ -123,6 +123,7 @@ export class CatalogueEntry {
   @Member(STRING) path!: string;
   @Member(orNull(ref(LatestVersion)), 'Null while no version is published.')
   latest!: LatestVersion | null;
+  @Member(BOOLEAN, 'Whether it has left the current tree.') retired!: boolean;
   @Member(listOf(INTEGER)) openProposals!: number[];
   @Member(listOf(STRING), 'Message and field names that matched the search.') matches!: string[];
 }

@@ -11,7 +11,7 @@ import { Addressed, OnSubject } from './address.js';
 import { SubmissionDto, UploadQuery, VersionSubmissionDto } from './dtos.js';
 import { locationOf } from './representations.js';
 import { CheckResult, Contract } from './responses.js';
-import { checkView, contractView } from './views.js';
+import { contractView } from './views.js';
 
 const SUBMITTED = { 201: ref(Contract), 200: ref(Contract) };
 const UPLOAD = {
@@ -64,11 +64,8 @@ export class SubmittingController {
   @Needs('read')
   @UseInterceptors(new UnknownQueryWarnings({ body: SubmissionDto }))
   @Documented('Check a contract, storing nothing', { 200: ref(CheckResult) })
-  async check(
-    @CurrentCaller() caller: Caller,
-    @Body() submission: SubmissionDto,
-  ): Promise<CheckResult | undefined> {
-    return (await this.submissions.check(caller, [submission])).map(checkView)[0];
+  check(@CurrentCaller() caller: Caller, @Body() submission: SubmissionDto): Promise<CheckResult> {
+    return this.submissions.checkOne(caller, submission);
   }
 
   private async submitOne(

@@ -1,6 +1,5 @@
 import type {
   CatalogueRow,
-  CheckReport,
   Contract,
   HistoryEntry,
   ProposalLink,
@@ -29,7 +28,7 @@ function summaryView(
     proposal: proposal && linkView(proposal),
     deprecation: version.deprecation,
     disabled: version.disabled,
-    retiredAt: null,
+    retiredAt: version.retiredAt?.toISOString() ?? null,
     createdAt: version.createdAt.toISOString(),
     publishedAt: version.publishedAt?.toISOString() ?? null,
   };
@@ -48,10 +47,6 @@ export function historyView(entry: HistoryEntry): Response.HistoryEntry {
   };
 }
 
-export function checkView(report: CheckReport): Response.CheckResult {
-  return { action: 'add', ...report };
-}
-
 export function catalogueView(row: CatalogueRow): Response.CatalogueEntry {
   const { subject, context, schemaType, path, version, semver, id, deprecated } = row;
   const latest = row.isLatest && id !== null ? { version, semver, id, deprecated } : null;
@@ -61,6 +56,7 @@ export function catalogueView(row: CatalogueRow): Response.CatalogueEntry {
     schemaType,
     path,
     latest,
+    retired: row.retired,
     openProposals: row.openProposals,
     matches: row.matches,
   };

@@ -52,6 +52,13 @@ export function AnyText(options: FieldOptions): PropertyDecorator {
   return field({ schema: { type: String }, expected: 'a string', accepts }, options);
 }
 
+/** Any strings, as many as the core takes. */
+export function AnyTexts(options: FieldOptions): PropertyDecorator {
+  const accepts = (value: unknown): boolean =>
+    Array.isArray(value) && value.every((item) => typeof item === 'string');
+  return field({ schema: { type: [String] }, expected: 'an array of strings', accepts }, options);
+}
+
 function textKind(maxLength: number, pattern: RegExp, expected: string): Kind {
   return {
     schema: { type: String, maxLength },

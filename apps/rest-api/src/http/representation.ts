@@ -34,6 +34,11 @@ export function memoized<Key extends object>(
   };
 }
 
+/** RFC 9745. */
+export function deprecationHeader(since: Date): Record<string, string> {
+  return { deprecation: `@${Math.floor(since.getTime() / 1000)}` };
+}
+
 export function send(reply: FastifyReply, { body, headers }: Representation): void {
   const known = reply.request.headers['if-none-match'];
   reply.headers(headers);

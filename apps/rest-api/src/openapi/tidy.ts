@@ -17,6 +17,8 @@ export function tidyDocument(document: OpenAPIObject): OpenAPIObject {
   const schemas = mapValues(derived, (schema) => tidySchema(schema, derived));
   for (const [template, operations] of Object.entries(document.paths)) {
     for (const operation of Object.values(operations) as Operation[]) {
+      // Nest numbers a handler's paths in brackets, which no language takes in a method's name.
+      operation.operationId = operation.operationId?.replace(/\[(\d+)\]$/, '_$1');
       operation.parameters = parametersOf(template, (operation.parameters ?? []) as Parameter[]);
       markOptionalBody(operation.requestBody as RequestBody, schemas);
     }

@@ -1,6 +1,6 @@
 import { PROPOSAL_STATES, type ProposalState } from '#libs/registry';
 import { DescriptionDto, SubmissionDto } from '../contracts/dtos.js';
-import { AnyText, Choice, Flag, NestedList } from '../http/fields.js';
+import { AnyText, AnyTexts, Choice, Flag, Line, NestedList, Prose } from '../http/fields.js';
 import { NumberPageQuery } from '../http/paging.js';
 
 class BatchContractDto extends SubmissionDto {
@@ -9,8 +9,24 @@ class BatchContractDto extends SubmissionDto {
 }
 
 export class BatchDto extends DescriptionDto {
-  @NestedList(BatchContractDto, { required: true, description: 'They may import each other.' })
-  contracts!: BatchContractDto[];
+  @NestedList(BatchContractDto, {
+    description: 'They may import each other. Needed unless `retire` is given.',
+  })
+  contracts?: BatchContractDto[];
+
+  @AnyTexts({ description: 'Subjects that leave the current tree.' })
+  retire?: string[];
+
+  @Prose(2000, { description: 'For the retirements, and for each contract that gives none.' })
+  breakingReason?: string;
+
+  @Line(255, { description: 'The contracts are all the files of this module.' })
+  module?: string;
+
+  @Flag({
+    description: "They are one folder's files, so a file whose types they took is left behind.",
+  })
+  folder?: boolean;
 }
 
 export class ProposalsQuery extends NumberPageQuery {

@@ -13,9 +13,15 @@ import {
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { parseSubject, Proposals, Refusal, Submissions, type Caller } from '#libs/registry';
+import {
+  parseSubject,
+  Proposals,
+  Refusal,
+  Submissions,
+  type Caller,
+  type SubmissionInput,
+} from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
-import { checkView } from '../contracts/views.js';
 import { paged } from '../http/paging.js';
 import { UnknownQueryWarnings } from '../http/unknown-query.interceptor.js';
 import { Documented } from '../openapi/documented.js';
@@ -46,7 +52,7 @@ export class ProposalsController {
   @Post()
   @Needs('propose')
   @UseInterceptors(new UnknownQueryWarnings({ body: BatchDto }))
-  @Documented('Submit several contracts as one proposal; 200 if all are unchanged', {
+  @Documented('Submit and retire several contracts as one proposal; 200 if all are unchanged', {
     201: BATCH_RESULT,
     200: BATCH_RESULT,
   })
@@ -55,8 +61,8 @@ export class ProposalsController {
     @Body() batch: BatchDto,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<BatchResult> {
-    const submitted = await this.submissions.submit(caller, contractsOf(batch), batch.description);
-    reply.status(submitted.added.length > 0 ? 201 : 200);
+    const submitted = await this.submissions.submit(caller, contractsOf(batch), batch);
+    reply.status(submitted.changes.length > 0 ? 201 : 200);
     if (submitted.proposal) reply.header('location', `/proposals/${submitted.proposal.id}`);
     return batchView(submitted);
   }
@@ -67,11 +73,15 @@ export class ProposalsController {
   @UseInterceptors(new UnknownQueryWarnings({ body: BatchDto }))
   @Documented('Check several contracts, storing nothing', { 200: ref(BatchCheckResult) })
   async check(@CurrentCaller() caller: Caller, @Body() batch: BatchDto): Promise<BatchCheckResult> {
-    const contracts = await this.submissions.check(caller, contractsOf(batch));
+    const { contracts, findings } = await this.submissions.checkAll(
+      caller,
+      contractsOf(batch),
+      batch,
+    );
     return {
       ok: contracts.every(({ ok }) => ok),
-      contracts: contracts.map(checkView),
-      findings: [],
+      contracts,
+      findings,
     };
   }
 
@@ -140,7 +150,10 @@ function parseId(text: string): number {
   return /^\d+$/.test(text) ? Number(text) : NaN;
 }
 
-function contractsOf({ contracts }: BatchDto): BatchDto['contracts'] {
-  if (contracts.length > 0) return contracts;
-  throw new Refusal('invalid-request', 'contracts is empty. Send at least one.');
+function contractsOf({ contracts = [], retire = [] }: BatchDto): SubmissionInput[] {
+  if (contracts.length + retire.length > 0) return contracts;
+  throw new Refusal(
+    'invalid-request',
+    'contracts is empty. Send at least one, or a subject to retire.',
+  );
 }

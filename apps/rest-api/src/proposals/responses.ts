@@ -33,6 +33,8 @@ export class Proposal extends ProposalLink {
   @Member(STRING) title!: string;
   @Member(orNull(STRING)) description!: string | null;
   @Member(STRING) proposer!: string;
+  @Member(orNull(STRING), "The proposer's GitHub user or `org/team`, where it is known.")
+  proposerOwner!: string | null;
   @Member(listOf(ref(Change))) changes!: Change[];
   @Member(orNull(STRING), 'The reason for a deliberate break.') breakingReason!: string | null;
   @Member(FINDINGS, 'Those of all its changes and, once it has failed, why.') findings!: Finding[];
@@ -68,7 +70,10 @@ class BatchWithoutProposal extends NoProposal {
 }
 
 export type BatchResult = BatchProposal | BatchWithoutProposal;
-export const BATCH_RESULT = eitherOf(ref(BatchProposal), ref(BatchWithoutProposal));
+export const BATCH_RESULT = {
+  title: 'BatchResult',
+  ...eitherOf(ref(BatchProposal), ref(BatchWithoutProposal)),
+};
 
 export class BatchCheckResult {
   @Member(BOOLEAN) ok!: boolean;
@@ -90,6 +95,28 @@ class CarriedAdditions {
   @Member(listOf(STRING)) additions!: string[];
 }
 
+class PathChange {
+  @Member(orNull(STRING), 'Null for a first version.') from!: string | null;
+  @Member(STRING) to!: string;
+}
+
+class ReferenceChange {
+  @Member(STRING) name!: string;
+  @Member(orNull(ref(VersionKey))) from!: VersionKey | null;
+  @Member(orNull(ref(VersionKey))) to!: VersionKey | null;
+  @Member(BOOLEAN, 'False for the import of an import.') direct!: boolean;
+  @Member(orNull(oneOf(['reviewed', 'none', 'this-proposal'])), 'The review that `to` has had.')
+  review!: string | null;
+  @Member(STRING, 'From `from` to `to`, unless another review or change shows it.') diff!: string;
+}
+
+class ServedChanges {
+  @Member(STRING, 'A unified diff, empty where nothing changes.') rules!: string;
+  @Member(STRING, 'A unified diff, empty where nothing changes.') metadata!: string;
+  @Member(orNull(ref(PathChange))) path!: PathChange | null;
+  @Member(listOf(ref(ReferenceChange)), 'Those that change.') references!: ReferenceChange[];
+}
+
 export class ChangeDetails extends Change {
   @Member(SCHEMA_TYPE) schemaType!: SchemaType;
   @Member(STRING) path!: string;
@@ -102,6 +129,7 @@ export class ChangeDetails extends Change {
   @Member(orNull(STRING)) breakingReason!: string | null;
   @Member(listOf(STRING)) additions!: string[];
   @Member(STRING) diff!: string;
+  @Member(ref(ServedChanges), 'What differs from `base` beside the text.') served!: ServedChanges;
   @Member(listOf(ref(CarriedAdditions)), 'What it adds that unpublished versions proposed first.')
   carried!: CarriedAdditions[];
   @Member(listOf(ref(VersionKey))) importers!: VersionKey[];

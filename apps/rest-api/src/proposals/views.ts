@@ -9,13 +9,11 @@ import { linkView } from '../contracts/views.js';
 import type { Finding } from '../http/responses.js';
 import type * as Response from './responses.js';
 
-type Changed = Pick<Change, 'action' | 'subject' | 'version' | 'findings'>;
-
-function changeView({ action, subject, version }: Changed): Response.Change {
-  return { action, subject, version };
+function changeView({ action, subject, version, follows }: Change): Response.Change {
+  return { action, subject, version, follows };
 }
 
-function findingsOf(changes: readonly Changed[]): Finding[] {
+function findingsOf(changes: readonly Change[]): Finding[] {
   return changes.flatMap(({ subject, findings }) =>
     findings.map((found) => ({ ...found, subject })),
   );
@@ -29,6 +27,7 @@ export function proposalView(proposal: Proposal): Response.Proposal {
     title: proposal.title,
     description: proposal.description,
     proposer: proposal.proposer.name,
+    proposerOwner: proposal.proposer.owner ?? null,
     changes: changes.map(changeView),
     breakingReason: [...reasons].join('\n') || null,
     findings: state === 'failed' ? proposal.findings : findingsOf(changes),
@@ -42,16 +41,17 @@ export function proposalView(proposal: Proposal): Response.Proposal {
   };
 }
 
-export function noProposalView(changes: readonly Changed[]): Response.NoProposal {
+export function noProposalView(changes: readonly Change[]): Response.NoProposal {
   const state = changes.length === 0 ? 'unchanged' : 'applied';
   return { id: null, state, changes: changes.map(changeView), findings: findingsOf(changes) };
 }
 
-export function batchView({ proposal, added, unchanged }: Submitted): Response.BatchResult {
+export function batchView(submitted: Submitted): Response.BatchResult {
+  const { proposal, changes, unchanged, findings } = submitted;
+  const view = proposal ? proposalView(proposal) : noProposalView(changes);
   return {
-    ...(proposal
-      ? proposalView(proposal)
-      : noProposalView(added.map((contract) => ({ ...contract, action: 'add' })))),
+    ...view,
+    findings: [...view.findings, ...findings],
     unchanged: unchanged.map(({ subject, version, state, proposalId }) => ({
       subject,
       version,
@@ -74,9 +74,21 @@ export function detailsView({
 }
 
 function changeDetailsView(details: ChangeDetails): Response.ChangeDetails {
-  const { text, base, caseCollisionIndex, waivers, disabled, ...shown } = details;
+  const { schemaType, path, text, semver, base, change, findings, breakingReason } = details;
+  const { additions, diff, served, carried, importers } = details;
   return {
-    ...shown,
+    ...changeView(details),
+    schemaType,
+    path,
+    semver,
+    change,
+    findings,
+    breakingReason,
+    additions,
+    diff,
+    served,
+    carried,
+    importers,
     schema: text,
     base: base && { version: base.version, semver: base.semver, schema: base.text },
   };
