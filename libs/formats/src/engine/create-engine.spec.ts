@@ -1,4 +1,11 @@
 import { afterAll, describe, expect, it } from '@jest/globals';
+import { execFile } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { removeFolder, temporaryFolder } from '../../../../test/support/folders.js';
+import { DIST_FOLDER } from '../dist-folder.js';
 import { createSchemaEngine, type Draft, EngineBusyError } from '../index.js';
 import { draft, schemaOf } from '../protobuf/testing/compile.js';
 import { PROTO3 } from '../protobuf/testing/fixtures.js';
@@ -118,4 +125,24 @@ describe('with room for one compile', () => {
   it('has no fingerprint for an invalid text', async () => {
     expect(await engine.fingerprintOf(draft('message'))).toBeUndefined();
   });
+});
+
+it('leaves no file behind once it is closed, though its process ends at once', async () => {
+  const TMPDIR = temporaryFolder('engine');
+  const script = `
+    const { createSchemaEngine } = await import(process.argv[1]);
+    for (const inlineLimit of [0, Infinity]) {
+      const engine = createSchemaEngine({ inlineLimit });
+      const results = await Promise.all(JSON.parse(process.argv[2]).map((d) => engine.compile([d])));
+      console.log(results.map(([{ ok }]) => ok).join());
+      await engine.close();
+    }
+    process.exit();`;
+  const formats = pathToFileURL(path.join(DIST_FOLDER, 'libs/formats/src/index.js')).href;
+  const drafts = JSON.stringify(['A', 'B', '-'].map((name) => draft(message(name))));
+  const args = ['--input-type=module', '--eval', script, formats, drafts];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env: { TMPDIR } });
+
+  expect([stdout, fs.readdirSync(TMPDIR)]).toEqual(['true,true,false\n'.repeat(2), []]);
+  removeFolder(TMPDIR);
 });

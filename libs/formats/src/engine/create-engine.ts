@@ -4,6 +4,7 @@ import type { SchemaEngine } from '../engine.js';
 import { importsOf } from '../formats.js';
 import { isBuiltIn } from '../protobuf/built-ins.js';
 import { DEFAULT_TIME_LIMIT_MS } from '../protobuf/compiler/compile.js';
+import { protocFoldersRemoved } from '../protobuf/compiler/protoc.js';
 import type { Compilation, Draft, Schema } from '../types.js';
 import { CompileCache } from './compile-cache.js';
 import { CompileQueue, type QueueLimits } from './compile-queue.js';
@@ -85,7 +86,7 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
       runner.run(before.text.length + after.text.length, 'diff', before, after),
     async close() {
       await queue.drain();
-      await runner.close();
+      await Promise.all([runner.close(), protocFoldersRemoved()]);
     },
   };
 }

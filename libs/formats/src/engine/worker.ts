@@ -1,4 +1,5 @@
 // The entry point of a worker process. It answers one call at a time.
+import { protocFoldersRemoved } from '../protobuf/compiler/protoc.js';
 import { perform, type Call } from './tasks.js';
 import type { Reply } from './worker-pool.js';
 
@@ -7,6 +8,9 @@ async function replyTo(call: Call): Promise<Reply> {
     return { result: await perform(call) };
   } catch (error) {
     return { error: error as Error };
+  } finally {
+    // An idle worker may be killed at any time.
+    await protocFoldersRemoved();
   }
 }
 

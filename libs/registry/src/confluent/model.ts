@@ -54,6 +54,8 @@ export interface Registered extends Listed, Annotations {
   references: Reference[];
   digest: string;
   publishedAt: Date;
+  /** When its subject left the current tree. */
+  retiredAt?: Date | null;
   /** Only of a built-in file, which is stored nowhere. */
   compiled?: Schema;
 }

@@ -36,6 +36,7 @@ const [writeFile, readFile, unlink] = [
   promisify(fs.readFile),
   promisify(fs.unlink),
 ] as const;
+const removals = new Set<Promise<void>>();
 let executable: string | undefined;
 const require = createRequire(import.meta.url);
 
@@ -79,12 +80,24 @@ export async function runProtoc({
     if (ending.status !== 0) return failureOf(ending);
     return { kind: 'compiled', descriptors: splitDescriptorSet(await readFile(inFolder(OUTPUT))) };
   } finally {
-    await limit.onIdle();
-    await Promise.allSettled([...files.keys(), OUTPUT].map((name) => unlink(inFolder(name))));
-    await fs.promises
-      .rmdir(folder)
-      .catch(() => fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 2 }));
+    const removal = limit.onIdle().then(() => removeFolder(folder, [...files.keys(), OUTPUT]));
+    removals.add(removal);
+    void removal.then(() => removals.delete(removal));
   }
+}
+
+/** A result does not wait for its folder to go, so a process must wait for this before it ends. */
+export async function protocFoldersRemoved(): Promise<void> {
+  await Promise.all(removals);
+}
+
+/** A recursive removal would list and inspect the files first. One that fails harms no result. */
+async function removeFolder(folder: string, names: string[]): Promise<void> {
+  await Promise.allSettled(names.map((name) => unlink(path.join(folder, name))));
+  await fs.promises
+    .rmdir(folder)
+    .catch(() => fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 2 }))
+    .catch(() => undefined);
 }
 
 /** Throws when the fault is the machine's, so that it is not blamed on the schema. */
