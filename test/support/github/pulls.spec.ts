@@ -148,3 +148,13 @@ describe("the stand-in's pull requests", () => {
     expect(github.pull(1).comments).toEqual(['second']);
   });
 });
+
+it('joins two edits of one file, unless their lines conflict', async () => {
+  const { github } = await start({ files: { a: '1\n2\n3\n4\n5\n' } });
+  const edits = ['one\n2\n3\n4\n5\n', '1\n2\n3\n4\nfive\n', 'uno\n2\n3\n4\n5\n'];
+  const [first, second, third] = edits.map((a, n) => github.openPull(`edit-${n}`, { a }));
+  github.merge(first);
+  github.merge(second);
+  expect(github.readFile('a')).toBe('one\n2\n3\n4\nfive\n');
+  expect(() => github.merge(third)).toThrow('not mergeable');
+});

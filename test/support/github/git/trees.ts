@@ -1,3 +1,7 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { FOLDER_MODE, type Leaf, type ObjectStore, type TreeEntry } from './objects.js';
 
 /** What to put at each path; null removes what is there. */
@@ -69,18 +73,51 @@ export function diffTrees(git: ObjectStore, before: string, after: string): Chan
   return changesAt(git, '', from, to).sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
-/** A three-way merge of whole files. Undefined if both sides changed a path differently. */
+/** By real Git. Undefined where their lines conflict. */
+function mergeFile(
+  git: ObjectStore,
+  sides: Record<'ours' | 'ancestor' | 'theirs', Leaf>,
+): Leaf | undefined {
+  const cwd = mkdtempSync(join(tmpdir(), 'merge-'));
+  try {
+    for (const [name, { sha }] of Object.entries(sides))
+      writeFileSync(join(cwd, name), git.blob(sha));
+    const { status, stdout } = spawnSync(
+      'git',
+      ['merge-file', '-p', 'ours', 'ancestor', 'theirs'],
+      { cwd, maxBuffer: Infinity },
+    );
+    return status === 0 ? { mode: sides.theirs.mode, sha: git.writeBlob(stdout) } : undefined;
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}
+
+/** A three-way merge. Undefined where the sides conflict. */
 export function mergeTrees(
   git: ObjectStore,
   trees: { ancestor: string; ours: string; theirs: string },
 ): string | undefined {
   const ours = diffTrees(git, trees.ancestor, trees.ours);
   const theirs = diffTrees(git, trees.ancestor, trees.theirs);
-  const clash = (a: Change, b: Change): boolean => {
-    if (a.path === b.path) return !same(a.after, b.after);
-    const nests = a.path.startsWith(`${b.path}/`) || b.path.startsWith(`${a.path}/`);
-    return nests && a.after !== undefined && b.after !== undefined;
-  };
-  if (theirs.some((their) => ours.some((our) => clash(our, their)))) return undefined;
-  return editTree(git, trees.ours, new Map(theirs.map(({ path, after }) => [path, after ?? null])));
+  const edits = new Map<string, Leaf | null>();
+  for (const { path, before, after } of theirs) {
+    const nests = (our: Change): boolean =>
+      our.after !== undefined &&
+      (our.path.startsWith(`${path}/`) || path.startsWith(`${our.path}/`));
+    if (after && ours.some(nests)) return undefined;
+    const our = ours.find((change) => change.path === path);
+    if (!our || same(our.after, after)) {
+      edits.set(path, after ?? null);
+      continue;
+    }
+    const merged =
+      before &&
+      after &&
+      our.after &&
+      mergeFile(git, { ours: our.after, ancestor: before, theirs: after });
+    if (!merged) return undefined;
+    edits.set(path, merged);
+  }
+  return editTree(git, trees.ours, edits);
 }
