@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { GitHubSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { keyOfCommit } from '../branches.js';
@@ -37,6 +38,8 @@ export class GitHubHost implements ReviewHost {
   private readonly client: GitHubClient;
   private readonly pacer: Pacer;
   private readonly merger: Merger;
+  /** The keys of drafts that have no pull request, and wait for room in the budget of writes. */
+  private readonly waiting = new LRUCache<string, true>({ max: 100_000 });
 
   constructor(
     private readonly settings: GitHubSettings,
@@ -75,6 +78,8 @@ export class GitHubHost implements ReviewHost {
 
   async ensurePull(draft: PullDraft): Promise<Pull> {
     const { key, branch } = draft;
+    // A backlog wakes whenever a little room opens, and must not spend reads on that.
+    if (this.waiting.has(key)) await this.pacer.awaitRoomToOpen();
     const earlier = await this.pullsFrom(branch);
     const own = await this.pullWithKey(earlier, key);
     if (own !== null) return own;
@@ -82,7 +87,9 @@ export class GitHubHost implements ReviewHost {
     if (rival !== undefined) {
       throw new HostError(`The branch ${branch} is in use by ${rival.html_url}. Close that first.`);
     }
+    this.waiting.set(key, true);
     await this.pacer.awaitRoomToOpen();
+    this.waiting.delete(key);
     const recoverable = earlier.map(({ head }) => head.sha);
     const base = await this.repository.putDraft(draft, recoverable);
     await draft.confirm?.();

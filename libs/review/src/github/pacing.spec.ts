@@ -49,17 +49,21 @@ describe('pacing against GitHub', () => {
   const draft = (name: string) => draftOf(name, { [name]: name });
 
   it('stops at its own limit before GitHub has to refuse, and goes on reading', async () => {
-    github = await startGitHub({ writeLimits: [{ writes: 6, seconds: 3600 }] });
-    const host = gitHubHostFor({ ...github.env, GITHUB_WRITES_PER_HOUR: '6' });
+    github = await startGitHub({ writeLimits: [{ writes: 5, seconds: 3600 }] });
+    const host = gitHubHostFor({ ...github.env, GITHUB_WRITES_PER_HOUR: '5' });
     const pull = await host.ensurePull(draft('a'));
-    const { facts, message } = await host.ensurePull(draft('b')).catch((error) => error);
+    const waiting = draft('b');
+    await expect(host.ensurePull(waiting)).rejects.toThrow('budget');
+    const before = github.requests.length;
+    const { facts, message } = await host.ensurePull(waiting).catch((error) => error);
+    expect(github.requests).toHaveLength(before);
     expect([facts.retryAfterMs > 3_000_000, message]).toEqual([
       true,
       expect.stringContaining('budget'),
     ]);
     github.merge(pull.number);
     expect(await host.findPull(pull)).toMatchObject({ state: 'merged' });
-    expect(github.writes().map(({ status }) => status)).toEqual(Array(6).fill(201));
+    expect(github.writes().map(({ status }) => status)).toEqual(Array(4).fill(201));
   });
 
   it("reads, and renews an App's token, while GitHub refuses writes", async () => {
