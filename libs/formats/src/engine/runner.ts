@@ -15,7 +15,7 @@ export function sizeOf(drafts: readonly Draft[]): number {
 export function sizeOfComparison(before: Schema, after: Schema): number {
   const size = sizeOf([before, after]);
   if (after.schemaType === 'PROTOBUF') return size;
-  // Only these patterns are ever run, and that must not happen on the caller's thread.
+  // RE2 runs these patterns, which must not happen on the caller's thread.
   const runsPatterns = withAllImports([before, after]).some(({ canonical }) =>
     canonical.includes('patternProperties'),
   );

@@ -39,6 +39,8 @@ export interface Referrer extends VersionKey {
 
 /** Only `referrers` gives versions that have no id. */
 export interface ConfluentQueries {
+  /** Whether any version has an id. Unlike the list, this is known in an outage. */
+  hasVersions(subject: string): Promise<boolean>;
   /** Lowest first. */
   listVersions(subject: string): Promise<ListedWithMetadata[]>;
   /** The highest version of each subject that holds the id, live ones first. */

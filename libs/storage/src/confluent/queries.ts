@@ -31,6 +31,11 @@ const hasVersion = (which: Deletedness): string =>
 export class PostgresConfluentQueries implements ConfluentQueries {
   constructor(private readonly sql: Sql) {}
 
+  async hasVersions(subject: string): Promise<boolean> {
+    const sql = `SELECT FROM versions v WHERE v.subject = $1 AND ${STATES.all} LIMIT 1`;
+    return (await this.sql.query(sql, [subject])).length > 0;
+  }
+
   listVersions(subject: string): Promise<ListedWithMetadata[]> {
     return this.sql.query(
       `SELECT ${LISTED}, v.metadata FROM versions v

@@ -8,7 +8,7 @@ import { possibleSubject, type SubjectResolver } from './subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
 import type { PublishedSchemaCache } from './published-schema-cache.js';
 
-const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+export const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 export interface IdAddress {
   id: number;

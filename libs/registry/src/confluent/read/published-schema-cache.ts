@@ -75,7 +75,7 @@ export class PublishedSchemaCache {
     return contracts.flatMap((contract) => {
       const { subject, version, id, guid, schemaType, metadata, ruleSet, publishedAt } = contract;
       if (id === null || publishedAt === null) return [];
-      const { canonical, digest, disabled, state } = contract;
+      const { canonical, digest, disabled, state, retiredAt } = contract;
       const references = [
         ...contract.references.map((reference) => relativeTo(contextOf(subject), reference)),
         ...this.builtIns.referencesOf(contract),
@@ -83,7 +83,9 @@ export class PublishedSchemaCache {
       const schema = schemaType === 'PROTOBUF' ? withPlainExponents(canonical) : canonical;
       const content = { schemaType, schema, references, metadata, ruleSet, digest };
       const deleted = state === 'deleted';
-      return [{ subject, version, id, guid, ...content, deleted, disabled, publishedAt }];
+      return [
+        { subject, version, id, guid, ...content, deleted, disabled, publishedAt, retiredAt },
+      ];
     });
   }
 

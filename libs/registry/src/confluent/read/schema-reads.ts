@@ -4,12 +4,10 @@ import { CacheTag } from '../../model/ports.js';
 import { schemaNotFound } from '../errors.js';
 import type { Listed, Registered } from '../model.js';
 import type { ConfluentStore } from '../ports.js';
-import type { IdAddress, IdReads } from './ids.js';
+import { GUID, type IdAddress, type IdReads } from './ids.js';
 import { layoutId, layoutOfGuid, splitId } from './layout-ids.js';
 import type { MessageLayouts } from './message-layouts.js';
 import type { PublishedSchemaCache } from './published-schema-cache.js';
-
-const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** Reads a schema by what a record holds: a stored id or guid, or that of a layout. */
 export class SchemaReads {

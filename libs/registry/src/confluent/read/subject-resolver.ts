@@ -68,12 +68,11 @@ export class SubjectResolver {
    * for the contract that holds that path, unless it is a subject itself.
    */
   async ownerOfPath(caller: Caller, subject: string): Promise<string> {
-    if (
-      (await this.publishedSchemas.listVersions(subject)).length > 0 ||
-      !(await this.isReviewed(subject))
-    ) {
-      return subject;
-    }
+    if (!(await this.isReviewed(subject))) return subject;
+    const hasVersions = await this.store.cached(CacheTag.subject(subject), 'has versions', () =>
+      this.store.queries.hasVersions(subject),
+    );
+    if (hasVersions) return subject;
     const { context, name: path } = splitSubject(subject);
     const versions = await this.store.cached(CacheTag.published, `path ${subject}`, async () => {
       const all = await this.store.reader.versionsAtPath([
