@@ -44,6 +44,11 @@ export class Document {
     this.index(this.root, address);
   }
 
+  /** Every object that stands where a schema may. */
+  schemas(): Json[] {
+    return [...this.bases.keys()];
+  }
+
   baseOf(json: Json | undefined): string {
     if (!json) return DEFAULT_BASE;
     return this.bases.get(json) ?? this.baseOf(json.place.parent);

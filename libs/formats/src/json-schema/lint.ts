@@ -1,20 +1,10 @@
-import { createRequire } from 'node:module';
-import type { Ajv, AnySchemaObject, ErrorObject, Options, ValidateFunction } from 'ajv';
+import type { ErrorObject, ValidateFunction } from 'ajv';
 import { observe, observeAt } from '../json/errors.js';
 import { follow } from '../json/value.js';
 import type { Observation } from '../types.js';
+import { createAjv } from './ajv.js';
 import { type Dialect, META_SCHEMAS } from './dialect.js';
 import type { Document } from './documents.js';
-
-const require = createRequire(import.meta.url);
-
-const AJV_MODULES: Record<Dialect, string> = {
-  4: 'ajv-draft-04',
-  6: 'ajv',
-  7: 'ajv',
-  2019: 'ajv/dist/2019.js',
-  2020: 'ajv/dist/2020.js',
-};
 
 const validators = new Map<Dialect, ValidateFunction | undefined>();
 
@@ -60,12 +50,9 @@ function firstViolation(text: string, dialect: Dialect): ErrorObject | undefined
 /** The schema is only data to ajv: none of it is compiled or run. */
 function validatorOf(dialect: Dialect): ValidateFunction | undefined {
   if (!validators.has(dialect)) {
-    const Validator = require(AJV_MODULES[dialect]) as new (options: Options) => Ajv;
-    const ajv = new Validator({ strict: false, validateFormats: false, validateSchema: false });
+    const ajv = createAjv(dialect, { validateSchema: false });
     // Its time grows with the square of the length of an enum.
     ajv.removeKeyword('uniqueItems');
-    if (dialect === 6)
-      ajv.addMetaSchema(require('ajv/dist/refs/json-schema-draft-06.json') as AnySchemaObject);
     validators.set(dialect, ajv.getSchema(META_SCHEMAS[dialect]));
   }
   return validators.get(dialect);

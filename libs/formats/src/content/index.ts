@@ -1,0 +1,2 @@
+export type { ContentRules, Violation } from './check.js';
+export { faultOfOutlineSchema } from './outline-schema.js';
