@@ -1,3 +1,4 @@
+import type { ContentRules, Violation } from './content/index.js';
 import type { LayoutChoice, Reading, SentSchema } from './protobuf/clients/message-indexes.js';
 import type {
   Break,
@@ -55,6 +56,8 @@ export interface SchemaEngine {
   layoutsFor(schema: Schema, first: Schema, sent: SentSchema): Promise<LayoutChoice[]>;
   /** Its text or base64 descriptor in one of those layouts. Undefined if it has no such layout. */
   renderLayout(schema: Schema, first: Schema, reading: Reading): Promise<string | undefined>;
+  /** Runs patterns off the caller's thread, so that none of a team's can hold it up. */
+  checkContent(schema: Schema, rules: ContentRules): Promise<Violation[]>;
   /** A unified diff, in bounded time whatever the texts. */
   diff(before: NamedText, after: NamedText): Promise<string>;
   close(): Promise<void>;

@@ -82,6 +82,10 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
       runner.run(sizeOf([schema]) + sent.text.length, 'layoutsFor', schema, first, sent),
     renderLayout: (schema, first, reading) =>
       runner.run(sizeOf([schema]), 'renderLayout', schema, first, reading),
+    checkContent(schema, rules) {
+      const runsPatterns = rules.outlineSchema ?? rules.forbiddenText ?? rules.requiredText;
+      return runner.run(runsPatterns ? Infinity : sizeOf([schema]), 'checkContent', schema, rules);
+    },
     diff: (before, after) =>
       runner.run(before.text.length + after.text.length, 'diff', before, after),
     async close() {

@@ -1,3 +1,4 @@
+import { checkContent } from '../content/check.js';
 import { FORMATS } from '../formats.js';
 import { javaFingerprints } from '../protobuf/clients/java-fingerprints.js';
 import { layoutsFor, renderLayout } from '../protobuf/clients/message-indexes.js';
@@ -22,6 +23,7 @@ import { unifiedDiff } from './diff.js';
 
 /** The engine's work. Arguments and results are plain data, so each task can run in a worker. */
 export const TASKS = {
+  checkContent,
   compile,
   compare,
   remember,

@@ -1,4 +1,4 @@
-import { can, reachOf, type Caller } from '../../model/access.js';
+import { can, reachOf, shareOf, type Caller } from '../../model/access.js';
 import { CacheTag } from '../../model/ports.js';
 import { DEFAULT_CONTEXT, splitSubject } from '../../model/subject.js';
 import { sliced, type Deletedness, type Registered, type Slice } from '../model.js';
@@ -52,7 +52,7 @@ export class Listings {
   async contexts(caller: Caller, prefix: string, slice: Slice): Promise<string[]> {
     const reach = reachOf(caller, 'read');
     const named = (await this.store.queries.contexts()).filter(
-      (name) => reach === 'everything' || reach.some(({ context }) => context === name),
+      (name) => shareOf(reach, name) !== 'none',
     );
     const all = [...new Set([DEFAULT_CONTEXT, ...named])].filter((name) => name.startsWith(prefix));
     return sliced(all, slice);
