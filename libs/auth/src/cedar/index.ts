@@ -1,0 +1,2 @@
+export { loadCedarPolicies } from './load.js';
+export type { CedarPolicies } from './policies.js';
