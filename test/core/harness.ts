@@ -22,6 +22,7 @@ const REVIEWER = { id: null, name: 'reviewer' };
 export class Core {
   registry!: Registry;
   database!: Database;
+  store!: PostgresStore;
   engine!: SchemaEngine;
   private testDatabase!: TestDatabase;
 
@@ -40,7 +41,7 @@ export class Core {
 
   /** Drops what the core keeps in memory, as a restart would. */
   forget() {
-    const store = new PostgresStore(this.database);
+    const store = (this.store = new PostgresStore(this.database));
     this.registry = createRegistry({ store, engine: this.engine, defaults: DEFAULT_POLICY });
   }
 
