@@ -49,7 +49,8 @@ export function build({ out }: Context, input: BuildInput): void {
 
 /** Only a warning, since the registry may have them. */
 function foreignImportsOf(source: Linked): LocatedFinding[] {
-  return source.foreign.map(({ name, line, column }) => {
+  const required = source.foreign.filter(({ isOptional }) => !isOptional);
+  return required.map(({ name, line, column }) => {
     const message = `The import "${name}" is no other file of the tree.`;
     const fix = 'Add that file, unless the registry has it: `contracts check` tells.';
     const finding = { rule: 'IMPORT_NOT_IN_TREE', message, fix, line, column };

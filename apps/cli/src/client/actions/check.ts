@@ -11,6 +11,10 @@ const FOR_A_FOLDER = [
   'config',
   'subjectTemplate',
   'exclude',
+  'module',
+  'prune',
+  'include',
+  'only',
   'replace',
   'replaceProposal',
 ] as const;

@@ -21,6 +21,14 @@ export async function remove(context: Context, input: Addressed & Proposing): Pr
   return report(context, result, wait && result.state === 'open');
 }
 
+export async function retire(
+  context: Context,
+  { subjects, description, breakingReason, wait }: Proposing & { subjects: string[] },
+): Promise<number> {
+  const options = { retire: subjects, description, breakingReason };
+  return report(context, await context.client.submitAll([], options), wait);
+}
+
 export async function undelete(context: Context, input: Versioned & Proposing): Promise<number> {
   const { subject, version, description, breakingReason, wait } = input;
   const result = await context.client.undelete(subject, version, { description, breakingReason });

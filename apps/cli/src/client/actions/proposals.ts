@@ -6,6 +6,7 @@ import { withProgress } from '../shell/progress.js';
 import type { Context } from '../shell/run.js';
 import { exitStatusOf, follow, printState } from './outcome.js';
 import { printDiff, timeOf, titleOf } from './reading.js';
+import { printFollowers } from './verdicts.js';
 
 interface ProposalsInput {
   id?: number;
@@ -70,10 +71,11 @@ function printDetails(out: Output, details: ProposalDetails): void {
   for (const line of description ? linesOf(description) : []) out.line(`  ${line}`);
   if (breakingReason) out.line(['red', 'A deliberate break: '], linesOf(breakingReason).join('; '));
   if (lastError) out.warn(lastError);
-  for (const change of details.changes) {
+  for (const change of details.changes.filter(({ follows }) => !follows)) {
     out.line();
     out.line(['bold', `${change.action} ${titleOf(change)} (${change.semver})`]);
     printDiff(out, change.diff);
   }
+  printFollowers(out, details.changes);
   printFindings(out, details.findings);
 }

@@ -89,7 +89,7 @@ async function resolve(context: Context, fetcher: Fetcher, input: PullInput): Pr
   return place(choice.contracts, (text) => out.warn(text));
 }
 
-/** The latest of each subject in a context. One whose versions are all disabled has none. */
+/** The current tree of a context. A subject whose versions are all disabled has no latest. */
 async function listed(
   { client, out }: Context,
   fetcher: Fetcher,
@@ -106,7 +106,7 @@ async function listed(
       return [];
     }),
   );
-  return (await Promise.all(latest)).flat();
+  return (await Promise.all(latest)).flat().filter(({ retiredAt }) => !retiredAt);
 }
 
 function reproduce(fetcher: Fetcher, { contracts }: Lock): Promise<Placed[]> {

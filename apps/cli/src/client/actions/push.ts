@@ -1,17 +1,25 @@
-import type { BatchResult, ContractsClient, NoProposal, Proposal } from '#libs/client';
+import type {
+  BatchResult,
+  ContractsClient,
+  Finding,
+  NoProposal,
+  Proposal,
+  Submission,
+} from '#libs/client';
 import { printFindings } from '../shell/findings.js';
 import { count, type Output } from '../shell/output.js';
 import { withProgress } from '../shell/progress.js';
 import type { Context } from '../shell/run.js';
 import type { TreeOptions } from '../tree/config.js';
-import { loadTree } from '../tree/load.js';
+import { selectFiles, type Selection } from '../tree/selection.js';
 import { exitStatusOf, follow } from './outcome.js';
-import { replacing, type Replacement, type ReplaceOptions } from './replacing.js';
+import { replacing, type ReplaceOptions } from './replacing.js';
 import {
   exitStatusOfCheck,
   located,
   locating,
   locatorFor,
+  printFollowers,
   printVerdicts,
   submissionOf,
   type Locator,
@@ -25,17 +33,28 @@ export interface TreeInput extends TreeOptions, ReplaceOptions {
   wait?: boolean;
 }
 
+interface Push {
+  submissions: Submission[];
+  options: { folder: true; module?: string; retire?: string[]; breakingReason?: string };
+  replaced: number[];
+  locator: Locator;
+  /** False for a finding about a missing file that this push does not cover. */
+  isRelevant: (finding: Finding) => boolean;
+}
+
 const REPLACE = 'add --replace (or --replace-proposal ID)';
+const MISSING_FILE_RULES = ['FILE_GONE', 'FILE_LEFT_BEHIND'];
 
 export async function push(context: Context, input: TreeInput): Promise<number> {
   if (input.dryRun) return checkTree(context, input);
   const { client, out } = context;
   const { description, wait } = input;
-  const { submissions, replaced, locator } = await prepare(context, input);
+  const { submissions, options, replaced, locator, isRelevant } = await prepare(context, input);
   const answer = await withProgress(out, `Submitting ${count(submissions.length, 'file')}`, () =>
-    locating(locator, client.submitAll(submissions, { description })),
+    locating(locator, client.submitAll(submissions, { ...options, description })),
   );
-  const submitted = { ...answer, findings: answer.findings.map(locator), replaced };
+  const findings = answer.findings.filter(isRelevant).map(locator);
+  const submitted = { ...answer, findings, replaced };
   if (!out.json) printSubmitted(out, submitted);
   const result = await follow(context, submitted, wait);
   const outcomes: (Proposal | NoProposal)[] = [result];
@@ -49,40 +68,70 @@ export async function push(context: Context, input: TreeInput): Promise<number> 
 
 export async function checkTree(context: Context, input: TreeInput): Promise<number> {
   const { client, out } = context;
-  const { submissions, replaced, locator } = await prepare(context, input);
-  const { ok, contracts } = await withProgress(
-    out,
-    `Checking ${count(submissions.length, 'file')}`,
-    () => client.checkAll(submissions),
+  const { submissions, options, replaced, locator, isRelevant } = await prepare(context, input);
+  const answer = await withProgress(out, `Checking ${count(submissions.length, 'file')}`, () =>
+    client.checkAll(submissions, options),
   );
-  const results = contracts.map((result) => located(result, locator));
-  out.result({ ok, contracts: results, replaced }, () => {
+  const contracts = answer.contracts.map((result) => located(result, locator));
+  const findings = answer.findings.filter(isRelevant).map(locator);
+  out.result({ ok: answer.ok, contracts, findings, replaced }, () => {
     for (const id of replaced) out.line(`Proposal ${id} would be withdrawn.`);
-    printVerdicts(out, results);
+    printVerdicts(out, contracts, findings);
   });
-  return exitStatusOfCheck({ ok });
+  return exitStatusOfCheck(answer);
 }
 
-async function prepare(
-  context: Context,
-  input: TreeInput,
-): Promise<Replacement & { locator: Locator }> {
-  const { client, out } = context;
-  const sources = loadTree(out, input.dir, input);
-  const submissions = sources.map((source) => submissionOf(source, input.breakingReason));
+async function prepare({ client, out }: Context, input: TreeInput): Promise<Push> {
+  const { breakingReason } = input;
+  const selection = selectFiles(out, input.dir, input);
+  const { files, module, prune, covers } = selection;
+  const all = files.map((file) => ({
+    ...submissionOf(file, breakingReason),
+    dependency: file.isDependency,
+  }));
+  const isMissingFile = ({ rule }: Finding): boolean => MISSING_FILE_RULES.includes(rule);
+  const isRelevant = (finding: Finding): boolean =>
+    !isMissingFile(finding) || covers(finding.path ?? '');
+
+  const options: Push['options'] = { folder: true, module, breakingReason };
+  if (prune) {
+    const { findings } = await withProgress(out, 'Looking for files that have gone', () =>
+      client.checkAll(all, options),
+    );
+    const missing = findings.filter(isMissingFile).filter(isRelevant);
+    options.retire = missing.flatMap(({ subject }) => subject ?? []);
+  }
   const replacement = await withProgress(out, 'Looking for earlier proposals', () =>
-    replacing(client, submissions, input),
+    replacing(client, all, input, (submissions) => client.checkAll(submissions, options)),
   );
-  return { ...replacement, locator: locatorFor(sources, () => REPLACE) };
+  const locate = locatorFor(files, () => REPLACE);
+  const locator: Locator = (finding) => locate(withBufAdvice(finding, selection));
+  return { ...replacement, options, locator, isRelevant };
+}
+
+function withBufAdvice(finding: Finding, { bufDeps }: Selection): Finding {
+  const isUnknown = finding.rule === 'IMPORT_NOT_FOUND' && finding.message.includes('not found');
+  if (!isUnknown || bufDeps.length === 0) return finding;
+  const fix = [
+    'If it is in one of the "deps" of buf.yaml, fetch that, and add `--include deps`:',
+    ...bufDeps.map((name) => `buf export ${name} -o deps`),
+  ];
+  return { ...finding, fix: fix.join('\n') };
 }
 
 function printSubmitted(out: Output, result: BatchResult & { replaced: number[] }): void {
   const { findings, changes, unchanged, replaced } = result;
   printFindings(out, findings);
   for (const id of replaced) out.line(`Proposal ${id} is withdrawn.`);
-  const rows = changes.map(({ subject, version }) => [subject, String(version)]);
+  const rows = changes
+    .filter(({ follows }) => !follows)
+    .map(({ action, subject, version }) => [subject, action === 'add' ? `${version}` : 'retired']);
   out.table(['SUBJECT', 'VERSION'], rows);
-  out.line(`Submitted ${count(changes.length, 'file')}; ${unchanged.length} unchanged.`);
+  printFollowers(out, changes);
+  const retired = changes.filter(({ action }) => action === 'retire').length;
+  const submitted = count(changes.length - retired, 'file');
+  const retiring = retired > 0 ? `${retired} to retire; ` : '';
+  out.line(`Submitted ${submitted}; ${retiring}${unchanged.length} unchanged.`);
 }
 
 function holdersOf(client: ContractsClient, { unchanged }: BatchResult): Promise<Proposal[]> {

@@ -109,6 +109,7 @@ export function printDiff(out: Output, text: string): void {
 }
 
 export function warnIfDeprecated(out: Output, contract: Contract): void {
+  if (contract.retiredAt) out.warn(`${contract.subject} is retired.`);
   if (!contract.deprecation) return;
   const { reason, successor } = contract.deprecation;
   const instead = successor ? ` (use ${successor})` : '';
@@ -126,7 +127,12 @@ export function timeOf(iso: string): string {
   return `${iso.slice(0, 10)} ${iso.slice(11, 16)}Z`;
 }
 
-function stateOf({ state, deprecation, disabled, deletion }: HistoryEntry): string {
-  const marks = [deprecation && 'deprecated', disabled && 'disabled', deletion && 'being deleted'];
+function stateOf({ state, deprecation, disabled, deletion, retiredAt }: HistoryEntry): string {
+  const marks = [
+    deprecation && 'deprecated',
+    disabled && 'disabled',
+    deletion && 'being deleted',
+    retiredAt && 'retired',
+  ];
   return [state, ...marks].filter(Boolean).join(', ');
 }

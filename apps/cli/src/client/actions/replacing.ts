@@ -1,10 +1,12 @@
-import type { ContractsClient, Proposal, Submission } from '#libs/client';
+import type { BatchCheckResult, Change, ContractsClient, Proposal, Submission } from '#libs/client';
 import { Failure } from '../shell/failures.js';
 
 export interface ReplaceOptions {
   replace?: boolean;
   replaceProposal?: number[];
 }
+
+type Check = (submissions: Submission[]) => Promise<BatchCheckResult>;
 
 export interface Replacement {
   submissions: Submission[];
@@ -16,6 +18,7 @@ export async function replacing(
   client: ContractsClient,
   submissions: Submission[],
   { replace, replaceProposal = [] }: ReplaceOptions,
+  check: Check,
 ): Promise<Replacement> {
   const named = await Promise.all(replaceProposal.map((id) => client.proposal(id)));
   const own = replace ? await ownProposals(client, submissions) : [];
@@ -23,7 +26,7 @@ export async function replacing(
     [...named, ...own].flatMap((one) => (one.state === 'open' ? [[one.id, one]] : [])),
   );
   const outdated =
-    open.size === 0 ? [] : await outdatedAmong([...open.values()], client, submissions);
+    open.size === 0 ? [] : await outdatedAmong([...open.values()], check, submissions);
   const supersedes = versionsToSupersede(outdated, submissions);
   return {
     submissions: submissions.map((one) => ({ ...one, supersedes: supersedes.get(one.subject) })),
@@ -31,7 +34,7 @@ export async function replacing(
   };
 }
 
-/** The caller's open proposals that add files of this tree, and do nothing else. */
+/** The caller's open proposals that add files of this tree, and no others but followers. */
 async function ownProposals(
   client: ContractsClient,
   submissions: Submission[],
@@ -41,24 +44,29 @@ async function ownProposals(
     client.session(),
     client.proposals({ state: 'open' }).all(),
   ]);
+  const isOfTree = ({ action, subject }: Change): boolean =>
+    action === 'add' && subjects.has(subject);
   return open.filter(
     ({ proposer, changes }) =>
       proposer === name &&
-      changes.every(({ action, subject }) => action === 'add' && subjects.has(subject)),
+      changes.some(isOfTree) &&
+      changes.every((change) => isOfTree(change) || change.follows || change.action === 'retire'),
   );
 }
 
 /** While the tree is just what is proposed, its pull request stays, and the reviews on it. */
 async function outdatedAmong(
   proposals: Proposal[],
-  client: ContractsClient,
+  check: Check,
   submissions: Submission[],
 ): Promise<Proposal[]> {
-  const { contracts } = await client.checkAll(submissions);
+  const { contracts } = await check(submissions);
   const held = new Map(contracts.map(({ subject, version }) => [subject, version]));
+  const isStillWanted = ({ action, subject, version, follows }: Change): boolean =>
+    held.get(subject) === version || (!held.has(subject) && (!!follows || action === 'retire'));
   const isCurrent =
     contracts.every(({ unchanged }) => unchanged) &&
-    proposals.every(({ changes }) => changes.every((one) => held.get(one.subject) === one.version));
+    proposals.every(({ changes }) => changes.every(isStillWanted));
   return isCurrent ? [] : proposals;
 }
 

@@ -1,11 +1,19 @@
-import { RefusedError, type CheckResult, type Finding, type Submission } from '#libs/client';
+import {
+  RefusedError,
+  type Change,
+  type CheckResult,
+  type Finding,
+  type Submission,
+} from '#libs/client';
 import { EXIT } from '../shell/failures.js';
 import { printFindings, tally, type LocatedFinding } from '../shell/findings.js';
-import type { Output } from '../shell/output.js';
+import { count, type Output } from '../shell/output.js';
 import { locate, type References, type Source } from '../tree/source.js';
 
 /** The server's finding for a file whose import has errors. One mistake can cause hundreds. */
 const IMPORT_FAILED = 'IMPORT_FAILED';
+
+const FOLLOWERS_SHOWN = 3;
 
 export type Locator = (finding: Finding) => LocatedFinding;
 
@@ -42,33 +50,55 @@ export function located(result: CheckResult, locator: Locator): CheckResult {
 }
 
 /** The findings of an unchanged file were seen when it was submitted. */
-export function printVerdicts(out: Output, results: readonly CheckResult[]): void {
+export function printVerdicts(
+  out: Output,
+  results: readonly CheckResult[],
+  further: readonly Finding[] = [],
+): void {
   const changed = results.filter(({ unchanged }) => !unchanged);
   const findings = changed
     .flatMap((result) => result.findings)
+    .concat(further)
     .filter(({ rule }) => rule !== IMPORT_FAILED);
   printFindings(out, findings);
+  const isFolded = ({ ok, follows }: CheckResult): boolean => ok && follows !== undefined;
   out.table(
     ['SUBJECT', 'VERDICT', 'VERSION', 'SEMVER'],
-    results.map((result) => {
-      const { subject, ok, version, semver } = result;
-      return [
-        subject,
-        verdictOf(result),
-        ...[version, semver].map((value) => String((ok && value) || '-')),
-      ];
-    }),
+    results
+      .filter((result) => !isFolded(result))
+      .map((result) => {
+        const { subject, ok, version, semver } = result;
+        return [
+          subject,
+          verdictOf(result),
+          ...[version, semver].map((value) => String((ok && value) || '-')),
+        ];
+      }),
   );
+  printFollowers(out, results.filter(isFolded));
   const summary = `${changed.length} changed, ${results.length - changed.length} unchanged; ${tally(findings)}. Nothing was stored.`;
   out.line(results.every(({ ok }) => ok) ? ['green', 'Passed: '] : ['red', 'Failed: '], summary);
+}
+
+/** One line for all the files whose only change is that an import has moved on. */
+export function printFollowers(
+  out: Output,
+  changes: readonly Pick<Change, 'subject' | 'follows'>[],
+): void {
+  const names = changes.flatMap(({ subject, follows }) => (follows ? [subject] : []));
+  if (names.length === 0) return;
+  const more = names.length - FOLLOWERS_SHOWN;
+  const shown = names.slice(0, FOLLOWERS_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  out.line(`${count(names.length, 'follower')}, with the same text and newer imports: ${shown}.`);
 }
 
 export function exitStatusOfCheck({ ok }: { ok: boolean }): number {
   return ok ? EXIT.done : EXIT.refused;
 }
 
-function verdictOf({ ok, unchanged, version, findings }: CheckResult): string {
+function verdictOf({ ok, action, unchanged, version, findings }: CheckResult): string {
   if (unchanged) return 'unchanged';
+  if (ok && action === 'retire') return 'retired';
   if (ok) return version === 1 ? 'new' : 'changed';
   if (findings.some(({ rule }) => rule === IMPORT_FAILED)) return 'not checked';
   const isBreaking = findings.some(({ severity, breaks }) => severity === 'error' && breaks.length);

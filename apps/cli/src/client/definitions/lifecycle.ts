@@ -31,6 +31,13 @@ export const LIFECYCLE: CommandDefinition[] = [
     load: async () => (await import('../actions/lifecycle.js')).enable,
   },
   {
+    usage: 'retire <subjects...>',
+    summary: 'propose to take files out of the current tree, while their versions still resolve',
+    examples: ['retire shop/util.proto', 'retire shop/admin.proto --breaking-reason "No callers"'],
+    options: [options.description(), options.breakingReason(), options.wait()],
+    load: async () => (await import('../actions/lifecycle.js')).retire,
+  },
+  {
     usage: 'delete <subject> [version]',
     summary: 'propose to delete a version, or all versions of a subject',
     examples: ['delete getUser 1 -m "Nothing reads it"', 'delete getUser --wait'],

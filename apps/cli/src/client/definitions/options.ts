@@ -83,6 +83,20 @@ export function treeOptions(): Option[] {
   ];
 }
 
+export function pushOptions(): Option[] {
+  return [
+    option(
+      '--module <name>',
+      "have the registry remember the folder's files, and name any that go",
+    ),
+    option('--prune', 'retire the published files that the folder no longer has'),
+    option('--include <dir>', 'a folder of .proto dependencies; may be repeated').argParser(
+      repeated,
+    ),
+    option('--only <glob>', 'only these files of the folder; may be repeated').argParser(repeated),
+  ];
+}
+
 export function replaceOptions(): Option[] {
   return [
     option('--replace', 'withdraw your own open proposals for these files, if they are outdated'),

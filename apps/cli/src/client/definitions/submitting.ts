@@ -26,12 +26,14 @@ export const SUBMITTING: CommandDefinition[] = [
     examples: [
       'push proto --dry-run',
       'push proto -m "Add refunds" --replace',
+      'push proto --module shop --prune',
       'push avro --subject-template "{name}-value" --wait',
     ],
     options: [
       option('--dry-run', 'print the order and each verdict, and store nothing').conflicts('wait'),
       ...options.treeOptions(),
       ...options.schemaOptions(),
+      ...options.pushOptions(),
       ...options.replaceOptions(),
       options.description(),
       options.breakingReason(),
@@ -48,6 +50,7 @@ export const SUBMITTING: CommandDefinition[] = [
       ...options.fileOptions(),
       ...options.treeOptions(),
       ...options.schemaOptions(),
+      ...options.pushOptions(),
       ...options.replaceOptions(),
       options.breakingReason(),
       options.format(),

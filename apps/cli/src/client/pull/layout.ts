@@ -35,12 +35,13 @@ export function place(contracts: readonly Contract[], warn: (text: string) => vo
     }
   }
   const taken = claimImported(wanted, contracts);
-  return contracts.toSorted(bySubject).map((contract) => {
+  const placed = contracts.toSorted(holdersFirst).map((contract) => {
     const names = [...(wanted.get(contract.subject) ?? [])].sort();
     const file = names.find((name) => name === contract.path) ?? names[0];
     const aliases = names.filter((name) => name !== file);
     return { contract, file: file ?? freeName(contract, taken, warn), aliases };
   });
+  return placed.sort((a, b) => bySubject(a.contract, b.contract));
 }
 
 /** Texts by file name, with the built-in files that protoc and buf do not bring themselves. */
@@ -104,6 +105,13 @@ function freeName(contract: Contract, taken: FileNames, warn: (text: string) => 
   const why = obstacle === null ? 'is no safe file name' : `clashes with "${obstacle}"`;
   warn(`${nameOf(contract)} is written as ${name}, because "${usual}" ${why}.`);
   return name;
+}
+
+/** Of two contracts with one path, the registry has warned the one that came later. */
+function holdersFirst(a: Contract, b: Contract): number {
+  const isLater = ({ findings }: Contract): boolean =>
+    findings.some(({ rule }) => rule === 'PATH_TAKEN');
+  return Number(isLater(a)) - Number(isLater(b)) || bySubject(a, b);
 }
 
 function bySubject(a: Contract, b: Contract): number {

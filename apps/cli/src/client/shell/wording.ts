@@ -6,6 +6,7 @@ const TERMS: [RegExp, string][] = [
   [/in "references", such as .*/g, 'with --reference name=subject.'],
   [/(?:in|by) "references"/g, 'with --reference'],
   [/(?:[Aa] )?"breakingReason"/g, '--breaking-reason'],
+  [/Name it in "retire"/g, 'Add --prune'],
   [/"supersedes":?/g, '--supersedes'],
 ];
 

@@ -25,6 +25,14 @@ export function bufModulesIn(folder: string): BufModule[] {
   return [{ root: folder, includes: [], excludes: [] }];
 }
 
+/** The modules of Buf's registry that these depend on. */
+export function bufDepsIn(folder: string, modules: readonly BufModule[]): string[] {
+  const folders = new Set([folder, ...modules.map(({ root }) => root)]);
+  for (let above = folder; !isTop(above);) folders.add((above = path.dirname(above)));
+  const deps = [...folders].flatMap((each) => settingsIn(each, 'buf.yaml')?.texts(['deps']) ?? []);
+  return [...new Set(deps)];
+}
+
 /** Undefined for a file that buf leaves out. */
 export function importPathOf(modules: readonly BufModule[], file: string): string | undefined {
   const holds = (folder: string): boolean => isInside(folder, file);

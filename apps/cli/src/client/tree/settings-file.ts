@@ -32,6 +32,18 @@ export class SettingsFile {
     throw this.fault(key, `${nameOf(key)} must be a string.`, 'Put it in quotes.');
   }
 
+  flag(key: Key): boolean | undefined {
+    const value = this.valueAt(key);
+    if (value === undefined || typeof value === 'boolean') return value;
+    throw this.fault(key, `${nameOf(key)} must be true or false.`);
+  }
+
+  /** A list, for which one string alone may stand. */
+  oneOrMoreTexts(key: Key): string[] {
+    const value = this.valueAt(key);
+    return typeof value === 'string' ? [value] : this.texts(key);
+  }
+
   /** The keys of a list's items. */
   items(key: Key): Key[] {
     const value = this.valueAt(key) ?? [];
