@@ -91,7 +91,7 @@ describe('an import', () => {
       }),
     );
     expect(rules).toEqual(['IMPORT_VERSION_CONFLICT']);
-    expect(message).toContain('one through "left" and another through "right"');
+    expect(message).toContain('one through "right" and another through "left"');
   });
 
   it('may not lead back to an earlier version of its importer', async () => {

@@ -88,6 +88,8 @@ export class Survey {
     return [
       ...versions
         .filter(({ row, history }) => row.version > (select(history, LATEST)?.version ?? 0))
+        // One that imports a retired subject has a finding for that already.
+        .filter(({ imports }) => !imports.some(({ isRetired }) => isRetired))
         .map(({ row: { subject, references }, policy, schema }) =>
           changeOf(subject, policy, { schema, references }),
         ),
