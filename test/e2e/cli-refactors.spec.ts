@@ -151,6 +151,18 @@ describe('a comment in a shared file', () => {
     await publish(`${name}/after/base-team`);
     expect((await publish(`${name}/after/bill-team`)).changes).toHaveLength(1);
     expect(await pulled(name)).toHaveLength(3);
+
+    // A producer finds the newest money.proto, though tax.proto pins the first.
+    const references = Object.entries({ 'base/money.proto': 2, 'tax/tax.proto': 1 }).map(
+      ([file, version]) => ({ name: file, subject: file, version }),
+    );
+    const schema = user.read(`${name}/after/bill-team`)['bill/bill.proto'].replace('{', '{ ');
+    const found = await fetch(`${server.url}/subjects/:.${name}:bill%2Fbill.proto`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ schemaType: 'PROTOBUF', schema, references }),
+    });
+    expect(await found.json()).toMatchObject({ version: 2 });
   });
 
   it('makes one version and no lint, where a new field makes one line of followers', async () => {

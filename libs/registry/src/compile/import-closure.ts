@@ -52,7 +52,7 @@ function twoVersionsOfOneFile(submission: Submission, draft: Draft): Finding[] {
     if (first === undefined) {
       seen.set(name, { target, through });
       for (const next of target.imports) queue.push({ ...next, through });
-    } else if (!isSameNode(first.target, target)) {
+    } else if (!isSameFile(first.target, target, submission)) {
       const route = (via: string): string => (via === name ? 'directly' : `through "${via}"`);
       return [
         error({
@@ -81,6 +81,8 @@ function cycleThrough(submission: Submission, through: string): Finding {
   });
 }
 
-function isSameNode(a: Node, b: Node): boolean {
-  return a === b || (isCompiled(a) && isCompiled(b) && a.digest === b.digest);
+/** A Kafka client finds each import by its meaning, and cannot tell which such version is pinned. */
+function isSameFile(a: Node, b: Node, { fromClient }: Submission): boolean {
+  if (!isCompiled(a) || !isCompiled(b)) return a === b;
+  return fromClient ? a.fingerprint === b.fingerprint : a.digest === b.digest;
 }
