@@ -165,9 +165,10 @@ describe('pull', () => {
     const before = user.read('pin');
     expect(before['money.proto']).toContain('nanos');
 
-    await client.setPolicy(':.pin:', { compatibility: 'NONE' });
-    await publish('pin', 'money.proto', money().replace('Money', 'Cash'));
-    await publish('pin', 'b.proto', using('B').replace('Money', 'Cash'));
+    await client.setPolicy(':.pin:', { compatibility: 'NONE', review: 'none' });
+    for (const [name, text] of Object.entries({ 'money.proto': money(), 'b.proto': using('B') })) {
+      await client.submit({ subject: `:.pin:${name}`, schema: text.replace('Money', 'Cash') });
+    }
     const { status, stderr } = await user.run('pull pin a.proto b.proto --context pin');
     expect(status).toBe(1);
     expect(stderr.replaceAll(':.pin:', '')).toContain(

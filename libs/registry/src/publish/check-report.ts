@@ -19,7 +19,7 @@ export interface DryRun {
 }
 
 export interface CheckReport {
-  action?: 'add' | 'retire';
+  action: 'add' | 'retire';
   subject: string;
   ok: boolean;
   findings: Finding[];

@@ -69,9 +69,8 @@ export class Submissions {
   async submit(
     caller: Caller,
     inputs: readonly SubmissionInput[],
-    given: ProposalOptions | string = {},
+    asked: ProposalOptions = {},
   ): Promise<Submitted> {
-    const asked = typeof given === 'string' ? { description: given } : given;
     const request = await readRequest(this.store.reader, this.engine, caller, inputs, asked);
     const { submissions, options, findings } = request;
     for (const { subject } of submissions) authorize(caller, 'propose', subject);

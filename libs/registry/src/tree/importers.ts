@@ -208,8 +208,9 @@ function nearest(tree: Tree, subject: string, candidates: ReadonlySet<string>): 
 }
 
 /** Confluent's registry lets a file break its importers, and its clients count on that. */
-function actsAsConfluent({ review, enforce }: Policy): boolean {
-  return review === 'none' && enforce.every((name) => name === 'confluent');
+function actsAsConfluent({ review, enforce, compatibility }: Policy): boolean {
+  const blocksNoMore = compatibility === 'NONE' || enforce.every((name) => name === 'confluent');
+  return review === 'none' && blocksNoMore;
 }
 
 function findingOf(
