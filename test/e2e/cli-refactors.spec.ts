@@ -57,7 +57,7 @@ describe('a break is refused', () => {
 
   it('in a moved type', async () => {
     const errors = (await refusalOf('moved-type-hides-break')).match(/heat\.proto.*error.*/g);
-    expect(errors).toEqual([expect.stringContaining('= 1'), expect.stringContaining('= 2')]);
+    expect(errors).toEqual([expect.stringContaining('= 2'), expect.stringContaining('= 1')]);
   });
 
   it('in an importer that the folder no longer has', async () => {

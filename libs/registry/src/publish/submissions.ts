@@ -1,7 +1,7 @@
 import type { Finding, SchemaEngine } from '#libs/formats';
 import { isBlockingBreak, type CheckedChanges } from '../checks/version-checks.js';
 import type { Candidate } from '../compile/compiler.js';
-import { isSamePlan, subjectsInvolved, underReview, type Plan } from '../compile/plan.js';
+import { isSamePlan, subjectsInvolved, type Plan } from '../compile/plan.js';
 import { Planner, type CompiledPlan } from '../compile/planner.js';
 import { InvalidSchemas, type Submission, type SubmissionInput } from '../compile/submission.js';
 import { authorize, can, type Caller } from '../model/access.js';
@@ -226,20 +226,9 @@ export class Submissions {
   private async prepare(
     reader: Reader,
     { plan, candidates, missing }: Batch,
-    { retire = [], breakingReason, pull }: ProposalOptions,
+    options: ProposalOptions,
   ): Promise<Prepared> {
-    const state = retire.length === 0 ? undefined : await this.policies.stateOf(reader, retire);
-    const { retirements = [], awaited = [] } = state
-      ? await prepareRetirements(
-          {
-            reader,
-            histories: state.histories.without(plan.superseded.map(({ id }) => id)),
-            policyOf: pull ? underReview(state.policyOf) : state.policyOf,
-          },
-          retire,
-          breakingReason,
-        )
-      : {};
+    const { retirements, awaited } = await prepareRetirements(reader, this.policies, plan, options);
     const sources = candidates.map((candidate) => ({
       candidate,
       breakingReason: candidate.submission.breakingReason,

@@ -1,6 +1,8 @@
 import { waiversFor, type Grades } from '../checks/grading.js';
+import { underReview, type Plan } from '../compile/plan.js';
 import { Refusal } from '../model/errors.js';
 import { loadContracts } from '../model/loading.js';
+import type { Reader } from '../model/ports.js';
 import { LATEST } from '../model/selector.js';
 import { nameOf } from '../model/subject.js';
 import type { Contract } from '../model/types.js';
@@ -10,8 +12,9 @@ import {
   type VersionEntry,
   type VersionHistory,
 } from '../model/version-history.js';
-import type { RegistryState } from '../policy/policies.js';
+import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
+import type { ProposalOptions } from '../publish/request.js';
 import { requireEntry } from '../reading/missing.js';
 
 /** A subject that is to leave the current tree. */
@@ -36,12 +39,19 @@ export interface Retiring {
 
 /** A subject that is retired already needs nothing more, which makes a retry harmless. */
 export async function prepareRetirements(
-  { reader, histories, policyOf }: RegistryState,
-  subjects: readonly string[],
-  breakingReason: string | undefined,
+  reader: Reader,
+  policies: Policies,
+  { superseded }: Plan,
+  { retire = [], breakingReason, pull }: ProposalOptions,
 ): Promise<Retiring> {
+  if (retire.length === 0) return { retirements: [], awaited: [] };
+  const state = await policies.stateOf(reader, retire);
+  // A pull request that has changed replaces its own earlier proposal.
+  const earlier = pull ? await reader.proposals({ pullNumber: pull.number }) : [];
+  const histories = state.histories.without([...superseded, ...earlier].map(({ id }) => id));
+  const policyOf = pull ? underReview(state.policyOf) : state.policyOf;
   const entries: VersionEntry[] = [];
-  for (const history of subjects.map((subject) => histories.of(subject))) {
+  for (const history of histories.all) {
     // A disabled version counts: if it lay above the retired one, the subject would not be retired.
     const latest =
       history.entries.findLast(isPublished) ?? (await requireEntry(reader, history, LATEST));

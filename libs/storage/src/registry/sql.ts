@@ -1,4 +1,7 @@
-import { qualify, type Reach, type VersionKey } from '#libs/registry';
+import type { Reach, VersionKey } from '#libs/registry';
+import { inSubjectSet } from './subject-sets.js';
+
+export { escapeLike } from './subject-sets.js';
 
 /** The database, or one of its transactions. */
 export interface Sql {
@@ -29,12 +32,7 @@ export class Parameters {
 
   /** Whether the row of `subjects` that is called `alias` is within `reach`. */
   within(reach: Reach, alias: string): string {
-    if (reach === 'everything') return 'true';
-    const ranges = reach.map(({ context, pattern }) => {
-      const like = escapeLike(qualify(context, '')) + pattern.split('*').map(escapeLike).join('%');
-      return `(${alias}.context = ${this.add(context, 'text')} AND ${alias}.name LIKE ${this.add(like, 'text')})`;
-    });
-    return `(${['false', ...ranges].join(' OR ')})`;
+    return inSubjectSet(reach, alias, (value) => this.add(value, 'text'));
   }
 
   /** A condition that holds for every row where `value` is undefined. */
@@ -53,8 +51,4 @@ export function select<Row>(
 ): Promise<Row[]> {
   const parameters = new Parameters();
   return sql.query<Row>(statement(parameters), parameters.values);
-}
-
-export function escapeLike(text: string): string {
-  return text.replace(/[\\%_]/g, '\\$&');
 }

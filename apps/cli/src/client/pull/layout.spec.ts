@@ -18,6 +18,7 @@ function contract(key: string, imports: Record<string, string> = {}): Contract {
     subject,
     version,
     path: subject,
+    findings: [],
     schemaType: 'PROTOBUF',
     schema: `syntax = "proto3"; ${statements.join(' ')} message ${subject} {}`,
     references: Object.entries(imports).map(([name, to]) => ({ name, ...parse(to) })),
