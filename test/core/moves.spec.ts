@@ -169,7 +169,10 @@ describe('retiring', () => {
     const { proposal } = await tree.push({}, { ...retire, ...REASON });
     expect(proposal.changes).toMatchObject([{ action: 'retire', version: 1, ...REASON }]);
     expect((await tree.latest('lamp.proto')).retiredAt).toBeNull();
-    expect((await tree.push({}, retire)).findings).toMatchObject([{ rule: 'RETIREMENT_PENDING' }]);
+    expect(await tree.push({}, retire)).toMatchObject({
+      proposal: { id: proposal.id },
+      changes: [],
+    });
 
     await core.reject(proposal.id);
     await core.registry.reviews.reopen(proposal.id);

@@ -202,6 +202,8 @@ function titleOf({ kind, changes }: ProposalDraft): string {
   if (retired > 0 && changes.length === 1) return `Retire contract ${first?.subject}`;
   if (retired > 0 && retired === changes.length) return `Retire ${contracts(retired)}`;
   if (retired > 0) return `Add ${contracts(changes.length - retired)}, retire ${retired}`;
+  const isOneSubject = subjectsOf({ changes }).length === 1;
+  if (kind === 'batch' && isOneSubject) return `Undelete contract ${first?.subject}`;
   if (kind === 'batch' || first === undefined) return `Add ${changes.length} contracts`;
   if (kind === 'delete-subject') return `Delete contract ${first.subject}`;
   return `${kind === 'add' ? 'Add' : 'Delete'} contract ${nameOf(first)}`;

@@ -75,7 +75,8 @@ export class VersionPreparer {
     const prepared: PreparedVersion[] = [];
     for (const source of keyed) {
       const { candidate, stored, subject, breakingReason } = source;
-      const [history, policy] = [state.histories.of(subject), state.policyOf(subject)];
+      const history = afterSiblings(state.histories.of(subject), source.version, siblingAt);
+      const policy = state.policyOf(subject);
       const annotations = annotationsOf(source, history, policy, isReviewed);
       const { row, content } = rowOf(source, annotations, numbers);
       const imports = row.references
@@ -111,6 +112,19 @@ export class VersionPreparer {
     if (result?.ok) return { ...result, schema };
     return { schema, lint: stored.findings.filter(({ rule }) => isLintRule(rule)), roots: [] };
   }
+}
+
+/** Versions that are undeleted together are judged in order, each as if the lower ones were back. */
+function afterSiblings(
+  history: VersionHistory,
+  version: number,
+  siblingAt: (key: VersionKey) => unknown,
+): VersionHistory {
+  const entries = history.entries.map((entry): VersionEntry => {
+    if (entry.version === version || !siblingAt(entry)) return entry;
+    return { ...entry, open: null, state: entry.version < version ? 'published' : entry.state };
+  });
+  return { ...history, entries };
 }
 
 /** A reviewer's edit of its text makes a follower an ordinary change. */

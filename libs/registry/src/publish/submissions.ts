@@ -6,7 +6,7 @@ import { Planner, type CompiledPlan } from '../compile/planner.js';
 import { InvalidSchemas, type Submission, type SubmissionInput } from '../compile/submission.js';
 import { authorize, can, type Caller } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
-import { about, passes, warning } from '../model/findings.js';
+import { about, passes } from '../model/findings.js';
 import type { Reader, Store, Writer } from '../model/ports.js';
 import { parseSubject } from '../model/subject.js';
 import type { Contract } from '../model/types.js';
@@ -20,7 +20,12 @@ import {
   newToModule,
   type MissingFiles,
 } from '../tree/missing-files.js';
-import { prepareRetirements, type Retirement } from '../tree/retirement.js';
+import {
+  prepareRetirements,
+  proposalRetiring,
+  underWay,
+  type Retiring,
+} from '../tree/retirement.js';
 import type { TreeChanges } from '../tree/survey.js';
 import { reportOf, type BatchReport, type CheckReport, type DryRun } from './check-report.js';
 import type { Pipeline } from './pipeline.js';
@@ -42,9 +47,8 @@ export interface WriteOptions extends ProposalOptions {
 
 type Batch = CompiledPlan & { missing: MissingFiles };
 
-interface Prepared {
+interface Prepared extends Retiring {
   versions: PreparedVersion[];
-  retirements: Retirement[];
   findings: Finding[];
 }
 
@@ -189,7 +193,9 @@ export class Submissions {
       else unchanged.push(existing);
     }
     if (versions.length + prepared.retirements.length === 0) {
-      return { ...NOTHING, unchanged, findings };
+      const awaited = plan.files.length === 0 ? prepared.awaited : [];
+      const proposal = await proposalRetiring(writer, caller, awaited);
+      return { ...NOTHING, proposal, unchanged, findings };
     }
     const checked = await this.runChecks(
       writer,
@@ -238,7 +244,12 @@ export class Submissions {
       ],
     }));
     const versions = await this.pipeline.preparer.prepare({ ...plan, reader }, sources);
-    return { versions, retirements, findings: [...missing.findings, ...awaited.map(underWay)] };
+    return {
+      versions,
+      retirements,
+      awaited,
+      findings: [...missing.findings, ...awaited.map(underWay)],
+    };
   }
 
   private async runChecks(
@@ -265,11 +276,6 @@ function scopeOf({ pull }: ProposalOptions): CheckScope {
 
 function unchangedIn({ files }: Plan): Contract[] {
   return files.flatMap(({ existing, submission }) => (!submission.isAutomatic && existing) || []);
-}
-
-function underWay({ subject, path, open }: VersionEntry): Finding {
-  const message = `Proposal ${open?.proposalId} retires "${path}" already, once it is merged.`;
-  return { ...warning({ rule: 'RETIREMENT_PENDING', path, message }), subject };
 }
 
 function describe(overall: string | undefined, candidates: Candidate[]): string {

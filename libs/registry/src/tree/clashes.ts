@@ -14,7 +14,7 @@ export async function checkRedefinitions(
   { row, policy, leavesBehind }: PreparedVersion,
 ): Promise<Finding[]> {
   const own = survey.added.get(row.subject);
-  if (own === undefined) return [];
+  if (own?.version !== row.version) return [];
   const byName = new Map<string, Observation>();
   for (const { subject, schema } of survey.rivalsOf(own)) {
     if (schema.fingerprint === row.fingerprint || leavesBehind.includes(subject)) continue;

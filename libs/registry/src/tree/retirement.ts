@@ -1,11 +1,14 @@
+import type { Finding } from '#libs/formats';
 import { waiversFor, type Grades } from '../checks/grading.js';
 import { underReview, type Plan } from '../compile/plan.js';
+import { can, type Caller } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
-import { loadContracts } from '../model/loading.js';
+import { warning } from '../model/findings.js';
+import { findProposal, loadContracts, subjectsOf } from '../model/loading.js';
 import type { Reader } from '../model/ports.js';
 import { LATEST } from '../model/selector.js';
 import { nameOf } from '../model/subject.js';
-import type { Contract } from '../model/types.js';
+import type { Contract, Proposal } from '../model/types.js';
 import {
   isLeaving,
   isPublished,
@@ -69,4 +72,22 @@ export async function prepareRetirements(
     return { latest, row: contractOf(latest), history, policy, breakingReason, waivers };
   });
   return { retirements, awaited: entries.filter(({ open }) => open !== null) };
+}
+
+export function underWay({ subject, path, open }: VersionEntry): Finding {
+  const message = `Proposal ${open?.proposalId} retires "${path}" already, once it is merged.`;
+  return { ...warning({ rule: 'RETIREMENT_PENDING', path, message }), subject };
+}
+
+/** Asking again gives the same proposal, so that the caller can wait for it. */
+export async function proposalRetiring(
+  reader: Reader,
+  caller: Caller,
+  awaited: readonly VersionEntry[],
+): Promise<Proposal | null> {
+  const [id, ...others] = new Set(awaited.map(({ open }) => open?.proposalId));
+  const proposal =
+    id === undefined || others.length > 0 ? undefined : await findProposal(reader, id);
+  const mayRead = proposal && subjectsOf(proposal).every((subject) => can(caller, 'read', subject));
+  return mayRead ? proposal : null;
 }

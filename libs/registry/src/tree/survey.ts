@@ -57,12 +57,10 @@ export class Survey {
   }
 
   /** It takes one statement, however many files there are. */
-  static async of(
-    reader: Reader,
-    declarations: Declarations,
-    changes: TreeChanges,
-  ): Promise<Survey> {
-    const { versions, retirements } = changes;
+  static async of(reader: Reader, declarations: Declarations, all: TreeChanges): Promise<Survey> {
+    // Of several versions of one subject, the last is its file in the tree.
+    const versions = [...new Map(all.versions.map((each) => [each.row.subject, each])).values()];
+    const { retirements } = all;
     const added = new Map<string, Declarer>();
     for (const { row, schema } of versions) {
       added.set(row.subject, await declarations.of(row, schema));
@@ -75,7 +73,7 @@ export class Survey {
       names: namesToFind([...added.values(), ...previous.values()]),
       paths: versions.flatMap(pathsToFind),
     });
-    return new Survey(changes, added, previous, declarers, holders);
+    return new Survey({ ...all, versions }, added, previous, declarers, holders);
   }
 
   /** A version that is not its subject's newest leaves the current tree as it is. */

@@ -18,7 +18,7 @@ interface BuildInput extends TreeOptions {
   force?: boolean;
 }
 
-export function build({ out }: Context, input: BuildInput): void {
+export function build({ out }: Pick<Context, 'out'>, input: BuildInput): void {
   const { dir, out: target, force } = input;
   if (isInside(path.resolve(target), path.resolve(dir))) {
     throw new UsageError(`${shown(target)} holds the sources. Give --out another folder.`);

@@ -51,7 +51,7 @@ export const fileRetired: Check<Retired> = {
       message: [`"${file.path}" is retired.`, ...moves, ...loss].join(' '),
       fix:
         gone.length > 0
-          ? 'Move them to another file in the same proposal, or give a breaking reason.'
+          ? 'Move them to another file in the same proposal, or submit with a "breakingReason".'
           : 'Have its users import the new path.',
     };
   },
