@@ -36,7 +36,7 @@ const MAX_ATTEMPTS = 8;
 const CLOSE_TIMEOUT_MS = 2000;
 
 const HEALTH = `SELECT current_setting('transaction_read_only')::boolean AS "isReadOnly",
-  fence IS NOT NULL AS "isFenced" FROM registry`;
+  fence IS NOT NULL OR (kept AND NOT is_continuous()) AS "isFenced" FROM registry, ledger`;
 
 const LONG_LIMITS = `SET LOCAL statement_timeout = ${LONG_STATEMENT_TIMEOUT_MS};
   SET LOCAL lock_timeout = ${BLOCKED_WRITE_MS}`;
