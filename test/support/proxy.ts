@@ -15,6 +15,8 @@ export interface Proxy {
   partition(on: boolean): void;
   /** Silences the links that are open and lets new ones work, as a lost NAT table does. */
   silenceOpenLinks(): void;
+  /** Where it is set, bytes from a client that it matches are not passed on, and end the link. */
+  hangsUpOn?: (bytes: Buffer) => boolean;
   close(): void;
 }
 
@@ -31,6 +33,7 @@ export async function startProxy(targetPort: number): Promise<Proxy> {
     links.push(link);
     sockets.push(client, target);
     client.on('data', (bytes) => {
+      if (proxy.hangsUpOn?.(bytes)) [client, target].forEach((socket) => socket.destroy());
       if (link.sent.length < REMEMBERED_BYTES) link.sent += bytes.toString('latin1');
     });
     forward(client, target, link);
@@ -38,7 +41,7 @@ export async function startProxy(targetPort: number): Promise<Proxy> {
   });
   const silenceOpenLinks = () => links.forEach((link) => (link.silent = true));
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  return {
+  const proxy: Proxy = {
     port: (server.address() as net.AddressInfo).port,
     links,
     partition(on) {
@@ -52,6 +55,7 @@ export async function startProxy(targetPort: number): Promise<Proxy> {
       sockets.forEach((socket) => socket.destroy());
     },
   };
+  return proxy;
 }
 
 function forward(from: net.Socket, to: net.Socket, link: Link): void {

@@ -1,14 +1,9 @@
 import type { EventType } from '#libs/registry';
 import { type Environment, SettingError } from './environment.js';
+import { readSasl, type SaslSettings } from './kafka-sasl.js';
 import { readTlsFiles, type TlsSettings } from './tls.js';
 
-const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
-
-export interface SaslSettings {
-  mechanism: (typeof MECHANISMS)[number];
-  username: string;
-  password: string;
-}
+export type * from './kafka-sasl.js';
 
 export interface KafkaSettings {
   brokers: string[];
@@ -31,16 +26,18 @@ export function readKafkaSettings(environment: Environment): KafkaSettings {
     readTopic(environment, `KAFKA_CONTRACTS_${event.toUpperCase()}_TOPIC`) ??
     `events_contracts_${event}`;
   const schemeAsksForTls = listed.some((broker) => /SSL:\/\//i.test(broker));
+  const brokers = listed.length > 0 ? listed.map(parseBroker) : ['localhost:9092'];
+  const sasl = readSasl(environment, brokers);
   return {
-    brokers: listed.length > 0 ? listed.map(parseBroker) : ['localhost:9092'],
+    brokers,
     groupId: environment.text('KAFKA_GROUP_ID') ?? 'contracts-registrator-reader',
     topics: {
       'contract-created': topic('created'),
       'contract-deleted': topic('deleted'),
       'contract-reviewed': topic('reviewed'),
     },
-    tls: readTls(environment, schemeAsksForTls),
-    sasl: readSasl(environment),
+    tls: readTls(environment, schemeAsksForTls || sasl?.mechanism === 'aws-msk-iam'),
+    sasl,
   };
 }
 
@@ -63,16 +60,4 @@ function readTls(environment: Environment, implied: boolean): TlsSettings | unde
   const files = readTlsFiles(environment, 'KAFKA_SSL');
   const on = environment.boolean('KAFKA_SSL') ?? (implied || Object.keys(files).length > 0);
   return on ? files : undefined;
-}
-
-function readSasl(environment: Environment): SaslSettings | undefined {
-  const mechanism = environment.choice('KAFKA_SASL_MECHANISM', MECHANISMS);
-  const username = environment.text('KAFKA_SASL_USERNAME');
-  const password = environment.text('KAFKA_SASL_PASSWORD');
-  if ((mechanism ?? username ?? password) === undefined) return undefined;
-  if (username === undefined)
-    throw new SettingError('KAFKA_SASL_USERNAME', 'must be set for SASL.');
-  if (password === undefined)
-    throw new SettingError('KAFKA_SASL_PASSWORD', 'must be set for SASL.');
-  return { mechanism: mechanism ?? 'plain', username, password };
 }

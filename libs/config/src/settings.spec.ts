@@ -62,6 +62,14 @@ describe('readSettings', () => {
     ],
     [
       {
+        KAFKA_BOOTSTRAP_SERVERS: 'b-1.a.b.c2.kafka.eu-west-1.amazonaws.com:9098',
+        KAFKA_SASL_MECHANISM: 'aws-msk-iam',
+        AWS_REGION: 'us-east-1',
+      },
+      { kafka: { tls: {}, sasl: { region: 'eu-west-1', credentials: undefined } } },
+    ],
+    [
+      {
         CONTRACTS_REVIEW: 'None',
         CONTRACTS_ENFORCE: 'wire, json',
         CONTRACTS_COMPATIBILITY: 'full',
@@ -83,6 +91,8 @@ describe('readSettings', () => {
     ['KAFKA_BOOTSTRAP_SERVERS', 'a:1 b:2'],
     ['KAFKA_CONTRACTS_CREATED_TOPIC', 'two words'],
     ['KAFKA_SASL_MECHANISM', 'gssapi'],
+    ['KAFKA_SASL_OAUTH_TOKEN_URL', 'https://client:hunter2@idp/token'],
+    ['KAFKA_SASL_OAUTH_TOKEN_FILE', '/no/such/file'],
     ['CONTRACTS_ENFORCE', 'wires'],
     ['CONTRACTS_REVIEW', 'off'],
   ])('names %s, and not its value %s', (name, value) => {

@@ -22,6 +22,7 @@ export interface Outbox {
 }
 
 const TICK_MS = 1000;
+const MAX_REASONS_LOGGED = 10;
 const PRUNE_EVERY_MS = 60_000;
 
 /** Moves events from the outbox to a transport: each at least once, oldest first. */
@@ -31,6 +32,7 @@ export class OutboxRelay {
   private round: Promise<void> | undefined;
   private wanted = false;
   private failing = false;
+  private readonly reasonsLogged = new Set<string>();
   private prunedAt = 0;
   private stopWaking: (() => void) | undefined;
 
@@ -74,7 +76,7 @@ export class OutboxRelay {
       }
       this.failing = false;
     } catch (error) {
-      if (!this.failing) this.logger.warn({ reason: String(error) }, 'Events wait in the outbox');
+      this.warnOnce(String(error));
       this.failing = true;
     } finally {
       this.round = undefined;
@@ -91,6 +93,14 @@ export class OutboxRelay {
     }
     if (this.failing) this.logger.info('Events leave the outbox again');
     this.failing = false;
+  }
+
+  /** An outage of Kafka can turn into a missing ACL, so each new reason is logged, up to a few. */
+  private warnOnce(reason: string): void {
+    if (!this.failing) this.reasonsLogged.clear();
+    if (this.reasonsLogged.has(reason) || this.reasonsLogged.size >= MAX_REASONS_LOGGED) return;
+    this.reasonsLogged.add(reason);
+    this.logger.warn({ reason }, 'Events wait in the outbox');
   }
 
   private async pruneIfDue(): Promise<void> {

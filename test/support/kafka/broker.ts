@@ -19,6 +19,8 @@ export interface TestBroker {
   kill(): Promise<void>;
   /** Starts it again on the same port and data, killing it first if it runs. */
   restart(): Promise<void>;
+  /** Starts a second broker, with the id 2. Gives the way to kill it. */
+  addBroker(): Promise<() => Promise<void>>;
   /** Kills it and removes its data. */
   close(): Promise<void>;
 }
@@ -35,19 +37,9 @@ export async function startKafka(
   const folder = temporaryFolder('kafka');
   removeAfterExit(folder);
   const address = `127.0.0.1:${await freePort()}`;
-  const file = path.join(folder, 'server.properties');
   const properties = customise(singleNode(address, `127.0.0.1:${await freePort()}`, folder));
-  fs.writeFileSync(
-    file,
-    Object.entries(properties)
-      .map((entry) => entry.join('='))
-      .join('\n'),
-  );
-
-  const java = [...QUICK_START, '-cp', classPath];
-  const format = ['format', `--cluster-id=${randomBytes(16).toString('base64url')}`, '-c', file];
-  await promisify(execFile)('java', [...java, 'kafka.tools.StorageTool', ...format]);
-  const launch = () => launchBroker(['java', ...java, 'kafka.Kafka', file], folder);
+  const cluster = { id: randomBytes(16).toString('base64url'), classPath };
+  const launch = await format(cluster, folder, properties);
   let broker = await launch();
   const kill = () => endProcess(broker, 'SIGKILL');
   return {
@@ -59,11 +51,40 @@ export async function startKafka(
       await kill();
       broker = await launch();
     },
+    async addBroker() {
+      const own = temporaryFolder('second', folder);
+      const listeners = `PLAINTEXT://127.0.0.1:${await freePort()}`;
+      const launchSecond = await format(cluster, own, {
+        ...properties,
+        'process.roles': 'broker',
+        'node.id': 2,
+        listeners,
+        'advertised.listeners': listeners,
+        'log.dirs': path.join(own, 'data'),
+      });
+      const second = await launchSecond();
+      return () => endProcess(second, 'SIGKILL');
+    },
     async close() {
       await kill();
       removeFolder(folder);
     },
   };
+}
+
+/** Prepares a node's folder, and gives the way to start it. */
+async function format(
+  { id, classPath }: { id: string; classPath: string },
+  folder: string,
+  properties: Properties,
+): Promise<() => Promise<ChildProcess>> {
+  const file = path.join(folder, 'server.properties');
+  const lines = Object.entries(properties).map((entry) => entry.join('='));
+  fs.writeFileSync(file, lines.join('\n'));
+  const java = [...QUICK_START, '-cp', classPath];
+  const tool = ['kafka.tools.StorageTool', 'format', `--cluster-id=${id}`, '-c', file];
+  await promisify(execFile)('java', [...java, ...tool]);
+  return () => launchBroker(['java', ...java, 'kafka.Kafka', file], folder);
 }
 
 function singleNode(address: string, controller: string, folder: string): Properties {

@@ -1,7 +1,11 @@
-import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
+import kafkajs, { type Kafka } from 'kafkajs';
 import type { KafkaSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
+import { saslOptionsOf } from './sasl.js';
 import { applyWorkarounds } from './workarounds.js';
+
+/** A connection that leaves a request unanswered for this long is replaced. */
+export const REQUEST_TIMEOUT_MS = 9000;
 
 /** kafkajs gives up soon; the relay and the consumer then start over with new connections. */
 export const BRIEF_RETRIES = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 };
@@ -12,9 +16,9 @@ export function createKafka({ brokers, tls, sasl }: KafkaSettings, logger: Logge
     clientId: 'contracts-registry',
     brokers,
     ssl: tls ?? false,
-    sasl: sasl as SASLOptions | undefined,
+    sasl: sasl && saslOptionsOf(sasl),
     connectionTimeout: 5000,
-    requestTimeout: 15_000,
+    requestTimeout: REQUEST_TIMEOUT_MS,
     retry: BRIEF_RETRIES,
     // It logs every attempt as an error. Its users here log once, when their state changes.
     logLevel: logger.isLevelEnabled('debug') ? kafkajs.logLevel.INFO : kafkajs.logLevel.NOTHING,

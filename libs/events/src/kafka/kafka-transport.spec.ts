@@ -17,8 +17,8 @@ import { selfSignedCertificate } from '../../../../test/support/certificate.js';
 import { waitFor } from '../../../../test/support/wait.js';
 import { anEvent } from '../testing/events.js';
 import { createKafka } from './client.js';
+import { inspectKafka } from './inspection.js';
 import { KafkaTransport } from './kafka-transport.js';
-import { inspectKafka } from './topics.js';
 
 const JAVA_PRODUCER = fileURLToPath(new URL('../testing/ProduceCompressed.java', import.meta.url));
 

@@ -3,6 +3,7 @@ import type { Consumer, EachMessagePayload, Kafka } from 'kafkajs';
 import type { KafkaSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import type { EventHandler, SourceHealth } from '../transport.js';
+import { aclsToConsume, MissingAcls, withAclsNamed } from './acls.js';
 import { BRIEF_RETRIES, rootCause } from './client.js';
 import { parseEvent } from './records.js';
 import { ensureTopics, topicNames } from './topics.js';
@@ -16,6 +17,7 @@ export class KafkaReceiver {
   private state: 'starting' | 'connected' | 'disconnected' = 'starting';
   /** In a row, on a broker that answers, and of a kind that waiting does not mend. */
   private crashes = 0;
+  private missingAcls: string | undefined;
   private running: Promise<void> | undefined;
   private interrupt: (() => void) | undefined;
   private readonly closing = new AbortController();
@@ -49,7 +51,11 @@ export class KafkaReceiver {
         brokerAnswered = true;
         if (!signal.aborted) await this.consumeUntilStopped(handler);
       } catch (error) {
-        if (!signal.aborted) this.noteFailure(error, brokerAnswered);
+        if (signal.aborted) break;
+        this.noteFailure(
+          await withAclsNamed(error, this.kafka, aclsToConsume(this.settings)),
+          brokerAnswered,
+        );
         await sleep(PAUSE_MS, undefined, { signal }).catch(() => undefined);
       }
     }
@@ -62,6 +68,7 @@ export class KafkaReceiver {
       allowAutoTopicCreation: false,
       // A killed replica holds up its partitions for this long.
       sessionTimeout: 10_000,
+      rebalanceTimeout: 10_000,
       heartbeatInterval: 1000,
       maxWaitTimeInMs: 500,
       retry: { ...BRIEF_RETRIES, restartOnFailure: () => Promise.resolve(false) },
@@ -117,12 +124,16 @@ export class KafkaReceiver {
 
   private noteFailure(error: unknown, brokerAnswered: boolean): void {
     const cause = rootCause(error);
-    this.crashes = brokerAnswered && cause.retriable !== true ? this.crashes + 1 : 0;
+    // No restart gives a permission.
+    const lacksAcls = cause instanceof MissingAcls;
+    this.crashes = brokerAnswered && !lacksAcls && cause.retriable !== true ? this.crashes + 1 : 0;
+    const missingAcls = lacksAcls ? cause.message : undefined;
     if (this.crashes === CRASHES_TO_BE_DEAD) {
       this.logger.error({ err: cause }, 'The Kafka consumer keeps crashing');
-    } else if (this.state !== 'disconnected') {
+    } else if (this.state !== 'disconnected' || missingAcls !== this.missingAcls) {
       this.logger.warn({ reason: cause.message }, 'Kafka cannot be read; trying again');
     }
+    this.missingAcls = missingAcls;
     this.state = 'disconnected';
   }
 }

@@ -1,7 +1,8 @@
 import kafkajs, { type Kafka, type Producer } from 'kafkajs';
 import type { KafkaSettings } from '#libs/config';
 import type { ContractEvent } from '#libs/registry';
-import { BRIEF_RETRIES, rootCause } from './client.js';
+import { aclsToSend, withAclsNamed } from './acls.js';
+import { BRIEF_RETRIES, REQUEST_TIMEOUT_MS, rootCause } from './client.js';
 import { type EventRecord, inBatches, toRecord } from './records.js';
 import { ensureTopics, topicNames } from './topics.js';
 
@@ -24,7 +25,7 @@ export class KafkaSender {
       await this.sendAll(this.producer ?? (await this.connect()), events);
     } catch (error) {
       await this.close();
-      throw error;
+      throw await withAclsNamed(error, this.kafka, aclsToSend(this.settings));
     }
   }
 
@@ -70,7 +71,7 @@ export class KafkaSender {
   private async sendBatch(producer: Producer, records: EventRecord[]): Promise<void> {
     await producer.sendBatch({
       acks: ALL_REPLICAS,
-      timeout: 10_000,
+      timeout: REQUEST_TIMEOUT_MS - 1000,
       topicMessages: records.map(({ type, key, value }) => ({
         topic: this.settings.topics[type],
         messages: [{ key, value }],

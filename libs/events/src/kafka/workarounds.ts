@@ -1,13 +1,25 @@
 import { createRequire } from 'node:module';
+import type { Socket } from 'node:net';
 import kafkajs from 'kafkajs';
 
-// Both reach into kafkajs 2.2.4, which has had no release since. Tests on a broker cover them.
+// These reach into kafkajs 2.2.4, which has had no release since. Tests on a broker cover them.
 const require = createRequire(import.meta.url);
 
 interface RequestQueue {
   pending: unknown[];
   scheduleCheckPendingRequests: (this: RequestQueue) => void;
 }
+
+interface Connection {
+  socket?: Socket;
+  send: (this: Connection, request: unknown) => Promise<unknown>;
+}
+
+interface Request {
+  encode: () => Promise<{ buffer: Buffer }>;
+}
+
+type MakeRequest = (values: { topics: string[] }) => { request: Request };
 
 type EncodeRecord = (record: { offsetDelta: number; value: null }) => { buffer: Buffer };
 
@@ -21,6 +33,8 @@ export function applyWorkarounds(): void {
   applied = true;
   blankOutUnknownCompression();
   stopIdlePolling();
+  neverAskForAllTopics();
+  closeOnRequestTimeout();
 }
 
 /**
@@ -46,5 +60,39 @@ function stopIdlePolling(): void {
   const schedule = prototype.scheduleCheckPendingRequests;
   prototype.scheduleCheckPendingRequests = function () {
     if (this.pending.length > 0) schedule.call(this);
+  };
+}
+
+/**
+ * Where it needs only the brokers, as to create a topic, kafkajs asks for every topic, and fails if
+ * any of them has a partition without a leader. It writes "no topics" as -1, which means all.
+ */
+function neverAskForAllTopics(): void {
+  const metadata = require('kafkajs/src/protocol/requests/metadata') as {
+    protocol: (choice: { version: number }) => MakeRequest;
+  };
+  const { protocol } = metadata;
+  metadata.protocol = (choice) => (values) => {
+    const made = protocol(choice)(values);
+    if (values.topics.length > 0) return made;
+    const encode = async (): ReturnType<Request['encode']> => {
+      const encoder = await made.request.encode();
+      encoder.buffer.writeInt32BE(0);
+      return encoder;
+    };
+    return { ...made, request: { ...made.request, encode } };
+  };
+}
+
+/** After a time-out kafkajs tries again on the same connection, which may have gone silent for good. */
+function closeOnRequestTimeout(): void {
+  const { prototype } = require('kafkajs/src/network/connection') as { prototype: Connection };
+  const { send } = prototype;
+  prototype.send = function (request) {
+    const { socket } = this;
+    return send.call(this, request).catch((error: unknown) => {
+      if (error instanceof kafkajs.KafkaJSRequestTimeoutError) socket?.destroy(error);
+      throw error;
+    });
   };
 }
