@@ -14,6 +14,13 @@ import { reportFailure } from './failures.js';
 const ENTRA_ISSUER = /^https:\/\/(login\.microsoftonline\.\w+|sts\.windows\.net)\//;
 const PAINTS = { ok: colors.green, warning: colors.yellow, failed: colors.red };
 
+const NO_NOTIFICATIONS: Diagnosis = {
+  part: 'Database',
+  status: 'failed',
+  detail: 'A test notification did not arrive, so replicas would not hear of changes.',
+  advice: 'Connect directly, or put the pooler in session mode.',
+};
+
 /** Tries the parts that `serve` would use, and changes none of them. */
 export async function runDoctor({ json = false }: { json?: boolean }): Promise<void> {
   try {
@@ -46,8 +53,9 @@ async function diagnoseStoreAndReview(settings: Settings): Promise<Diagnosis[]> 
   });
   try {
     const notes = postgres === 'embedded' ? [] : (postgres.notes ?? []);
-    const warnings = notes.map((detail) => warning('Database', detail));
-    return [store, ...warnings, ...(await diagnoseReview(settings, silentLogger, database))];
+    const remarks = notes.map((detail) => warning('Database', detail));
+    if (database?.cache.trusted === false) remarks.push(NO_NOTIFICATIONS);
+    return [store, ...remarks, ...(await diagnoseReview(settings, silentLogger, database))];
   } finally {
     await database?.close();
   }
@@ -74,7 +82,18 @@ async function diagnoseSignIn({ access: { jwt, ldap } }: Settings): Promise<Diag
 function diagnoseProxies({ proxies }: ProxySettings, { kafka }: Settings): Diagnosis[] {
   const routes = Array.from(proxies, ([protocol, { host }]) => `${protocol}// through ${host}`);
   if (routes.length === 0) return [];
-  return [{ part: 'Proxy', status: 'ok', detail: `${routes.join(', ')}, but for NO_PROXY` }];
+  const inUse: Diagnosis = {
+    part: 'Proxy',
+    status: 'ok',
+    detail: `${routes.join(', ')}, but for NO_PROXY`,
+  };
+  const sasl = kafka === 'in-process' ? undefined : kafka.sasl;
+  if (sasl?.mechanism !== 'aws-msk-iam' || sasl.credentials) return [inUse];
+  const detail = "AWS's library fetches the credentials for Amazon MSK without the proxy.";
+  return [
+    inUse,
+    warning('Proxy', detail, 'If they come from STS, give the network an STS endpoint.'),
+  ];
 }
 
 function warning(part: string, detail: string, advice?: string): Diagnosis {
