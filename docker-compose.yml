@@ -1,4 +1,5 @@
 # Copy .env.example to .env, fill in its first five settings, and run `docker compose up --build`.
+# Add `--scale api=3 --scale reader=2` for more replicas: only the gateway publishes ports.
 
 x-app: &app
   build: .
@@ -22,9 +23,21 @@ x-environment: &environment
   POSTGRES_HOST: postgres
   POSTGRES_PORT: '5432'
   KAFKA_BOOTSTRAP_SERVERS: kafka:9092
+  # The gateway is one. Count any proxy of your own in .env.
+  CONTRACTS_PROXY_HOPS: ${CONTRACTS_PROXY_HOPS:-1}
   CONTRACTS_ADMIN_TOKEN: ${CONTRACTS_ADMIN_TOKEN:?set it in .env to the output of openssl rand -hex 32}
 
 services:
+  gateway:
+    image: nginxinc/nginx-unprivileged:1.28-alpine
+    restart: unless-stopped
+    read_only: true
+    tmpfs: [/tmp]
+    cap_drop: [ALL]
+    volumes: ['./docker/gateway.conf:/etc/nginx/conf.d/default.conf:ro']
+    ports: ['${RESTAPI_PORT:-8080}:8080', '${READER_PORT:-8090}:8090']
+    depends_on: [api, reader]
+
   api:
     <<: *app
     command: [api]
@@ -34,7 +47,6 @@ services:
       GITHUB_TOKEN: ''
       GITHUB_APP_PRIVATE_KEY: ''
       GITHUB_WEBHOOK_SECRET: ''
-    ports: ['${RESTAPI_PORT:-8080}:8080']
 
   reader:
     <<: *app
@@ -43,7 +55,6 @@ services:
       <<: *environment
       GITHUB_OWNER: ${GITHUB_OWNER:?set it in .env to the owner of the contracts repository}
       GITHUB_REPO: ${GITHUB_REPO:?set it in .env to the name of the contracts repository}
-    ports: ['${READER_PORT:-8090}:8080']
 
   postgres:
     image: postgres:18
