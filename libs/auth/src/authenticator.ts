@@ -17,6 +17,10 @@ export interface Identity {
   /** Who this is on GitHub: a `login` or an `org/team`. */
   owner?: string;
   grants: readonly Grant[];
+  /** The names that a role map would match. */
+  groups?: readonly string[];
+  /** Access policies do not apply to it, so that none can lock everyone out. */
+  isExempt?: boolean;
   /** Why it may lack a role that it should have. */
   advice?: string;
   /** While true, the same credentials need no second look. It runs on every request. */

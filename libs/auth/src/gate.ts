@@ -3,6 +3,7 @@ import type { AccessSettings } from '#libs/config';
 import { Refusal, UNRESTRICTED, type Caller } from '#libs/registry';
 import { Allowance } from './allowance.js';
 import { unauthenticated, type Authenticator, type Credentials } from './authenticator.js';
+import type { CedarPolicies } from './cedar/index.js';
 
 interface Pass {
   caller: Caller;
@@ -26,10 +27,12 @@ export class Gate {
   constructor(
     private readonly settings: Pick<AccessSettings, 'authentication' | 'anonymousRead' | 'limits'>,
     private readonly authenticators: readonly Authenticator[],
+    private readonly policies?: CedarPolicies,
   ) {
     const { authentication, anonymousRead, limits } = settings;
     const visitor: Caller = anonymousRead ? { ...NOBODY, grants: [{ role: 'reader' }] } : NOBODY;
-    this.anonymous = authentication ? visitor : UNRESTRICTED;
+    const anonymous = authentication ? visitor : UNRESTRICTED;
+    this.anonymous = policies ? { ...anonymous, policies: policies.of(anonymous) } : anonymous;
     this.writes = new Allowance(limits.writesPerMinute);
     this.wrongPasswords = new Allowance(limits.failedSignInsPerMinute);
     this.wrongTokens = new Allowance(limits.failedSignInsPerMinute);
@@ -61,6 +64,7 @@ export class Gate {
         ...(identity.owner && { owner: identity.owner }),
         ...(identity.advice && { advice: identity.advice }),
         grants: [...identity.grants, ...this.anonymous.grants],
+        policies: identity.isExempt ? undefined : this.policies?.of(identity),
         maxOpenProposals: this.settings.limits.openProposals || undefined,
       };
       if (!isGuess) this.passes.set(label, { caller, identity });

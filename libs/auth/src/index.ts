@@ -2,6 +2,7 @@ export * from './allowance.js';
 export * from './audit.js';
 export * from './authenticator.js';
 export * from './authenticators/index.js';
+export * from './cedar/index.js';
 export * from './gate.js';
 export * from './keys/key.js';
 export * from './keys/key-ring.js';

@@ -23,6 +23,8 @@ export interface AccessSettings {
   authentication: boolean;
   adminToken: string | undefined;
   anonymousRead: boolean;
+  /** A file, or a folder of `.cedar` files. */
+  cedarPolicies: string | undefined;
   jwt: JwtSettings | undefined;
   ldap: LdapSettings | undefined;
   https: HttpsSettings | undefined;
@@ -58,6 +60,7 @@ export function readAccessSettings(
     authentication,
     adminToken,
     anonymousRead: environment.boolean('CONTRACTS_ANONYMOUS_READ') ?? false,
+    cedarPolicies: environment.text('CONTRACTS_CEDAR_POLICIES'),
     jwt,
     ldap,
     https,

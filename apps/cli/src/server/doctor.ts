@@ -1,6 +1,6 @@
 import colors from 'picocolors';
 import { diagnoseReview } from '#apps/reader';
-import { inspectDirectory, inspectIssuer } from '#libs/auth';
+import { inspectDirectory, inspectIssuer, loadCedarPolicies } from '#libs/auth';
 import { loadEnvironment, readSettings, type Settings } from '#libs/config';
 import { inspectKafka } from '#libs/events';
 import { silentLogger } from '#libs/logging';
@@ -30,7 +30,7 @@ export async function runDoctor({ json = false }: { json?: boolean }): Promise<v
     const parts = await Promise.all([
       diagnoseStoreAndReview(settings),
       diagnoseEvents(settings),
-      diagnoseSignIn(settings),
+      diagnoseAccess(settings),
       diagnoseProxies(proxies, settings),
     ]);
     const diagnoses = parts.flat();
@@ -68,10 +68,14 @@ function diagnoseEvents(settings: Settings): Promise<Diagnosis> {
   );
 }
 
-async function diagnoseSignIn({ access: { jwt, ldap } }: Settings): Promise<Diagnosis[]> {
+async function diagnoseAccess({ access }: Settings): Promise<Diagnosis[]> {
+  const { jwt, ldap, cedarPolicies: cedar } = access;
   const diagnoses = await Promise.all([
     ...(jwt ? [attempt('Tokens', () => inspectIssuer(jwt))] : []),
     ...(ldap ? [attempt('LDAP', () => inspectDirectory(ldap))] : []),
+    ...(cedar
+      ? [attempt('Access policies', () => loadCedarPolicies(cedar).then(() => cedar))]
+      : []),
   ]);
   if (jwt?.rolesClaim !== 'groups' || !ENTRA_ISSUER.test(jwt.issuer)) return diagnoses;
   const detail = 'Entra ID leaves the groups out of the token of anyone who is in more than 200.';

@@ -7,6 +7,7 @@ const ADMIN: Identity = {
   id: 'admin-token',
   name: 'admin',
   grants: [{ role: 'admin' }],
+  isExempt: true,
   isCurrent: () => true,
 };
 

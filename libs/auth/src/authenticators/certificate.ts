@@ -21,9 +21,9 @@ export function certificateAuthenticator(roles: RoleMap): Authenticator {
       if (own === undefined) {
         throw unauthenticated('The client certificate names nobody. Get one with a common name.');
       }
-      const name = displayName(own);
-      const grants = grantsOf(roles, [...subject, ...alternatives]);
-      return { id: `certificate:${JSON.stringify([own, ...subject])}`, name, grants, isCurrent };
+      const id = `certificate:${JSON.stringify([own, ...subject])}`;
+      const groups = [...subject, ...alternatives];
+      return { id, name: displayName(own), groups, grants: grantsOf(roles, groups), isCurrent };
     },
   };
 }

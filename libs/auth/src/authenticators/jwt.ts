@@ -50,6 +50,7 @@ export class JwtAuthenticator implements Authenticator {
       advice,
       id: `jwt:${JSON.stringify(sub).slice(1, -1)}`,
       name: displayName(name || sub),
+      groups: values,
       grants: grantsOf(roles, values),
       isCurrent: () => Date.now() < until,
     };

@@ -92,6 +92,7 @@ export class LdapAuthenticator implements Authenticator {
     return {
       id: `ldap:${comparable(dn)}`,
       name: displayName(user.trim().toLowerCase()),
+      groups: groups.map(comparable),
       grants: grantsOf(this.roles, groups.map(comparable)),
       isCurrent: () => false,
     };

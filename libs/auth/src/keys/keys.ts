@@ -1,14 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { normalizeGrant } from '#libs/config';
-import {
-  DEFAULT_CONTEXT,
-  matchesPattern,
-  reachOf,
-  Refusal,
-  type Caller,
-  type Grant,
-  type Page,
-} from '#libs/registry';
+import { mayManageKey, Refusal, type Caller, type Grant, type Page } from '#libs/registry';
 import type { KeyRing } from './key-ring.js';
 import { digestOf, newSecret, type ApiKey, type KeyChange, type KeyStore } from './key.js';
 
@@ -33,7 +25,7 @@ export class Keys {
   ) {}
 
   async list(caller: Caller, { after, limit }: Page<string>): Promise<ApiKey[]> {
-    const keys = (await this.store.all()).filter(({ grants }) => administersAll(caller, grants));
+    const keys = (await this.store.all()).filter((key) => mayManageKey(caller, key));
     return keys.slice(keys.findIndex(({ id }) => id === after) + 1).slice(0, limit);
   }
 
@@ -41,7 +33,7 @@ export class Keys {
     requireSignedIn(caller);
     const { name, owner = null, expiresAt = null } = request;
     const grants = request.grants.map(normalizeGrant);
-    if (!administersAll(caller, grants)) throw tooWide(caller);
+    if (!mayManageKey(caller, { name, grants })) throw tooWide(caller);
     if (isPast(expiresAt)) {
       throw new Refusal('invalid-request', 'expiresAt has passed. Give a time to come.');
     }
@@ -100,29 +92,11 @@ export class Keys {
   };
 }
 
-/**
- * A pattern lies within another if it matches as plain text: its stars can then only have been
- * matched by stars.
- */
-export function administersAll(caller: Caller, grants: readonly Grant[]): boolean {
-  const reach = reachOf(caller, 'administer');
-  if (reach === 'everything') return true;
-  return grants.every(
-    ({ context, subjects }) =>
-      (context ?? subjects) !== undefined &&
-      reach.some(
-        (own) =>
-          own.context === (context ?? DEFAULT_CONTEXT) &&
-          matchesPattern(own.pattern, subjects ?? '*'),
-      ),
-  );
-}
-
 function managed(caller: Caller, key: ApiKey | undefined): ApiKey {
   if (key === undefined) {
     throw new Refusal('not-found', 'No key has this id. GET /admin/keys lists them.');
   }
-  if (!administersAll(caller, key.grants)) throw tooWide(caller);
+  if (!mayManageKey(caller, key)) throw tooWide(caller);
   return key;
 }
 
