@@ -77,10 +77,8 @@ export class IdCopies {
     return [...found].filter((copied) => copied !== undefined);
   }
 
-  withGuidStarting(start: string): Contract[] {
-    const lowerCase = start.toLowerCase();
-    return Array.from(this.byName.values(), ({ contract }) => contract).filter(({ guid }) =>
-      guid.startsWith(lowerCase),
-    );
+  /** It looks at every version, which is quick enough for an outage. */
+  filter(matches: (version: Contract) => boolean): CopiedVersion[] {
+    return [...this.byName.values()].filter(({ contract }) => matches(contract));
   }
 }

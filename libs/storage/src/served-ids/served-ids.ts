@@ -45,8 +45,9 @@ export class ServedIds {
   /** Of the subjects that have an id: those in a named context, and those with a built-in name. */
   subjects: Set<string> | undefined;
   readonly lastIds = new Map<string, number>();
-  /** The tags whose rows are to be read, those that a request waits for first. */
+  /** The tags of ids that are being served and are not here yet. */
   private readonly requested = new Set<string>();
+  /** The tags whose rows are to be read again, or for the first time if there is room. */
   private readonly changed = new Set<string>();
   private reading: readonly string[] = [];
   private hasMissedChanges = true;
@@ -79,6 +80,18 @@ export class ServedIds {
     if (versions && this.ids.withImports(versions)) return;
     this.requested.add(tagOf(id));
     await Promise.race([this.round(), sleep(KEEP_WAIT_MS, undefined, { ref: false })]);
+  }
+
+  /** The database may have more that match, so nothing that is made from these stays cached. */
+  search(matches: (version: Contract) => boolean): Contract[] {
+    this.uncache([CacheTag.published]);
+    return this.ids.filter(matches).map(({ contract }) => contract);
+  }
+
+  /** Drops what the read cache is about to keep. One that is not trusted is emptied later anyway. */
+  uncache(tags: string[]): void {
+    const { cache } = this.database;
+    setImmediate(() => cache.trusted && cache.drop(tags));
   }
 
   /** False from an announcement of `tag` until its rows have been read again. */

@@ -6,7 +6,9 @@ import {
   type Contract,
   type Listed,
   type ListedWithMetadata,
+  type PathQuery,
   type PolicyRecord,
+  type VersionAtPath,
   type Reader,
   type Source,
   type StoredVersion,
@@ -48,9 +50,16 @@ class ServingReader extends PostgresReader {
   }
 
   override contracts(keys: readonly VersionKey[]): Promise<Contract[]> {
-    return orCopy(super.contracts(keys), this.served, () => {
+    const asked = super.contracts(keys);
+    return orCopy(asked, this.served, () => {
       const found = keys.flatMap((key) => this.served.ids.version(key) ?? []);
       if (found.length < keys.length) return undefined;
+      // The copy does not follow a subject's retirement, so the database has the last word.
+      const subjects = keys.map(({ subject }) => CacheTag.subject(subject));
+      asked.then(
+        () => this.served.uncache(subjects),
+        () => undefined,
+      );
       return { answer: found.map(({ contract }) => contract), tags: found.map(({ tag }) => tag) };
     });
   }
@@ -61,6 +70,21 @@ class ServingReader extends PostgresReader {
       const answer = found?.map(({ contract }) => ({ ...contract, artifact: null }));
       // Without its artifact a schema is compiled again, which is slower than a slow database.
       return answer && { answer, tags: 'only in an outage' };
+    });
+  }
+
+  /** A built-in import may have a published copy at its path, which is then served in its place. */
+  override versionsAtPath(paths: readonly PathQuery[]): Promise<VersionAtPath[]> {
+    return orCopy(super.versionsAtPath(paths), this.served, () => {
+      if (!paths.every(({ path }) => this.served.options.hasBuiltInName(path))) return undefined;
+      const answer = paths.flatMap((query) =>
+        this.served
+          .search(
+            ({ subject, path }) => path === query.path && contextOf(subject) === query.context,
+          )
+          .map(({ subject, version, state }) => ({ ...query, subject, version, state })),
+      );
+      return { answer, tags: 'only in an outage' };
     });
   }
 
@@ -79,7 +103,7 @@ class ServingReader extends PostgresReader {
 
 class ServingQueries extends PostgresConfluentQueries {
   constructor(
-    private readonly database: Database,
+    database: Database,
     private readonly served: ServedIds,
   ) {
     super(database);
@@ -102,10 +126,8 @@ class ServingQueries extends PostgresConfluentQueries {
 
   override async versionsWithGuid(guid: string): Promise<Listed[]> {
     const versions = await orCopy(super.versionsWithGuid(guid), this.served, () => {
-      const found = this.served.ids.withGuidStarting(guid);
+      const found = this.served.search((version) => version.guid === guid.toLowerCase());
       if (found.length === 0) return undefined;
-      // The copy may lack the guid's ids in other contexts, so this answer must not stay cached.
-      setImmediate(() => this.database.cache.drop([CacheTag.published]));
       return { answer: found.map(toListed).sort(inListingOrder), tags: [] };
     });
     const keep = ({ subject, id }: Listed): Promise<void> =>
@@ -116,7 +138,8 @@ class ServingQueries extends PostgresConfluentQueries {
 
   override nearestGuid(guid: string): Promise<string | undefined> {
     return orCopy(super.nearestGuid(guid), this.served, () => {
-      const [found] = this.served.ids.withGuidStarting(guid.slice(0, -2));
+      const start = guid.slice(0, -2).toLowerCase();
+      const [found] = this.served.search((version) => version.guid.startsWith(start));
       return found && { answer: found.guid, tags: [] };
     });
   }
@@ -138,13 +161,28 @@ class ServingQueries extends PostgresConfluentQueries {
     });
   }
 
-  /** A built-in import is served under its own name, unless a subject of that name has versions. */
+  override hasVersions(subject: string): Promise<boolean> {
+    return orCopy(super.hasVersions(subject), this.served, () => {
+      const [copied] = this.served.ids.filter((version) => version.subject === subject);
+      if (copied) return { answer: true, tags: [copied.tag] };
+      return this.isOnlyBuiltIn(subject)
+        ? { answer: false, tags: [CacheTag.subject(subject)] }
+        : undefined;
+    });
+  }
+
   override listVersions(subject: string): Promise<ListedWithMetadata[]> {
     return orCopy(super.listVersions(subject), this.served, () => {
-      const { subjects, options } = this.served;
-      const isBuiltIn = options.hasBuiltInName(subject) && subjects?.has(subject) === false;
-      return isBuiltIn ? { answer: [], tags: [CacheTag.subject(subject)] } : undefined;
+      return this.isOnlyBuiltIn(subject)
+        ? { answer: [], tags: [CacheTag.subject(subject)] }
+        : undefined;
     });
+  }
+
+  /** A built-in import is served under its own name, unless a subject of that name has versions. */
+  private isOnlyBuiltIn(subject: string): boolean {
+    const { subjects, options } = this.served;
+    return options.hasBuiltInName(subject) && subjects?.has(subject) === false;
   }
 
   private ofId<Answer>(
