@@ -16,7 +16,8 @@ import { contextOf, nameOf, parseSubject } from '../model/subject.js';
 
 /** A version as another registry holds it. */
 export interface ForeignVersion extends VersionKey {
-  id: number;
+  /** Absent where that registry has no numeric ids. */
+  id?: number;
   deleted: boolean;
   request: SchemaRequest;
 }
@@ -69,7 +70,9 @@ export class ImportRun {
   }
 
   private async add(foreign: ForeignVersion): Promise<ImportOutcome> {
-    const [key] = await this.store.queries.versionsWithId(contextOf(foreign.subject), foreign.id);
+    const { subject, id } = foreign;
+    const [key] =
+      id === undefined ? [] : await this.store.queries.versionsWithId(contextOf(subject), id);
     const [found] = key === undefined ? [] : await this.store.reader.contracts([key]);
     const parsed = await this.parse(foreign);
     if (found !== undefined) {
@@ -85,17 +88,18 @@ export class ImportRun {
   }
 
   private async catchUp(foreign: ForeignVersion, stored: Contract): Promise<ImportOutcome> {
-    if (stored.id !== foreign.id) {
-      const state = stored.id === null ? `is ${stored.state}` : `has id ${stored.id}`;
-      throw conflict(`Here, this version ${state}, and the source gives it id ${foreign.id}.`);
+    const { id } = stored;
+    if (id === null) throw conflict(`Here, this version is ${stored.state}.`);
+    if (id !== (foreign.id ?? id)) {
+      throw conflict(`Here, this version has id ${id}, and the source gives it id ${foreign.id}.`);
     }
-    const fault = `Here, this version and its id ${foreign.id} are another schema.`;
+    const fault = `Here, this version and its id ${id} are another schema.`;
     const parsed = await this.refuseIfDifferent(await this.parse(foreign), stored, fault);
     if (foreign.deleted === (stored.state === 'deleted')) return UNCHANGED;
     // It may have been deleted by review, which an import must not undo.
     if (!foreign.deleted) throw conflict('Here, this version is deleted. At the source it is not.');
     const { metadata, ruleSet, references, text } = stored;
-    await this.save(foreign, { ...parsed, metadata, ruleSet, references, text });
+    await this.save({ ...foreign, id }, { ...parsed, metadata, ruleSet, references, text });
     return CHANGED;
   }
 

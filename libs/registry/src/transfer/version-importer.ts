@@ -31,8 +31,8 @@ export interface ImportedSchema {
 }
 
 export interface Placement {
-  id: number;
-  /** Without one: the next. */
+  /** Without an id or a version: the next. */
+  id?: number;
   version?: number;
   deleted?: boolean;
   /** For a migration that leaves the subject's mode alone. */
@@ -69,10 +69,10 @@ export class VersionImporter {
 
   async save(caller: Caller, schema: ImportedSchema, placement: Placement): Promise<Contract> {
     const { subject, content, compiled } = schema;
-    const { id, deleted = false, inAnyMode = false } = placement;
+    const { deleted = false, inAnyMode = false } = placement;
     const state = deleted ? 'deleted' : 'published';
     authorize(caller, 'administer', subject);
-    if (Math.max(id, placement.version ?? 0) > HIGHEST_NUMBER) {
+    if (Math.max(placement.id ?? 0, placement.version ?? 0) > HIGHEST_NUMBER) {
       throw conflict(`An id or version above ${HIGHEST_NUMBER} leaves no room for later ones.`);
     }
     return this.store.transaction(async (writer) => {
@@ -84,9 +84,7 @@ export class VersionImporter {
         throw conflict(`"${subject}" has left IMPORT mode.`);
       const gone = content.references.find((to) => histories.entry(to) === undefined);
       if (gone !== undefined) throw new Refusal('import-unavailable', `${nameOf(gone)} is gone.`);
-      if (!(await writer.claimId(contextOf(subject), id, content.identity))) {
-        throw conflict(`Overwrite new schema with id ${id} is not permitted.`);
-      }
+      const id = await takeId(writer, contextOf(subject), content.identity, placement.id);
       const history = histories.of(subject);
       const version = placement.version ?? history.lastVersion + 1;
       if (entryAt(history, version))
@@ -111,6 +109,17 @@ export class VersionImporter {
 
 export function conflict(message: string): Refusal {
   return new Refusal('conflict', message);
+}
+
+async function takeId(
+  writer: Writer,
+  context: string,
+  identity: string,
+  wanted: number | undefined,
+): Promise<number> {
+  const id = wanted ?? (await writer.assignIds(context, [identity])).get(identity);
+  if (id !== undefined && (await writer.claimId(context, id, identity))) return id;
+  throw conflict(`Overwrite new schema with id ${id} is not permitted.`);
 }
 
 /** A version that is there already only takes the state that it is imported in. */
