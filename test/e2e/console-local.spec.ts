@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import type { Page } from 'playwright-core';
 import { ContractsClient, type Grant } from '#libs/client';
 import { accessibilityFaults, open, settled, signIn } from '../support/console/browser.js';
-import { extended, MONEY, PAGE_VIEW } from '../support/console/sample-files.js';
+import { extended, importing, MONEY, PAGE_VIEW } from '../support/console/sample-files.js';
 import {
   BrowserStage,
   button,
@@ -190,6 +190,57 @@ describeNeeding(CHROMIUM, 'the console under local review, behind a path prefix'
     await button(page, 'Submit for review').click();
     await page.waitForURL(/proposals/);
     expect(await team.get('people', 2, { preview: true })).toMatchObject({ ruleSet, metadata });
+  });
+
+  it('proposes a retirement, asks for its reason, and marks the contract once it merges', async () => {
+    stage.allowRefusals(409);
+    await publish(':.old:lamps');
+    const page = await signedIn(teamKey, 'ui/contracts/%3A.old%3Alamps');
+    await button(page, 'Retire').click();
+    await button(page, 'Propose to retire').click();
+    await page.getByRole('dialog').getByRole('alert').waitFor();
+    expect(await accessibilityFaults(page)).toEqual([]);
+    await page.getByLabel('Reason for a deliberate break').fill('The product has ended.');
+    await button(page, 'Propose to retire').click();
+    await shows(region(page, 'Verdict'), 'Merging it retires :.old:lamps');
+
+    await admin.approve(Number(/\d+$/.exec(page.url())));
+    await open(page, 'ui?context=.old');
+    await shows(region(page, 'Contracts'), 'lampsRetired');
+    await link(page, 'lamps').click();
+    await shows(page.locator('.notice'), 'This contract is retired');
+    expect(await button(page, 'Retire').count()).toBe(0);
+  });
+
+  it('shows a reviewer changed rules, imports and path, and folds followers', async () => {
+    const money = { subject: ':.shop:acme/money.proto', schema: MONEY };
+    const bill = {
+      subject: ':.shop:bill',
+      schema: importing('acme/money.proto', 'acme.common.v1.Money', 'Bill'),
+    };
+    await admin.approve(Number((await team.submitAll([money, bill])).id));
+    const scaled = { ...money, schema: extended(MONEY, 'int32 scale = 3;') };
+    const followed = await team.submitAll([scaled, bill]);
+    const page = await signedIn(teamKey, `ui/proposals/${followed.id}`);
+    await shows(page.locator('summary'), '1 unchanged file follows its imports');
+    expect(await page.locator('article').count()).toBe(1);
+    await page.locator('summary').click();
+    await shows(
+      page.locator('article'),
+      /bill v2.*Follower.*money.proto v1 → .* v2In this proposal/,
+    );
+
+    await team.withdraw(Number(followed.id));
+    await admin.setPolicy(money.subject, { review: 'none' });
+    await team.submit(scaled);
+    const ruleSet = { domainRules: [{ name: 'rewrite', type: 'CEL_FIELD', expr: '"0"' }] };
+    const id = await propose(bill.subject, bill.schema, { ruleSet, path: 'bills.proto' });
+    await open(page, `ui/proposals/${id}`);
+    await shows(
+      page.locator('article'),
+      /Rules.*CEL_FIELD.*Import.*Published without review.*int32 scale.*Pathbill → bills.proto/s,
+    );
+    expect(await accessibilityFaults(page)).toEqual([]);
   });
 
   it('shows markup as text, at the deep addresses of a subject with a context and slashes', async () => {
