@@ -151,6 +151,11 @@ describe.each(['keeps', 'strips'])('behind a proxy that %s the base path', (kind
     expect(url()).toMatch(/\/tools\/registry$/);
     const client = new ContractsClient({ url: url(), token: ADMIN_TOKEN });
     expect((await client.get('geo/v1/pt.proto')).schema).toBe(schema);
+    expect(await client.getById(1, { context: 'maps' })).toMatchObject({
+      schemaType: 'PROTOBUF',
+      versions: [{ subject: ':.maps:pin', version: 1 }],
+    });
+    await expect(client.getById(99)).rejects.toMatchObject({ status: 404, code: 'not-found' });
     expect((await api().get('//contexts/.maps/subjects')).body).toEqual([':.maps:pin']);
     expect((await api().get('/subjects/none/versions')).body.error_code).toBe(40401);
   });

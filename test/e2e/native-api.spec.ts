@@ -290,6 +290,35 @@ describe('proposals', () => {
   });
 });
 
+describe('a retired subject', () => {
+  it('is marked on reads of both APIs, until a new version brings it back', async () => {
+    const subject = ':.retiring:old';
+    const reads = [
+      ...['latest', 'versions/1/schema'].map((rest) => `GET /contracts/${subject}/${rest}`),
+      ...['latest', '1/schema'].map((rest) => `GET /subjects/${subject}/versions/${rest}`),
+    ];
+    const marks = () =>
+      Promise.all(reads.map(async (read) => (await call(read)).headers.get('deprecation')));
+    await publish(subject, proto([ID]));
+    expect((await call('POST /proposals', { retire: [] })).status).toBe(400);
+    expect((await call('POST /proposals/check', { retire: [subject] })).body).toMatchObject({
+      ok: false,
+      contracts: [{ action: 'retire', subject }],
+    });
+    const proposed = await call('POST /proposals', { retire: [subject], breakingReason: 'Ended.' });
+    expect(proposed).toMatchObject({ status: 201, body: { changes: [{ action: 'retire' }] } });
+    expect(await marks()).toEqual(reads.map(() => null));
+
+    await call(`GET /proposals/${proposed.body.id}/details`);
+    await call(`POST /proposals/${proposed.body.id}/approve`);
+    const { retiredAt } = (await call(`GET /contracts/${subject}/latest`)).body;
+    expect(await marks()).toEqual(reads.map(() => `@${Math.floor(Date.parse(retiredAt) / 1000)}`));
+
+    await publish(subject, proto([ID, 'bool back = 2']));
+    expect(await marks()).toEqual(reads.map(() => null));
+  });
+});
+
 describe('policy', () => {
   it.each(['/policy/:.own:', '/policy'])('is set, read back and cleared at %s', async (path) => {
     const set = await call(`PUT ${path}`, { compatibility: 'full', enforce: 'wire, json' });

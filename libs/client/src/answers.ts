@@ -19,6 +19,11 @@ export async function failureOf(response: Response, url: string): Promise<Error>
   const { status, statusText: title } = response;
   const body = parseJson(await response.text());
   if (isProblem(body)) return new RefusedError({ ...body, status });
+  // Another registry's 404 for a native route is no refusal: the address is wrong.
+  if (isConfluentError(body) && new URL(response.url || url).pathname.includes('/schemas/ids/')) {
+    const code = GATEWAY_REFUSALS[status] ?? (status === 404 ? 'not-found' : `${body.error_code}`);
+    return new RefusedError({ type: 'about:blank', title, status, code, detail: body.message });
+  }
   const code = GATEWAY_REFUSALS[status];
   if (code === undefined) return unexpected(url, status < 400 ? 'a redirect' : `HTTP ${status}`);
   const detail = `${url} answered with HTTP ${status}.`;
@@ -48,4 +53,10 @@ function parseJson(text: string): unknown {
 function isProblem(body: unknown): body is Problem {
   const { code, detail } = (body ?? {}) as Partial<Problem>;
   return typeof code === 'string' && typeof detail === 'string';
+}
+
+/** Ids are read through Confluent's API. */
+function isConfluentError(body: unknown): body is { error_code: number; message: string } {
+  const { error_code: code, message } = (body ?? {}) as Record<string, unknown>;
+  return typeof code === 'number' && typeof message === 'string';
 }

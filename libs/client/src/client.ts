@@ -12,7 +12,7 @@ import type {
   VersionSelector,
   WaitOptions,
 } from './options.js';
-import { subjectPath, versionPath } from './paths.js';
+import { segment, subjectPath, versionPath } from './paths.js';
 import { pause } from './pause.js';
 import { Transport } from './transport.js';
 import type * as Api from './types.js';
@@ -73,6 +73,24 @@ export class ContractsClient extends AdministrationClient {
     options?: ReadOptions,
   ): Promise<Api.Contract> {
     return this.http.json('GET', versionPath(subject, version), previewing(options));
+  }
+
+  /** The schema of a Kafka record's id, in the canonical form that Confluent's API serves. */
+  async getById(
+    id: number,
+    { context = '.', ...options }: CallOptions & { context?: string } = {},
+  ): Promise<Api.SchemaById> {
+    const path = `/schemas/ids/${segment(id)}`;
+    const query = { subject: `:${context.replace(/^\.?/, '.')}:`, deleted: true };
+    const { schemaType, schema } = await this.http.json<Api.SchemaById>('GET', path, {
+      ...options,
+      query,
+    });
+    const versions = await this.http.json<Api.VersionKey[]>('GET', `${path}/versions`, {
+      ...options,
+      query,
+    });
+    return { id, schemaType, schema, versions };
   }
 
   /** The bare file. */

@@ -16,6 +16,13 @@ type Patch<Values> = { [Key in keyof Values]?: Values[Key] | null };
 /** A member that is left out stays as it is; null makes it inherited again. So within `rules`. */
 export type PolicyPatch = Patch<Omit<PolicyValues, 'rules'> & { rules: Patch<Api.Rules> }>;
 
+/** What a schema id stands for. */
+export interface SchemaById extends Pick<Api.Contract, 'schemaType' | 'schema'> {
+  id: number;
+  /** Those that have the id, deleted ones too. */
+  versions: Api.VersionKey[];
+}
+
 export interface KeyRequest extends Pick<Api.ApiKey, 'name' | 'grants'> {
   /** An ISO 8601 time. */
   expiresAt?: string;

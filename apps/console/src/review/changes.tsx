@@ -38,8 +38,8 @@ type Numbered = [index: number, change: ChangeDetails];
 
 export function Changes({ changes }: { changes: ChangeDetails[] }): VNode {
   const numbered = [...changes.entries()];
-  const edited = numbered.filter(([, { follows }]) => !follows);
-  const followers = numbered.filter(([, { follows }]) => follows);
+  const edited = numbered.filter(([, change]) => !isFolded(change));
+  const followers = numbered.filter(([, change]) => isFolded(change));
   return (
     <>
       {edited.length > 2 && <FileList changes={edited} />}
@@ -47,6 +47,14 @@ export function Changes({ changes }: { changes: ChangeDetails[] }): VNode {
       {followers.length > 0 && <Followers changes={followers} />}
     </>
   );
+}
+
+/** A follower stays in view if it brings in anything that no reviewer has seen. */
+function isFolded({ follows, served }: ChangeDetails): boolean {
+  const { rules, metadata, path, references } = served;
+  const isUnseen =
+    Boolean(rules || metadata || path) || references.some(({ review }) => review === 'none');
+  return follows !== undefined && !isUnseen;
 }
 
 /** The place in `changes` of the file that the address points at or -1, and its line or 0. */

@@ -47,7 +47,7 @@ export function Decisions({ proposal, task }: { proposal: ProposalDetails; task:
 }
 
 function riskOf({ breakingReason, changes }: ProposalDetails): string | undefined {
-  if (breakingReason) return 'This publishes a version that breaks its consumers, on purpose.';
+  if (breakingReason) return "This breaks the contract's consumers, on purpose.";
   if (changes.some(({ action }) => action === 'delete'))
     return 'What it deletes stops being served.';
   return undefined;

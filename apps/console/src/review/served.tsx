@@ -30,6 +30,7 @@ export function Served({ rules, metadata, path, references }: ServedChanges): VN
         </Part>
       )}
       {metadata && <Part title="Metadata" diff={metadata} />}
+      {(rules || metadata || path || references.length > 0) && <Part title="Text" />}
     </>
   );
 }

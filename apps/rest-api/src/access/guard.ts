@@ -1,7 +1,13 @@
 import type { FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify';
 import { unauthenticated, type Gate } from '#libs/auth';
 import type { AccessSettings } from '#libs/config';
-import { canSomewhere, Refusal, ROLES, type Caller, type Permission } from '#libs/registry';
+import {
+  authorizeSomewhere,
+  canSomewhere,
+  Refusal,
+  type Caller,
+  type Permission,
+} from '#libs/registry';
 import {
   challengeFor,
   refuseForeignHost,
@@ -82,11 +88,7 @@ export class Guard {
         'This needs credentials. Send an API key as "Authorization: Bearer KEY", or as a Basic password.',
       );
     }
-    const role = ROLES.find((role) => canSomewhere({ ...caller, grants: [{ role }] }, needed));
-    throw new Refusal(
-      'forbidden',
-      `This needs the ${role} role, which ${caller.name} lacks. ${caller.advice ?? 'Ask an admin for it.'}`,
-    );
+    authorizeSomewhere(caller, needed);
   }
 }
 

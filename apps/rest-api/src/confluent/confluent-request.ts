@@ -9,13 +9,14 @@ import {
   MAX_NUMBER,
   type Caller,
   type Deletedness,
+  type Registered,
   type SchemaRequest,
   type Slice,
   type VersionAddress,
 } from '#libs/registry';
 import { callerOf } from '../access/index.js';
 import { parseJsonObject } from '../http/input.pipe.js';
-import { send } from '../http/representation.js';
+import { deprecationHeader, send } from '../http/representation.js';
 import { LenientJsonReader, toInteger } from './lenient-json-reader.js';
 import { isReadable, negotiate, type MediaType } from './media.js';
 import { readSchemaRequest } from './requests.js';
@@ -119,6 +120,11 @@ export class ConfluentRequest {
 
   schemaRequest(): SchemaRequest {
     return { ...readSchemaRequest(this.body(), this.flag('normalize')), client: this.client };
+  }
+
+  /** For a read by subject. An id may belong to other subjects too, so its reads say nothing. */
+  noteRetirement({ retiredAt }: Registered): void {
+    if (retiredAt) this.reply.headers(deprecationHeader(retiredAt));
   }
 
   answer(value: unknown): void {

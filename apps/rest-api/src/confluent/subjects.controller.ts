@@ -45,7 +45,7 @@ export class SubjectsController {
       sent,
       request.flag('deleted'),
     );
-    request.show(WHOLE, await this.formatted(request, found));
+    request.show(WHOLE, await this.present(request, found));
   }
 
   @Delete(':subject')
@@ -76,7 +76,7 @@ export class SubjectsController {
       keys.map((key, index) => [key, values[index] ?? '']),
       request.flag('deleted'),
     );
-    request.show(WHOLE, await this.formatted(request, found));
+    request.show(WHOLE, await this.present(request, found));
   }
 
   @Get(':subject/versions')
@@ -114,7 +114,7 @@ export class SubjectsController {
       request.subject,
       sent,
     );
-    request.show(REGISTRATION, await this.formatted(request, found));
+    request.show(REGISTRATION, await this.present(request, found));
   }
 
   @Get(':subject/versions/:version')
@@ -128,7 +128,7 @@ export class SubjectsController {
     const request = new ConfluentRequest(reply);
     const { versions } = this.confluent;
     const found = await versions.get(request.caller, request.address);
-    const formatted = await this.formatted(request, found);
+    const formatted = await this.present(request, found);
     const wanted = request.texts('findTags');
     if (wanted.length === 0) return request.show(WHOLE, formatted);
     const tags = versions.tagsOf(found, wanted);
@@ -145,7 +145,7 @@ export class SubjectsController {
   async text(@Res() reply: FastifyReply): Promise<void> {
     const request = new ConfluentRequest(reply);
     const found = await this.confluent.versions.get(request.caller, request.address);
-    request.show(BARE_TEXT, await this.formatted(request, found));
+    request.show(BARE_TEXT, await this.present(request, found));
   }
 
   @Get(':subject/versions/:version/referencedby')
@@ -187,7 +187,8 @@ export class SubjectsController {
     request.show(REGISTRATION, found);
   }
 
-  private formatted(request: ConfluentRequest, found: Registered): Promise<Registered> {
+  private present(request: ConfluentRequest, found: Registered): Promise<Registered> {
+    request.noteRetirement(found);
     return this.confluent.ids.formatted(
       request.caller,
       found,

@@ -86,7 +86,7 @@ export class CheckResult {
   version!: number | null;
   @Member(orNull(STRING)) semver!: string | null;
   @Member(BOOLEAN) unchanged!: boolean;
-  @Member(oneOf(['add', 'retire'])) action?: string;
+  @Member(oneOf(['add', 'retire'])) action!: string;
   @Follows() follows?: VersionKey[];
 }
 
