@@ -4,7 +4,7 @@ import path from 'node:path';
 import { javaIndexes } from '../../../libs/formats/src/protobuf/testing/clients.js';
 import { CLIENTS } from '../../clients/install.js';
 import { INSTALL_TIMEOUT_MS, NEEDS, parsedByJava } from '../../clients/run.js';
-import { at, serveConfluent } from '../../support/confluent.js';
+import { at, protobuf, serveConfluent } from '../../support/confluent.js';
 import { describeNeeding } from '../../support/requirements.js';
 
 /** What Confluent's Java serializers 8.3.1 sent, for model-written schemas. */
@@ -113,5 +113,19 @@ describeNeeding(NEEDS.java, "the recordings of Confluent's Java serializers", ()
       expect((await api.register(subject, body)).id).toBe(replays.get(title).producer.id);
     }
     expect(await api.read('/proposals')).toHaveLength(1);
+  });
+
+  it("reads an import by its path, and a team's copy of protovalidate before ours", async () => {
+    const file = 'buf/validate/validate.proto';
+    const schema = 'syntax = "proto3"; package buf.validate; message Copy {}';
+    expect(await api.read(`${at(file)}/versions/latest`)).toMatchObject({ id: 0 });
+    const { body } = await api.post('/contracts', { subject: 'validate', path: file, schema });
+    await api.ok(api.post(`/proposals/${body.proposal.id}/approve`));
+
+    const copy = await api.read(`${at('validate')}/versions/1`);
+    expect(await api.read(`${at(file)}/versions`)).toEqual([1]);
+    expect(await api.read(`${at(file)}/versions/1`)).toEqual(copy);
+    expect(await api.read(`${at(file)}/versions/latest`)).toEqual(copy);
+    expect(await api.ok(api.lookUp(file, protobuf(schema)))).toEqual(copy);
   });
 });

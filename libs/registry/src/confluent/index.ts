@@ -41,7 +41,6 @@ export interface ConfluentParts {
 
 /** The use cases of Confluent's API, on the core's data and steps. */
 export class Confluent {
-  readonly publishedSchemas: Pick<SchemaReads, 'formatted'>;
   readonly versions: VersionReads;
   readonly ids: SchemaReads;
   readonly listings: Listings;
@@ -86,7 +85,6 @@ export class Confluent {
     this.importer = importer;
     this.versions = versions;
     this.ids = new SchemaReads(store, storedIds, layouts, publishedSchemas);
-    this.publishedSchemas = this.ids;
     this.listings = new Listings(store, publishedSchemas);
     this.lookups = lookups;
     this.checks = checks;
