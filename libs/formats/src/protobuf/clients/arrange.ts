@@ -24,7 +24,7 @@ export function arrangedText({ canonical }: Schema, { nesting, groupsAsMessages 
     const all = groupsAsMessages ? withGroupsAsMessages(body, packageName + parent) : body;
     const messages = new Map(only(all, 'message').map((message) => [message.name, message]));
     for (const each of [...messages.values(), ...groupsIn(all)]) {
-      each.body.splice(0, Infinity, ...arrange([...each.body], qualify(parent, each.name)));
+      each.body = arrange(each.body, qualify(parent, each.name));
     }
     const slots = (nesting.get(parent) ?? []).map((slot) => messages.get(slot ?? ''));
     const placed = slots
@@ -49,15 +49,19 @@ function withGroupsAsMessages(body: Statement[], scope: string): Statement[] {
     const { name } = statement;
     return { ...statement, type: qualify(scope, name), name: name.toLowerCase(), body: undefined };
   };
-  const messages = groupsIn(body).map((group): Statement => ({ kind: 'message', ...group }));
+  const messages = groupsIn(body).map(({ name, body: inside }): Statement => ({
+    kind: 'message',
+    name,
+    body: inside,
+  }));
   return [...body.map(asField), ...messages];
 }
 
-/** A client may send back a text of `arrangedText`, which stands for the schema that it came from. */
 export function hasPlaceholders(text: string): boolean {
   return withoutPlaceholders(text) !== text;
 }
 
+/** A client may send back a text of `arrangedText`, which stands for the schema that it came from. */
 export function withoutPlaceholders(text: string): string {
   return text.replace(/^ *message (\w+) \{\}\n/gm, (line, name: string) =>
     isPlaceholder(name) ? '' : line,

@@ -5,7 +5,7 @@ import { tokensOf } from '../syntax/tokens.js';
 
 /** It runs to the end of a text that never closes the list, so that no part is searched twice. */
 const BYTES_FIELD = /^( *(?:\w+ )?bytes \w+ = \d+ \[)([^]*?)(?=\]\s*;|(?![^]))/gm;
-const UNQUOTED_DEFAULT = /(?<=^|\n {1,200})default = (?!\s*(?:["']|\/[*/]))/;
+const UNQUOTED_DEFAULT = /default = (?<=(?:^|\n +)default = )(?!\s*(?:["']|\/[*/]))/;
 const JSON_NAME_LAST = /,\n +json_name = .*$/;
 /** Java's `toString` of bytes, which stands in an option for the bytes themselves. */
 const BYTE_STRING = /<ByteString@[\da-f]+ size=\d+ contents=("(?:[^"\\\n]|\\.)*")>/g;

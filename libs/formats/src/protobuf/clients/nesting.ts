@@ -3,13 +3,15 @@
 import type { DescriptorProto, FileDescriptorProto } from '../descriptor.js';
 import { declarationsOf } from '../meaning/symbols.js';
 import { qualify } from '../syntax/names.js';
-import { only, type Statement } from '../syntax/tree.js';
+import { type Field, only, type Statement } from '../syntax/tree.js';
 
 /** The message that an index stands for. Null is a map's entry, which no record is. */
 export type Slot = string | null;
 
 /** The slots inside each message, by a name such as `.Order.Line`. The file's are under ``. */
 export type Nesting = Map<string, Slot[]>;
+
+type Group = Field & { body: Statement[] };
 
 export const placeholderName = (index: number): string => `Placeholder_${index}_`;
 export const isPlaceholder = (name: string): boolean => /^Placeholder_\d+_$/.test(name);
@@ -50,10 +52,10 @@ function isEntry(body: Statement[]): boolean {
 }
 
 /** The groups that declare a message in this scope, from inside a `oneof` or an `extend` too. */
-export function groupsIn(body: Statement[]): { name: string; body: Statement[] }[] {
+export function groupsIn(body: Statement[]): Group[] {
   return [body, ...only(body, 'oneof', 'extend').map((block) => block.body)]
     .flatMap((statements) => only(statements, 'field'))
-    .flatMap(({ name, body: inside }) => (inside ? { name, body: inside } : []));
+    .filter((field): field is Group => field.body !== undefined);
 }
 
 /** The names of a file's groups, in the form that a nesting has. */

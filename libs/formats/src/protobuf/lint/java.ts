@@ -1,10 +1,12 @@
 // What Confluent's Java serializers cannot work with. They read a served text with Square's Wire.
 import { fieldsOf, fileAnchor, STEP, withPublicImports, type FileModel } from '../model/index.js';
-import { tokensOf } from '../syntax/tokens.js';
+import { isString, tokensOf } from '../syntax/tokens.js';
 import type { LintRule, Remark } from './rule.js';
 
 const JAVA = "Confluent's Java serializers";
-const BYTES_OWNER = /^google\.protobuf\.(?!Oneof)\w+Options$/;
+/** Java never prints the options of a oneof. */
+const PRINTED_OPTIONS = /^google\.protobuf\.(?!Oneof)\w+Options$/;
+const TYPE_URL = /\[\s*[\w.]+\/[\w./]+\s*\]/;
 
 const editionFiles = new WeakMap<FileModel, FileModel | undefined>();
 
@@ -32,33 +34,42 @@ function editions(file: FileModel): Remark[] {
   });
 }
 
-function optionValues(file: FileModel, text: string): Remark[] {
-  if (!text.includes('(')) return [];
-  const code = Array.from(tokensOf(text), (token) => token.text.replace(/^["'].*/, '""')).join('');
-  const at = fileAnchor(file);
-  const visible = [file, ...withPublicImports(file.imports.map(({ target }) => target))];
-  const isSet = new Set(Array.from(code.matchAll(/(\w+)\)=/g), ([, name]) => name));
-  const bytes = visible
+/** Options stay encoded in a descriptor, so they are looked for in the text, less its prose. */
+function codeOf(text: string): string {
+  return Array.from(tokensOf(text), (token) => (isString(token.text) ? '""' : token.text)).join('');
+}
+
+function bytesOptions(file: FileModel, text: string): Remark[] {
+  const options = [file, ...withPublicImports(file.imports.map(({ target }) => target))]
     .flatMap(({ extensions }) => [...extensions.values()])
-    .filter(
-      ({ kind, owner, name }) => kind === 'bytes' && BYTES_OWNER.test(owner) && isSet.has(name),
-    )
+    .filter(({ kind, owner }) => kind === 'bytes' && PRINTED_OPTIONS.test(owner));
+  if (options.length === 0) return [];
+  const set = new Set(Array.from(codeOf(text).matchAll(/\b(\w+)\)=/g), ([, name]) => name));
+  return options
+    .filter(({ name }) => set.has(name))
     .map(({ fullName }) => ({
-      at,
+      at: fileAnchor(file),
       message: `${JAVA} cannot print the option (${fullName}), which is of type bytes, so they cannot write records of this contract.`,
       fix: 'If JVM clients use this contract, give the option the type string.',
     }));
-  const typeUrl = /\[[\w.]+\/[\w./]+\]/.exec(code)?.[0];
-  if (typeUrl === undefined) return bytes;
+}
+
+function expandedAny(file: FileModel, text: string): Remark[] {
+  const typeUrl = TYPE_URL.test(text) && TYPE_URL.exec(codeOf(text))?.[0];
+  if (!typeUrl) return [];
   const message = `${JAVA} cannot parse ${typeUrl} in an option, so they cannot read records of this contract.`;
   const fix = 'If JVM clients use this contract, set `type_url` and `value` of the Any instead.';
-  return [...bytes, { at, message, fix }];
+  return [{ at: fileAnchor(file), message, fix }];
 }
 
 const javaSupported: LintRule = {
   id: 'JAVA_SUPPORTED',
   purpose: `${JAVA} can use the contract: it has no edition, not even in an import, and no option that they fail on.`,
-  check: (file, text) => [...editions(file), ...optionValues(file, text)],
+  check: (file, text) => [
+    ...editions(file),
+    ...bytesOptions(file, text),
+    ...expandedAny(file, text),
+  ],
 };
 
 const javaNoGroups: LintRule = {
