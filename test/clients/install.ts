@@ -55,9 +55,9 @@ export function nodePackages() {
   );
 }
 
-export function pythonPackages() {
+export function pythonPackages(folder = 'python') {
   const install = ['install', '--quiet', '--no-compile', '--target=.', '-r', 'requirements.txt'];
-  return cached('python-client', ['python/requirements.txt'], (cwd) =>
+  return cached(`${folder}-client`, [`${folder}/requirements.txt`], (cwd) =>
     run('python3', ['-m', 'pip', ...install], { cwd }),
   );
 }

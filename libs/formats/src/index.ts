@@ -1,3 +1,4 @@
+export * from './content/index.js';
 export * from './digest.js';
 export * from './engine.js';
 export * from './file-names.js';
