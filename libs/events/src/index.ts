@@ -3,3 +3,4 @@ export * from './kafka/kafka-transport.js';
 export { inspectKafka } from './kafka/inspection.js';
 export * from './relay.js';
 export * from './transport.js';
+export { readTopic } from './kafka/read-topic.js';
