@@ -1,7 +1,7 @@
 import { constants } from 'node:crypto';
 import type { ServerOptions } from 'node:https';
 import type { FastifyInstance } from 'fastify';
-import { createAuthenticators, Gate, KeyRing, Keys } from '#libs/auth';
+import { createAuthenticators, Gate, KeyRing, Keys, loadCedarPolicies } from '#libs/auth';
 import { PostgresKeys } from '#libs/storage';
 import type { ApiParts } from '../parts.js';
 import { Guard } from './guard.js';
@@ -21,13 +21,15 @@ const DOCUMENTATION = /^\/(docs(\/|$)|openapi\.json$)/;
 export async function installAccess(server: FastifyInstance, parts: AccessParts): Promise<void> {
   const { settings, database, logger } = parts;
   const { access } = settings;
+  const { cedarPolicies } = access;
+  const policies = cedarPolicies === undefined ? undefined : await loadCedarPolicies(cedarPolicies);
   const store = new PostgresKeys(database);
   const ring = new KeyRing(store, logger);
   if (access.authentication) {
     const stop = await ring.start();
     server.addHook('onClose', () => Promise.resolve(stop()));
   }
-  const gate = new Gate(access, await createAuthenticators(access, ring, logger));
+  const gate = new Gate(access, await createAuthenticators(access, ring, logger), policies);
   const guard = new Guard(access, settings.web.corsOrigins, gate);
   server.decorate('keys', new Keys(store, ring));
   server.decorateRequest('caller', null);

@@ -32,7 +32,7 @@ const MAX_ITEMS = 1000;
 class ImportedVersionRequest extends OmitType(ConfluentSchemaRequest, ['id', 'version']) {
   @Member(STRING) subject!: string;
   @Member(INTEGER) version!: number;
-  @Member(INTEGER) id!: number;
+  @OptionalMember(INTEGER, 'Without one, it gets the next id here.') id?: number;
   @OptionalMember(BOOLEAN) deleted?: boolean;
 }
 
@@ -94,8 +94,8 @@ export class ImportController {
 function readVersion(sent: LenientJsonReader): ForeignVersion {
   const request = readSchemaRequest(sent);
   const { id, version = 0, schema } = request;
-  if (id === undefined || version < 1 || schema === '') {
-    throw new Refusal('invalid-request', 'It needs an "id", a "version" from 1, and a "schema".');
+  if (version < 1 || schema === '') {
+    throw new Refusal('invalid-request', 'It needs a "version" from 1 and a "schema".');
   }
   const subject = sent.text('subject') ?? '';
   return { subject, version, id, deleted: sent.boolean('deleted') ?? false, request };
