@@ -120,6 +120,32 @@ describe('an import that has moved on', () => {
     expect(rulesOf({ changes: (await tree.check(retyped)).contracts.slice(1) })).toEqual([]);
   });
 
+  it.each([
+    [
+      'AVRO' as const,
+      (type) => ({ type: 'record', name: 'Money', fields: [{ name: 'cents', type }] }),
+      { type: 'record', name: 'Tax', fields: [{ name: 'due', type: 'Money' }] },
+    ],
+    [
+      'JSON' as const,
+      (type) => ({ type: 'object', properties: { cents: { type } } }),
+      { type: 'object', properties: { due: { $ref: 'Money' } } },
+    ],
+  ])('gives one finding for one cause in %s too', async (schemaType, moneyOf, tax) => {
+    const tree = new Tree(core);
+    const push = (type) =>
+      core.registry.submissions.submit(
+        ADMIN,
+        Object.entries({ Money: moneyOf(type), Tax: tax }).map(([name, schema]) => ({
+          subject: tree.subject(name),
+          schemaType,
+          schema: JSON.stringify(schema),
+        })),
+      );
+    await core.merge((await push('string')).proposal.id);
+    expect((await refusal(push('boolean'))).errors).toMatchObject([{ path: 'Money' }]);
+  });
+
   it("brings another team's file along, through review, and only once", async () => {
     const tree = await treeWith(ALL);
     await tree.publish(WIDER);

@@ -98,6 +98,10 @@ export class CompatibilityChecker {
     }
 
     const grades = grade(comparisons, policy, waivers);
+    // A follower's own text is unchanged, so whatever it breaks comes from an import.
+    for (const [finding, found] of prepared.follows ? grades.causes : []) {
+      grades.causes.set(finding, { ...found, isImported: true });
+    }
     const own = history.entries.find((entry) => entry.version === version);
     if (own?.state === 'deleted') return { ...grades, comparisons, semver: own.semver };
     const { below, above } = around(history.entries, version);

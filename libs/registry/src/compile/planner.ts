@@ -39,12 +39,15 @@ export class Planner {
         ...options,
         pins,
       });
-      const compiled = await compiler.compile(reader, plan);
-      const meanings = new Map([...pins.meanings, ...unchangedMeanings(plan, compiled)]);
+      // Followers may prove needless, so the files that they follow are compiled first.
+      const edited = withoutFollowers(plan);
+      const first = await compiler.compile(reader, edited ?? plan);
+      const meanings = new Map([...pins.meanings, ...unchangedMeanings(plan, first)]);
       if (meanings.size > pins.meanings.size) {
         pins = { ...pins, meanings };
         continue;
       }
+      const compiled = edited ? await compiler.compile(reader, plan) : first;
       // A Kafka client states every version, and can be given no other.
       const conflicted = plan.files.filter(
         ({ submission: { subject, fromClient } }) =>
@@ -70,6 +73,17 @@ export class Planner {
       }
     }
   }
+}
+
+/** The plan without the followers that no edited file needs. Undefined if it has no such one. */
+function withoutFollowers(plan: Plan): Plan | undefined {
+  const needed = new Set<string>();
+  for (const { submission, links, follows, existing } of plan.files.toReversed()) {
+    if (existing || (follows && !needed.has(submission.subject))) continue;
+    for (const { subject } of links) needed.add(subject);
+  }
+  const files = plan.files.filter((file) => !file.follows || needed.has(file.submission.subject));
+  return files.length < plan.files.length ? { ...plan, files } : undefined;
 }
 
 /** Of the changed files that others of the batch import, and that mean what they did before. */
