@@ -1,18 +1,25 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import type { EventSource } from '#libs/events';
 import type { Logger } from '#libs/logging';
-import { ProposalRecovery, Reviews, type Registry } from '#libs/registry';
+import { ProposalRecovery, PullProposals, Reviews, type Registry } from '#libs/registry';
 import {
   Database,
   DriftRequests,
+  PullNoteRepository,
   ReaderStateRepository,
   SharedWriteLog,
   TaskQueue,
 } from '#libs/storage';
 import { HostBinding } from './host-binding.js';
+import { Layouts } from './layouts.js';
 import { LEDGER_PROVIDERS } from './ledger/index.js';
+import { PersonPulls } from './pulls/person-pulls.js';
+import { PullReconciler } from './pulls/pull-reconciler.js';
 import { createHost, type HostSettings } from './review-host.js';
+import { BranchUpdater } from './review/branch-updater.js';
 import { LocalDecisions } from './review/local-decisions.js';
+import { MergeOrder } from './review/merge-order.js';
+import { MergePublisher } from './review/merge-publisher.js';
 import { OpenPullUpdater } from './review/open-pull-updater.js';
 import { ProposalFiles } from './review/proposal-files.js';
 import { ProposalLock } from './review/proposal-lock.js';
@@ -23,9 +30,11 @@ import { DriftRepair } from './tasks/drift-repair.js';
 import { DriftTask } from './tasks/drift-task.js';
 import { PollTask } from './tasks/poll-task.js';
 import { ProposalTask } from './tasks/proposal-task.js';
+import { PullTask } from './tasks/pull-task.js';
 import { TaskSources } from './tasks/task-sources.js';
-import { TASK_HANDLERS, Workers, type TaskHandlers } from './tasks/workers.js';
+import { TASK_HANDLERS, Workers, type TaskHandler, type TaskHandlers } from './tasks/workers.js';
 import { EVENTS, HOST, LOGGER, SETTINGS, STOPPING } from './tokens.js';
+import { WaitingLock } from './waiting-lock.js';
 
 export interface ReaderParts {
   settings: HostSettings;
@@ -35,32 +44,36 @@ export interface ReaderParts {
   logger: Logger;
 }
 
+const TASKS = { proposal: ProposalTask, pull: PullTask, poll: PollTask, drift: DriftTask };
+
 @Module({
   providers: [
     StopSignal,
     { provide: STOPPING, inject: [StopSignal], useFactory: ({ signal }: StopSignal) => signal },
     HostBinding,
+    WaitingLock,
+    Layouts,
     ...LEDGER_PROVIDERS,
 
     ProposalLock,
     ProposalFiles,
     PullOpener,
+    MergeOrder,
+    MergePublisher,
+    BranchUpdater,
     OpenPullUpdater,
     ProposalReconciler,
     LocalDecisions,
+    PersonPulls,
+    PullReconciler,
 
-    ProposalTask,
-    PollTask,
     DriftRepair,
-    DriftTask,
+    ...Object.values(TASKS),
     {
       provide: TASK_HANDLERS,
-      inject: [ProposalTask, PollTask, DriftTask],
-      useFactory: (proposal: ProposalTask, poll: PollTask, drift: DriftTask): TaskHandlers => ({
-        proposal,
-        poll,
-        drift,
-      }),
+      inject: Object.values(TASKS),
+      useFactory: (...handlers: TaskHandler[]): TaskHandlers =>
+        Object.fromEntries(Object.keys(TASKS).map((kind, at) => [kind, handlers[at]])),
     },
     TaskSources,
     Workers,
@@ -75,8 +88,10 @@ export class ReaderModule {
       { provide: EVENTS, useValue: events },
       { provide: Reviews, useValue: registry.reviews },
       { provide: ProposalRecovery, useValue: registry.proposalRecovery },
+      { provide: PullProposals, useValue: registry.pullProposals },
       { provide: Database, useValue: database },
       { provide: ReaderStateRepository, useValue: new ReaderStateRepository(database) },
+      { provide: PullNoteRepository, useValue: new PullNoteRepository(database) },
       { provide: TaskQueue, useValue: new TaskQueue(database) },
       { provide: DriftRequests, useValue: new DriftRequests(database) },
       {

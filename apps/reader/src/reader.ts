@@ -56,8 +56,3 @@ export async function startReader(parts: ReaderParts): Promise<Reader> {
     describe: () => host.description,
   };
 }
-
-export function createReader(parts: ReaderParts): Reader & { start(): Promise<void> } {
-  const reader = { start: async () => void Object.assign(reader, await startReader(parts)) };
-  return reader as Reader & { start(): Promise<void> };
-}

@@ -15,12 +15,18 @@ export interface LedgerSettings {
   batchSeconds: number;
 }
 
+const LAYOUTS = ['versions', 'tree'] as const;
+
 export interface ReviewSettings {
   host: 'local' | 'github';
   /** Undefined under local review, and in the API, which never calls GitHub. */
   github: GitHubSettings | undefined;
   /** The folder of the contract files, with no slash at either end. Empty for the root. */
   folder: string;
+  /** `versions` keeps one file a version, and `tree` the current tree. */
+  layout: (typeof LAYOUTS)[number];
+  /** Where reviewers reach the API and the console, with no slash at the end. */
+  publicUrl: string | undefined;
   /** Starts the name of every branch that the reader makes. */
   branchPrefix: string;
   pollSeconds: number;
@@ -37,6 +43,8 @@ export function readReviewSettings(environment: Environment, role: ServerRole): 
     host,
     github: host === 'github' && role !== 'api' ? readGitHub(environment) : undefined,
     folder: readFolder(environment),
+    layout: environment.choice('CONTRACTS_LAYOUT', LAYOUTS) ?? 'versions',
+    publicUrl: readPublicUrl(environment),
     branchPrefix: readBranchPrefix(environment),
     pollSeconds: environment.number('GITHUB_POLL_SECONDS', 0.05, 3600) ?? 30,
     confirmedHost: environment.text('CONTRACTS_CONFIRM_REVIEW_HOST')?.toLowerCase(),
@@ -56,6 +64,19 @@ function readLedger(environment: Environment): LedgerSettings {
     );
   }
   return { branch, batchSeconds: environment.number('CONTRACTS_LEDGER_SECONDS', 0.05, 3600) ?? 30 };
+}
+
+function readPublicUrl(environment: Environment): string | undefined {
+  const text = environment.text('CONTRACTS_PUBLIC_URL');
+  if (text === undefined) return undefined;
+  const url = URL.parse(text);
+  if (url === null || !/^https?:$/.test(url.protocol) || url.username || url.password) {
+    throw new SettingError(
+      'CONTRACTS_PUBLIC_URL',
+      'must be an address without credentials, such as https://contracts.example.com.',
+    );
+  }
+  return `${url.origin}${url.pathname}`.replace(/\/+$/, '');
 }
 
 function readFolder(environment: Environment): string {

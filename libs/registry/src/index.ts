@@ -13,6 +13,7 @@ export * from './reading/contract-queries.js';
 export * from './reading/comparisons.js';
 export * from './registry.js';
 export * from './model/review-types.js';
+export * from './proposals/pull-proposals.js';
 export * from './proposals/reviews.js';
 export * from './model/subject.js';
 export type { SubmissionInput } from './compile/submission.js';

@@ -12,6 +12,7 @@ import { ContractQueries } from './reading/contract-queries.js';
 import { Comparisons } from './reading/comparisons.js';
 import { ProposalDetailsLoader } from './proposals/proposal-details.js';
 import { ProposalChecker } from './proposals/proposal-checker.js';
+import { PullProposals } from './proposals/pull-proposals.js';
 import { Reviews } from './proposals/reviews.js';
 import { ReviewedSourceReader } from './proposals/reviewed-sources.js';
 import { VersionPreparer } from './publish/prepare.js';
@@ -38,6 +39,7 @@ export interface Registry {
   lifecycle: Lifecycle;
   proposals: Proposals;
   reviews: Reviews;
+  pullProposals: PullProposals;
   proposalRecovery: ProposalRecovery;
   importer: VersionImporter;
   contracts: ContractQueries;
@@ -62,21 +64,32 @@ export function createRegistry({ store, engine, defaults }: RegistryParts): Regi
   const texts = new ReviewedSourceReader(engine, compiler);
   const checker = new ProposalChecker(pipeline, compatibility, policies, importers);
   const details = new ProposalDetailsLoader(store, engine, compatibility, texts, checker, policies);
+  const submissions = new Submissions(store, engine, policies, pipeline, declarations);
+  const reviews = new Reviews(
+    store,
+    texts,
+    checker,
+    publisher,
+    details,
+    compatibility,
+    schemas,
+    policies,
+  );
   return {
-    submissions: new Submissions(store, engine, policies, pipeline, declarations),
+    submissions,
     deletions: new Deletions(store, policies, compatibility, importers),
     lifecycle: new Lifecycle(store, policies, pipeline),
     proposals: new Proposals(store, details),
-    reviews: new Reviews(
+    reviews,
+    pullProposals: new PullProposals({
       store,
+      engine,
+      submissions,
+      reviews,
       texts,
       checker,
-      publisher,
       details,
-      compatibility,
-      schemas,
-      policies,
-    ),
+    }),
     proposalRecovery: new ProposalRecovery(store, engine, policies, pipeline),
     importer: new VersionImporter(store, policies, compiler, compatibility),
     contracts: new ContractQueries(store, engine, schemas),

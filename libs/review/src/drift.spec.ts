@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { findDrift } from './drift.js';
-import { blobIdOf } from './reviewed-files.js';
+import { blobIdOf, VersionsLayout } from './layout/index.js';
 import { changeOf } from './testing/fixtures.js';
 
 async function driftOf(folder: string, files: Record<string, string>, subjects: string[]) {
@@ -8,7 +8,7 @@ async function driftOf(folder: string, files: Record<string, string>, subjects: 
     for (const subject of subjects) yield changeOf({ subject, version: 1, text: subject });
   }
   const ids = new Map(Object.entries(files).map(([path, text]) => [path, blobIdOf(text)]));
-  const differences = await findDrift(folder, ids, published());
+  const differences = await findDrift(new VersionsLayout(undefined, folder, { published }), ids);
   return differences.map(({ entry, repair }) => [...Object.values(entry), repair.text]);
 }
 

@@ -1,7 +1,5 @@
-import { posix } from 'node:path';
 import type { FileEdit } from './host.js';
-import { fileOf, versionOfFile, type NamedVersion } from './names.js';
-import { blobIdOf } from './reviewed-files.js';
+import { blobIdOf, type Layout, type Listing } from './layout/layout.js';
 
 export interface DriftEntry {
   file: string;
@@ -23,32 +21,35 @@ export interface DriftReport {
 }
 
 /** Where the base branch's `files` differ from the published contracts, sorted by file. */
-export async function findDrift(
-  folder: string,
-  files: ReadonlyMap<string, string>,
-  published: AsyncIterable<NamedVersion & { text: string }>,
-): Promise<Difference[]> {
+export async function findDrift(layout: Layout, files: Listing): Promise<Difference[]> {
   const unclaimed = new Set(files.keys());
   const differences: Difference[] = [];
-  for await (const contract of published) {
-    const { subject, version, text } = contract;
-    const file = fileOf(folder, contract);
+  for await (const { file, text, subject, version } of layout.published()) {
     const kind = unclaimed.delete(file) ? 'changed' : 'missing';
     if (files.get(file) === blobIdOf(text)) continue;
     differences.push({ entry: { file, kind, subject, version }, repair: { path: file, text } });
   }
   for (const file of unclaimed) {
-    if (!passesForContract(folder, file)) continue;
-    const key = versionOfFile(posix.relative(folder, file)) ?? { subject: null, version: null };
-    differences.push({
-      entry: { file, kind: 'extra', ...key },
-      repair: { path: file, text: null },
-    });
+    if (layout.isContractFile(file)) differences.push(extra(file, layout.versionOf(file)));
   }
   return differences.sort((a, b) => (a.entry.file < b.entry.file ? -1 : 1));
 }
 
-/** A README is no drift, and nor is the rest of a repository whose root holds the contracts. */
-function passesForContract(folder: string, file: string): boolean {
-  return /\.(proto|avsc|json)$/.test(file) && (folder !== '' || /^[^/]+_\d+\.\w+$/.test(file));
+/** The files that only a `former` layout has for what is published. A change of layout removes them. */
+export async function findLeftovers(
+  former: Layout,
+  layout: Layout,
+  files: Listing,
+): Promise<Difference[]> {
+  const leftovers = new Map<string, Difference>();
+  for await (const { file, subject, version } of former.published()) {
+    if (files.has(file)) leftovers.set(file, extra(file, { subject, version }));
+  }
+  for await (const { file } of layout.published()) leftovers.delete(file);
+  return [...leftovers.values()];
+}
+
+function extra(file: string, key: Pick<DriftEntry, 'subject' | 'version'> | undefined): Difference {
+  const { subject = null, version = null } = key ?? {};
+  return { entry: { file, kind: 'extra', subject, version }, repair: { path: file, text: null } };
 }

@@ -4,7 +4,7 @@ import { startEmulator, startGitHub } from '../../../test/support/github/index.j
 import { ensureBranchRemoved } from './branches.js';
 import type { ReviewHost } from './host.js';
 import { LocalHost } from './local/local-host.js';
-import { blobIdOf } from './reviewed-files.js';
+import { blobIdOf } from './layout/index.js';
 import { draftOf, gitHubHostFor, REVIEWER } from './testing/fixtures.js';
 
 const onServer = (start: typeof startEmulator) => async () => {

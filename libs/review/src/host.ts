@@ -31,7 +31,7 @@ export interface Repository {
   /** The first one; null for the start of a history. */
   parent(commit: string): Promise<string | null>;
   /** The latest commit that both descend from. Null where they share no history. */
-  mergeBase?(one: string, other: string): Promise<string | null>;
+  mergeBase(one: string, other: string): Promise<string | null>;
   /** Every file under a folder, by its path from the root, with the id of its blob. */
   files(commit: string, folder: string): Promise<Map<string, string>>;
   /** In the order asked. */
@@ -91,7 +91,7 @@ export interface AnyPull extends Omit<Pull, 'key'> {
   author: string | null;
   fromFork: boolean;
   /** By the host's clock, in a form that sorts. */
-  mergedAt?: string | null;
+  mergedAt: string | null;
   /** The base branch as the host last compared the pull request with it. */
   baseCommit: string;
 }
@@ -155,18 +155,18 @@ export interface ReviewSite {
   ensureReviewers(
     pull: Omit<Pull, 'key'>,
     reviewers: readonly string[],
-  ): Promise<readonly string[] | void>;
+  ): Promise<readonly string[]>;
   ensureComment(pull: Omit<Pull, 'key'>, text: string): Promise<void>;
   /** The one comment that is kept current. */
-  ensureSummary?(pull: Omit<Pull, 'key'>, text: string): Promise<void>;
+  ensureSummary(pull: Omit<Pull, 'key'>, text: string): Promise<void>;
   /** On the head's files. Those that are there already are not repeated. */
-  ensureLineComments?(pull: Omit<Pull, 'key'>, comments: readonly LineComment[]): Promise<void>;
+  ensureLineComments(pull: Omit<Pull, 'key'>, comments: readonly LineComment[]): Promise<void>;
   /** The commits that the base branch's merge queue wants checked, each with its pull request. */
-  queuedCommits?(): Promise<{ head: string; number: number }[]>;
+  queuedCommits(): Promise<{ head: string; number: number }[]>;
   /** The check that a commit has now. */
-  readCheck?(commit: Pick<Pull, 'head'>): Promise<Check | null>;
-  openPulls?(): Promise<PullHint[]>;
-  readPull?(number: number): Promise<AnyPull | null>;
+  readCheck(commit: Pick<Pull, 'head'>): Promise<Check | null>;
+  openPulls(): Promise<PullHint[]>;
+  readPull(number: number): Promise<AnyPull | null>;
   approvals(pull: Omit<Pull, 'key'>): Promise<Approvals>;
   /** Who last did that to it, where that may be read. */
   who(pull: Omit<Pull, 'key'>, did: 'closed' | 'reopened'): Promise<Actor | null>;

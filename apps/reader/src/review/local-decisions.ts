@@ -4,8 +4,8 @@ import { Refusal, type Actor, type LocalReview, type ProposalState } from '#libs
 import { HostError, type Pull, type ReviewHost } from '#libs/review';
 import { ReaderStateRepository, TaskQueue } from '#libs/storage';
 import { HOST } from '../tokens.js';
+import { BranchUpdater } from './branch-updater.js';
 import type { LockedProposal } from './locked-proposal.js';
-import { ProposalFiles } from './proposal-files.js';
 import { ProposalLock } from './proposal-lock.js';
 import { ProposalReconciler } from './proposal-reconciler.js';
 import { PullOpener } from './pull-opener.js';
@@ -19,7 +19,7 @@ export class LocalDecisions implements LocalReview {
   constructor(
     private readonly lock: ProposalLock,
     private readonly opener: PullOpener,
-    private readonly files: ProposalFiles,
+    private readonly branches: BranchUpdater,
     private readonly reconciler: ProposalReconciler,
     private readonly state: ReaderStateRepository,
     private readonly tasks: TaskQueue,
@@ -27,8 +27,9 @@ export class LocalDecisions implements LocalReview {
   ) {}
 
   approve(id: number, actor: Actor): Promise<void> {
-    return this.decide(id, 'merged', async (locked, pull) => {
-      const { ok, findings } = await this.files.checkHead(locked, pull);
+    return this.decide(id, 'merged', async (locked, found) => {
+      const { pull, verdict } = await this.branches.updateAndCheck(locked, found);
+      const { ok, findings } = verdict;
       if (!ok) {
         const message = `Proposal ${id} no longer passes. Reject it, and submit the change again.`;
         throw new Refusal('incompatible', message, { findings });

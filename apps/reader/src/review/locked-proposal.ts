@@ -1,10 +1,13 @@
 import type { Logger } from '#libs/logging';
 import type { Proposal, ProposalDetails, Reviews } from '#libs/registry';
-import { branchOf, type PullAddress } from '#libs/review';
+import { branchOf, type FilePlan, type PullAddress } from '#libs/review';
 import type { ReaderNote } from '#libs/storage';
 
 /** A proposal while this reader holds its lock, with what has been loaded about it meanwhile. */
 export class LockedProposal {
+  plan: FilePlan | undefined;
+  /** Whether the reader has something to do once the pull request is approved. */
+  awaitsApproval = false;
   private loadedDetails: Promise<ProposalDetails> | undefined;
 
   constructor(
@@ -23,6 +26,10 @@ export class LockedProposal {
 
   details(): Promise<ProposalDetails> {
     return (this.loadedDetails ??= this.reviews.details(this.proposal.id));
+  }
+
+  forgetLoaded(): void {
+    this.loadedDetails = this.plan = undefined;
   }
 
   /** The lock keeps other readers out, but the API can withdraw the proposal at any time. */

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { ReviewSettings } from '#libs/config';
 import { sha256 } from '#libs/formats';
-import { Reviews, type Actor } from '#libs/registry';
+import { Reviews, type Actor, type Proposal } from '#libs/registry';
 import {
   isDeliberateBreak,
   renderBody,
@@ -11,10 +11,11 @@ import {
   type ReviewHost,
   type ReviewSite,
 } from '#libs/review';
-import { ReaderStateRepository, TaskQueue, type ReaderNote } from '#libs/storage';
+import { ReaderStateRepository, TaskQueue } from '#libs/storage';
 import { HOST, SETTINGS } from '../tokens.js';
+import { BranchUpdater } from './branch-updater.js';
 import type { LockedProposal } from './locked-proposal.js';
-import { ProposalFiles } from './proposal-files.js';
+import { ensureCheck, ensureReviewers, heldUntilApproved } from './site-writes.js';
 
 const RETARGETED = { ok: false, summary: 'Only a merge into the base branch publishes' };
 const AUTO_MERGE: Actor = { id: null, name: 'auto-merge' };
@@ -24,70 +25,53 @@ const AUTO_MERGE: Actor = { id: null, name: 'auto-merge' };
 export class OpenPullUpdater {
   constructor(
     private readonly reviews: Reviews,
-    private readonly files: ProposalFiles,
+    private readonly branches: BranchUpdater,
     private readonly state: ReaderStateRepository,
     private readonly tasks: TaskQueue,
     @Inject(HOST) private readonly host: ReviewHost,
     @Inject(SETTINGS) private readonly settings: ReviewSettings,
   ) {}
 
-  async update(locked: LockedProposal, pull: Pull, site: ReviewSite): Promise<void> {
-    const { id, approvers } = locked.proposal;
-    const details = await locked.details();
-    const verdict = await this.files.checkHead(locked, pull);
-    const check = { ok: verdict.ok, summary: verdictOf(details, verdict) };
-    try {
-      await ensureCheck(site, pull, pull.onBase ? check : RETARGETED, locked.note);
-      await ensureBody(site, pull, renderBody(details, verdict), locked.note);
-      await ensureReviewers(site, pull, details.reviewers, locked.note);
-    } finally {
-      await this.state.saveNote(id, locked.note);
-    }
-
+  async update(locked: LockedProposal, found: Pull, site: ReviewSite): Promise<void> {
+    const { note, proposal } = locked;
+    const { id } = proposal;
+    const { pull, files, verdict } = await this.branches.updateAndCheck(locked, found);
+    const details = await (verdict.edited ? this.reviews.details(id, files) : locked.details());
     const approvals = await site.approvals(pull);
-    if (approvals.names.join() !== approvers.join()) {
+    const proposer = loginOf(proposal);
+    let check: Check = { ok: verdict.ok, summary: verdictOf(details, verdict) };
+    if (details.independentApproval) check = await heldUntilApproved(check, approvals, proposer);
+    const body = renderBody(details, verdict, this.settings.publicUrl);
+    try {
+      // The body first, so that a passing check never stands beside an outdated one.
+      if (sha256(body) !== note.bodyDigest) await site.ensureBody(pull, body);
+      note.bodyDigest = sha256(body);
+      await ensureCheck(site, pull, pull.onBase ? check : RETARGETED, note);
+      await ensureReviewers(site, pull, details.reviewers, note);
+    } finally {
+      await this.state.saveNote(id, note);
+    }
+    if (approvals.names.join() !== proposal.approvers.join()) {
       await this.reviews.approvers(id, approvals.names);
     }
-    const mayMerge = verdict.ok && pull.onBase && !isDeliberateBreak(details);
-    if (!(this.settings.github?.autoMerge && mayMerge && (await approvals.suffice()))) return;
+
+    const { autoMerge = false } = this.settings.github ?? {};
+    locked.awaitsApproval = autoMerge || details.independentApproval;
+    const mayMerge = autoMerge && verdict.ok && pull.onBase && !isDeliberateBreak(details);
+    if (mayMerge && (await approvals.suffice(proposer))) await this.merge(locked, pull);
+  }
+
+  private async merge(locked: LockedProposal, pull: Pull): Promise<void> {
     await locked.reload();
     if (locked.proposal.state !== 'open') return;
     await this.host.ensureMerged(pull, AUTO_MERGE);
     // It may only have entered a merge queue.
     const isMerged = (await this.host.findPull(pull))?.state === 'merged';
-    if (isMerged) await this.tasks.request({ kind: 'proposal', id });
+    if (isMerged) await this.tasks.request({ kind: 'proposal', id: locked.proposal.id });
   }
 }
 
-async function ensureCheck(
-  site: ReviewSite,
-  pull: Pull,
-  check: Check,
-  note: ReaderNote,
-): Promise<void> {
-  const digest = sha256(JSON.stringify([pull.head, check]));
-  if (digest === note.checkDigest) return;
-  if (await site.ensureCheck(pull, check)) note.checkDigest = digest;
-}
-
-async function ensureBody(
-  site: ReviewSite,
-  pull: Pull,
-  body: string,
-  note: ReaderNote,
-): Promise<void> {
-  if (sha256(body) !== note.bodyDigest) await site.ensureBody(pull, body);
-  note.bodyDigest = sha256(body);
-}
-
-/** Each is asked once: asking again would discard a review that was already given. */
-async function ensureReviewers(
-  site: ReviewSite,
-  pull: Pull,
-  reviewers: string[],
-  note: ReaderNote,
-): Promise<void> {
-  const unasked = reviewers.filter((name) => !note.reviewers.includes(name));
-  if (unasked.length === 0) return;
-  note.reviewers.push(...((await site.ensureReviewers(pull, unasked)) ?? unasked));
+/** A key that a team owns does not say who used it. */
+function loginOf({ proposer: { owner } }: Proposal): string | undefined {
+  return owner?.includes('/') ? undefined : owner;
 }

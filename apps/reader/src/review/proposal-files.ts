@@ -1,34 +1,37 @@
-import { Inject, Injectable } from '@nestjs/common';
-import type { ReviewSettings } from '#libs/config';
+import { Injectable } from '@nestjs/common';
 import { Reviews } from '#libs/registry';
-import {
-  readReviewedFiles,
-  type HeadVerdict,
-  type Pull,
-  type ReviewedFiles,
-  type ReviewHost,
-} from '#libs/review';
-import { HOST, SETTINGS } from '../tokens.js';
+import type { FilePlan, HeadVerdict, ReviewedChange, ReviewedCommits } from '#libs/review';
+import { Layouts } from '../layouts.js';
 import type { LockedProposal } from './locked-proposal.js';
 
-/** Reads a proposal's files from Git, where a reviewer may have edited them. */
+/** Knows a proposal's files, and reads them from Git, where a reviewer may have edited them. */
 @Injectable()
 export class ProposalFiles {
   constructor(
     private readonly reviews: Reviews,
-    @Inject(HOST) private readonly host: ReviewHost,
-    @Inject(SETTINGS) private readonly settings: ReviewSettings,
+    private readonly layouts: Layouts,
   ) {}
 
-  async at(locked: LockedProposal, commit: string): Promise<ReviewedFiles> {
-    const { changes } = await locked.details();
-    const { folder } = this.settings;
-    return readReviewedFiles(this.host.repository, { commit, folder }, changes);
+  async plan(locked: LockedProposal): Promise<FilePlan> {
+    return (locked.plan ??= await this.layouts.current.plan((await locked.details()).changes));
   }
 
-  /** What a merge of the pull request's head would find now. */
-  async checkHead(locked: LockedProposal, pull: Pull): Promise<HeadVerdict> {
-    const { files, edited } = await this.at(locked, pull.head);
+  /** A pull request from before a change of layout has its files where the former layout put them. */
+  async read(locked: LockedProposal, commits: ReviewedCommits): Promise<ReviewedChange[]> {
+    const { changes } = await locked.details();
+    const files = await (await this.plan(locked)).read(commits);
+    const isMissing = (file: ReviewedChange): boolean => file.edited && file.content === null;
+    const former = files.some(isMissing) ? await this.layouts.former() : undefined;
+    if (former === undefined) return files;
+    const formerFiles = await (await former.plan(changes)).read(commits);
+    return files.map((file, at) =>
+      isMissing(file) && formerFiles[at]?.content ? formerFiles[at] : file,
+    );
+  }
+
+  /** What a merge of these files would find now. */
+  async check(locked: LockedProposal, files: readonly ReviewedChange[]): Promise<HeadVerdict> {
+    const edited = files.some((file) => file.edited);
     return { ...(await this.reviews.inspect(locked.proposal.id, files)), edited };
   }
 }

@@ -1,18 +1,16 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
 import type { ReviewSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { Refusal, Reviews, type Proposal } from '#libs/registry';
-import { branchOf, guardWrites, HostError, type ReviewHost } from '#libs/review';
-import { Database, isUnavailable, ReaderStateRepository } from '#libs/storage';
+import { branchOf, HostError } from '#libs/review';
+import { isUnavailable, ReaderStateRepository } from '#libs/storage';
 import { Ledger } from '../ledger/ledger.js';
-import { HOST, LOGGER, SETTINGS, STOPPING } from '../tokens.js';
+import { LOGGER, SETTINGS, STOPPING } from '../tokens.js';
+import { WaitingLock } from '../waiting-lock.js';
 import { LockedProposal } from './locked-proposal.js';
 
 type Work<T> = (locked: LockedProposal) => Promise<T>;
 
-const LOCK_RETRY_MS = 20;
-const LOCK_WAIT_MS = 20_000;
 const UNEXPECTED =
   "The reader failed unexpectedly. Its log has the cause under this proposal's id.";
 
@@ -20,11 +18,10 @@ const UNEXPECTED =
 @Injectable()
 export class ProposalLock {
   constructor(
-    private readonly database: Database,
+    private readonly lock: WaitingLock,
     private readonly reviews: Reviews,
     private readonly state: ReaderStateRepository,
     private readonly ledger: Ledger,
-    @Inject(HOST) private readonly host: ReviewHost,
     @Inject(SETTINGS) private readonly settings: ReviewSettings,
     @Inject(LOGGER) private readonly logger: Logger,
     @Inject(STOPPING) private readonly stopping: AbortSignal,
@@ -36,27 +33,12 @@ export class ProposalLock {
     if (!proposal) return undefined;
     // By branch, since a later proposal can have the same branch name.
     const key = `review-branch ${branchOf(proposal)}`;
-    const deadline = Date.now() + LOCK_WAIT_MS;
-    while (Date.now() < deadline) {
-      const done = await this.database.withLock(key, async (lost) => ({
-        result: await guardWrites(lost, () => this.recordingErrors(proposal, work)),
-      }));
-      if (done !== undefined) return done.result;
-      await sleep(LOCK_RETRY_MS, undefined, { signal: this.stopping });
-    }
-    const message = `Another reader is still at work on proposal ${id}. Try again.`;
-    throw new Refusal('busy', message, { retryAfterSeconds: 5 });
+    return this.lock.run(key, () => this.recordingErrors(proposal, work));
   }
 
   private async recordingErrors<T>(beforeLock: Proposal, work: Work<T>): Promise<T> {
     const { id } = beforeLock;
     const proposal = (await this.reviews.proposal(id)) ?? beforeLock;
-    if ((await this.state.host()) !== this.host.identity) {
-      throw new Refusal(
-        'review-elsewhere',
-        'Review has moved to another host. Restart this server.',
-      );
-    }
     try {
       await this.ledger.cleared();
       const note = await this.state.note(id);

@@ -1,5 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { Reviews, type Actor, type Proposal, type ProposalState } from '#libs/registry';
+import {
+  comesFromPull,
+  Reviews,
+  type Actor,
+  type Proposal,
+  type ProposalState,
+} from '#libs/registry';
 import {
   ensureBranchRemoved,
   NOTICES,
@@ -8,10 +14,13 @@ import {
   type ReviewHost,
   type ReviewSite,
 } from '#libs/review';
-import { ReaderStateRepository, TaskQueue } from '#libs/storage';
-import { Ledger } from '../ledger/ledger.js';
+import { ReaderStateRepository } from '#libs/storage';
+import { PullReconciler } from '../pulls/pull-reconciler.js';
 import { HOST } from '../tokens.js';
+import { BranchUpdater } from './branch-updater.js';
 import type { LockedProposal } from './locked-proposal.js';
+import { MergeOrder } from './merge-order.js';
+import { MergePublisher, UNKNOWN_REVIEWER } from './merge-publisher.js';
 import { OpenPullUpdater } from './open-pull-updater.js';
 import { ProposalFiles } from './proposal-files.js';
 import { ProposalLock } from './proposal-lock.js';
@@ -19,24 +28,24 @@ import { PullOpener } from './pull-opener.js';
 
 export interface Outcome {
   state: ProposalState;
-  /** Whether the pull request differs from the last time. */
-  changed: boolean;
+  /** Whether the pull request differs from the last time, and an approval would set off more work. */
+  mayMissApproval: boolean;
 }
-
-const UNKNOWN_REVIEWER: Actor = { id: null, name: 'a reviewer' };
 
 /** Compares a proposal with its pull request, and does whatever is missing on either side. */
 @Injectable()
 export class ProposalReconciler {
   constructor(
     private readonly lock: ProposalLock,
-    private readonly ledger: Ledger,
     private readonly opener: PullOpener,
     private readonly updater: OpenPullUpdater,
+    private readonly branches: BranchUpdater,
+    private readonly publisher: MergePublisher,
+    private readonly order: MergeOrder,
+    private readonly pulls: PullReconciler,
     private readonly files: ProposalFiles,
     private readonly reviews: Reviews,
     private readonly state: ReaderStateRepository,
-    private readonly tasks: TaskQueue,
     @Inject(HOST) private readonly host: ReviewHost,
   ) {}
 
@@ -48,10 +57,11 @@ export class ProposalReconciler {
   async reconcileLocked(locked: LockedProposal): Promise<Outcome> {
     const { note } = locked;
     const { state, stamp } = note;
+    if (comesFromPull(locked.proposal)) return this.reconcileFromPull(locked);
     if (state === 'merged' || state === 'failed') {
       // A reader that had lost its lock may have made the branch again.
       await this.removeBranch(locked.address);
-      return { state, changed: false };
+      return { state, mayMissApproval: false };
     }
     const pull = await this.opener.ensurePull(locked);
     if (pull !== null) await this.follow(locked, pull);
@@ -59,12 +69,23 @@ export class ProposalReconciler {
     note.state = locked.proposal.state;
     note.stamp = pull?.stamp ?? null;
     await this.state.saveNote(locked.proposal.id, note);
-    return { state: note.state, changed: note.stamp !== stamp };
+    return { state: note.state, mayMissApproval: locked.awaitsApproval && note.stamp !== stamp };
   }
 
   async reject(locked: LockedProposal, actor: Actor | null | undefined): Promise<void> {
     await this.reviews.reject(locked.proposal.id, actor ?? UNKNOWN_REVIEWER);
     await locked.reload();
+  }
+
+  /** A person's pull request leads, and its proposal follows. */
+  private async reconcileFromPull(locked: LockedProposal): Promise<Outcome> {
+    const { id, pull } = locked.proposal;
+    // Without its link, which a change of review host drops, nothing can merge it.
+    await (pull === null ? this.reject(locked, null) : this.pulls.reconcile(pull.number));
+    await locked.reload();
+    const { state } = locked.proposal;
+    await this.state.saveNote(id, { ...locked.note, state });
+    return { state, mayMissApproval: false };
   }
 
   private async follow(locked: LockedProposal, pull: Pull): Promise<void> {
@@ -75,7 +96,10 @@ export class ProposalReconciler {
       if (locked.proposal.state !== 'open') return;
       return this.reject(locked, await site?.who(pull, 'closed'));
     }
-    if (site === undefined) return;
+    if (site === undefined) {
+      if (locked.proposal.state === 'open') await this.branches.update(locked, pull);
+      return;
+    }
     if (locked.proposal.state === 'rejected') await this.reopen(locked, pull, site);
     if (locked.proposal.state === 'open') await this.updater.update(locked, pull, site);
   }
@@ -91,16 +115,12 @@ export class ProposalReconciler {
   }
 
   private async publish(locked: LockedProposal, pull: Pull): Promise<void> {
-    const commit = pull.landed ?? pull.head;
-    const { files } = await this.files.at(locked, commit);
-    const mergedBy = pull.mergedBy ?? UNKNOWN_REVIEWER;
-    const approvers = (await this.host.site?.approvals(pull))?.names ?? [mergedBy.name];
-    const merge = { files, commit, mergedBy, approvers };
-    locked.proposal = await this.reviews.merge(locked.proposal.id, merge, (work) =>
-      this.ledger.publish(work),
-    );
+    const landed = pull.landed ?? pull.head;
+    await this.order.requireFollowed(landed, pull.number);
+    const files = await this.files.read(locked, { head: pull.head, landed });
+    locked.proposal = await this.publisher.publish(locked.proposal.id, pull, files);
     locked.log('Pull request merged');
-    if (locked.proposal.state !== 'merged') await this.tasks.request({ kind: 'drift', id: 0 });
+    await this.order.wakeNext(pull.number);
   }
 
   private async reopen(locked: LockedProposal, pull: Pull, site: ReviewSite): Promise<void> {

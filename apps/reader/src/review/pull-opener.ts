@@ -2,15 +2,17 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { ReviewSettings } from '#libs/config';
 import { sha256 } from '#libs/formats';
 import { Refusal, Reviews } from '#libs/registry';
-import { AS_SUBMITTED, editsOf, renderBody, type Pull, type ReviewHost } from '#libs/review';
+import { AS_SUBMITTED, renderBody, trailersOf, type Pull, type ReviewHost } from '#libs/review';
 import { HOST, SETTINGS } from '../tokens.js';
 import type { LockedProposal } from './locked-proposal.js';
+import { ProposalFiles } from './proposal-files.js';
 
 /** Finds or opens a proposal's pull request, and links the two. */
 @Injectable()
 export class PullOpener {
   constructor(
     private readonly reviews: Reviews,
+    private readonly files: ProposalFiles,
     @Inject(HOST) private readonly host: ReviewHost,
     @Inject(SETTINGS) private readonly settings: ReviewSettings,
   ) {}
@@ -32,12 +34,13 @@ export class PullOpener {
 
   private async open(locked: LockedProposal): Promise<Pull> {
     const details = await locked.details();
-    const body = renderBody(details, AS_SUBMITTED);
+    const body = renderBody(details, AS_SUBMITTED, this.settings.publicUrl);
     locked.note.bodyDigest = sha256(body);
     const { id: proposalId, title } = locked.proposal;
-    const edits = editsOf(this.settings.folder, details.changes);
+    const plan = await this.files.plan(locked);
+    const commit = { edits: plan.edits, trailers: trailersOf(details.changes, plan) };
     const confirm = (): Promise<void> => refuseIfChanged(locked);
-    return this.host.ensurePull({ ...locked.address, proposalId, title, body, edits, confirm });
+    return this.host.ensurePull({ ...locked.address, proposalId, title, body, ...commit, confirm });
   }
 }
 

@@ -3,9 +3,7 @@ import type { ReviewSettings } from '#libs/config';
 import type { Task } from '#libs/storage';
 import { ProposalReconciler } from '../review/proposal-reconciler.js';
 import { SETTINGS } from '../tokens.js';
-import type { TaskHandler } from './workers.js';
-
-const READ_AGAIN_MS = 2000;
+import { READ_AGAIN_MS, type TaskHandler } from './workers.js';
 
 @Injectable()
 export class ProposalTask implements TaskHandler {
@@ -16,12 +14,8 @@ export class ProposalTask implements TaskHandler {
 
   async run(task: Task): Promise<number | undefined> {
     const outcome = await this.reconciler.reconcile(task.id);
-    const { github } = this.settings;
-    if (outcome === undefined || github === undefined) return undefined;
-    // GitHub can give a stale pull request just after a webhook. And polling cannot see an approval
-    // given in the same second as the change before it.
+    if (outcome === undefined || this.settings.github === undefined) return undefined;
     const undecided = outcome.state === 'open' || outcome.state === 'rejected';
-    const mayBeStale = task.urgent || (outcome.changed && github.autoMerge);
-    return undecided && mayBeStale ? READ_AGAIN_MS : undefined;
+    return undecided && (task.urgent || outcome.mayMissApproval) ? READ_AGAIN_MS : undefined;
   }
 }

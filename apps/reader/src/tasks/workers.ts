@@ -20,6 +20,12 @@ export type TaskHandlers = Partial<Record<TaskKind, TaskHandler>>;
 /** Injects the `TaskHandlers`. */
 export const TASK_HANDLERS = Symbol('TASK_HANDLERS');
 
+/**
+ * GitHub can give a stale pull request just after a webhook, and polling cannot see a second change
+ * within one second. So a pull request that has just changed is read once more, after this long.
+ */
+export const READ_AGAIN_MS = 2000;
+
 const WORKERS = 5;
 /** One worker is kept for urgent tasks, since paced writes can hold the others for long. */
 const MAX_ROUTINE = WORKERS - 1;
@@ -39,7 +45,7 @@ export function retryDelay(error: unknown, failures: number): number {
 }
 
 function isRoutine({ kind, urgent }: Task): boolean {
-  return kind === 'proposal' && !urgent;
+  return (kind === 'proposal' || kind === 'pull') && !urgent;
 }
 
 /** Runs the queue's tasks, beside any number of other replicas. A failure delays its own task alone. */
@@ -141,7 +147,9 @@ export class Workers implements OnApplicationBootstrap, BeforeApplicationShutdow
       const retryInMs = retryDelay(error, failures);
       const expected = error instanceof HostError || error instanceof Refusal;
       const cause = expected ? { reason: error.message } : { err: error };
-      const facts = { task: task.kind, proposalId: task.id || undefined, retryInMs, ...cause };
+      const target =
+        task.kind === 'pull' ? { pull: task.id } : { proposalId: task.id || undefined };
+      const facts = { task: task.kind, ...target, retryInMs, ...cause };
       logger[expected ? 'warn' : 'error'](facts, 'A task failed, and will be tried again');
       await this.postpone(task, retryInMs, failures);
     }

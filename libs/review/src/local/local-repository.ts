@@ -38,6 +38,10 @@ export class LocalRepository implements Repository {
     return (await this.git()).ask(['rev-parse', '--quiet', '--verify', `${commit}^`]);
   }
 
+  async mergeBase(one: string, other: string): Promise<string | null> {
+    return (await this.git()).ask(['merge-base', one, other]);
+  }
+
   async message(commit: string): Promise<string> {
     return (await this.git()).text(['log', '-1', '--format=%B', commit]);
   }
@@ -64,8 +68,9 @@ export class LocalRepository implements Repository {
     });
   }
 
-  commit({ parent, message, edits }: CommitDraft): Promise<string> {
-    return this.importCommit({ parents: parent === null ? [] : [parent], message, files: edits });
+  commit({ parent, merges, message, edits }: CommitDraft): Promise<string> {
+    const parents = [parent, merges].flatMap((commit) => commit ?? []);
+    return this.importCommit({ parents, message, files: edits });
   }
 
   /** Makes a merge commit that no branch holds yet. Where both sides changed a file, `head` wins. */

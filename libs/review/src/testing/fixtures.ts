@@ -37,6 +37,7 @@ export function changeOf(facts: Partial<ChangeDetails> = {}): ChangeDetails {
     change: 'addition',
     additions: [],
     diff: '@@ -1,1 +1,2 @@\n+  bool isAdmin = 3;\n',
+    served: { rules: '', metadata: '', path: null, references: [] },
     carried: [],
     importers: [],
     ...facts,
@@ -49,5 +50,10 @@ export function detailsOf(
   name = 'ada',
 ): ProposalDetails {
   const proposal = { id: 7, description, proposer: { id: null, name }, changes };
-  return { proposal: proposal as unknown as ProposalDetails['proposal'], reviewers: [], changes };
+  return {
+    proposal: proposal as unknown as ProposalDetails['proposal'],
+    reviewers: [],
+    independentApproval: false,
+    changes,
+  };
 }

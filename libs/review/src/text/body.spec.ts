@@ -21,6 +21,13 @@ function bodyFilledWith(text: string, count = 1) {
     subject: text,
     breakingReason: text,
     diff: text,
+    served: {
+      ...{ rules: text, metadata: text, path: { from: text, to: text } },
+      references: lines.map((name) => {
+        const key = { subject: text, version: 1 };
+        return { name, from: key, to: key, direct: true, review: 'none', diff: text };
+      }),
+    },
     additions: lines,
     findings: lines.map((line) => ({ ...finding(line), fix: line, path: line })),
     carried: [{ version: 1, state: 'rejected', proposalId: 1, additions: lines }],
@@ -98,7 +105,28 @@ describe('the pull request body', () => {
   ])("stays within GitHub's limit with %s", (_name, text, count) => {
     const body = bodyFilledWith(text, count);
     expect(body.length).toBeLessThan(65_000);
-    expect(body).toMatch(/### Diff\n\n`{3,}diff[^]*The diff is cut short here/);
+    expect(body).toMatch(/^## .*\n\n\*\*This is cut short[^]*### Rules\n\n`{3,}diff[^]*### Diff\n/);
+  });
+
+  it('folds followers away, and names a retirement', () => {
+    const follows = [{ subject: 'money', version: 3 }];
+    const changes = [
+      changeOf({ action: 'retire', subject: 'old' }),
+      changeOf({ follows, diff: '' }),
+    ];
+    expect(renderBody(detailsOf(changes), AS_SUBMITTED).split('\n\n').slice(0, 5)).toEqual([
+      '## Passes: 1 version, 1 retirement',
+      '- Retires `old`, whose versions still resolve',
+      '<details><summary>1 follower: the text is unchanged, and an import has moved on</summary>',
+      '- Adds `getUser_2` as 1.0.1, following `money_3`',
+      '</details>',
+    ]);
+  });
+
+  it('gives a long diff the room that short ones leave, and is then not cut', () => {
+    const diffs = ['+long\n'.repeat(8000), ...Array(20).fill('+short\n')];
+    const changes = diffs.map((diff, index) => changeOf({ subject: `s${index}`, diff }));
+    expect(renderBody(detailsOf(changes), AS_SUBMITTED)).not.toMatch(/cut short|…/);
   });
 
   it('counts the changes that it has no room for', () => {

@@ -1,6 +1,15 @@
-import { nameOf, type ChangeDetails, type ProposalDetails, type Verdict } from '#libs/registry';
-import { findingList } from './findings.js';
-import { code, counted, fenced, list } from './markdown.js';
+import {
+  nameOf,
+  type ChangeDetails,
+  type ChangeSummary,
+  type Proposal,
+  type ProposalDetails,
+  type Verdict,
+} from '#libs/registry';
+import { diffSections, isDeliberateBreak, listChanges } from './changes.js';
+import { findingLines, MAX_FINDINGS_LENGTH } from './findings.js';
+import { code, counted } from './markdown.js';
+import { Page } from './page.js';
 
 /** What the check of a pull request's head found. */
 export interface HeadVerdict extends Verdict {
@@ -10,100 +19,109 @@ export interface HeadVerdict extends Verdict {
 
 export const AS_SUBMITTED: HeadVerdict = { ok: true, findings: [], edited: false };
 
-// GitHub takes 65,536 characters. The other sections have bounds that leave the diffs a fair part.
-const MAX_BODY = 60_000;
-const MAX_SECTION = 4000;
-const MIN_DIFF = 600;
+const EDITED =
+  '**This pull request was edited after submission.** The verdict, findings and diffs are for ' +
+  'its files as they are now, if those compile. The additions are those of the submission.';
 
-export function isDeliberateBreak({ changes }: Pick<ProposalDetails, 'changes'>): boolean {
-  return changes.some(({ breakingReason }) => breakingReason !== null);
-}
-
-export function renderBody(details: ProposalDetails, verdict: HeadVerdict): string {
+/** The description of a pull request that the reader opens. */
+export function renderBody(
+  details: ProposalDetails,
+  verdict: HeadVerdict,
+  publicUrl?: string,
+): string {
   const { proposal, changes } = details;
   const findings =
     verdict.ok && !verdict.edited ? changes.flatMap((change) => change.findings) : verdict.findings;
-  const lead = [
-    `## ${verdictOf(details, verdict)}`,
-    list(changes.map(summaryOf), MAX_SECTION),
-    verdict.edited &&
-      '**This pull request was edited after submission.** The verdict and findings are for its ' +
-        'files as they are now. The labels, additions and diff are for what was submitted.',
-    `Proposal ${proposal.id}, submitted by ${code(proposal.proposer.name)}. ` +
-      'Merge to apply it, or close to reject it.',
-    section('Deliberate break', quoted(changes.map((change) => change.breakingReason))),
-    section('Why', quoted([proposal.description])),
-    section('Findings', findingList(findings)),
-    section(
+  const page = new Page(verdictOf(details, verdict), whereWhole(proposal.id, publicUrl));
+  const linesFor = (linesOf: (change: ChangeDetails) => string[]): string[] => {
+    const several = changes.some(({ subject }) => subject !== changes[0]?.subject);
+    return changes.flatMap((change) =>
+      linesOf(change).map((line) => (several ? `${code(change.subject)}: ${line}` : line)),
+    );
+  };
+  return listChanges(page, changes)
+    .add(verdict.edited && EDITED)
+    .add(`${byline(proposal)} Merge to apply it, or close to reject it.`)
+    .quote(
+      'Deliberate break',
+      changes.map((change) => change.breakingReason),
+    )
+    .quote('Why', [proposal.description])
+    .list('Findings', findingLines(findings), MAX_FINDINGS_LENGTH)
+    .list(
       'Added',
-      listFor(changes, ({ additions }) => additions.map(code)),
-    ),
-    section('Carried from unpublished versions', listFor(changes, carriedLines)),
-    section(
+      linesFor(({ additions }) => additions.map(code)),
+    )
+    .list('Carried from unpublished versions', linesFor(carriedLines))
+    .list(
       'Imported by',
-      listFor(changes, ({ importers }) => importers.map(nameOf).map(code)),
-    ),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
-  return `${lead}\n\n${section('Diff', diffs(changes, MAX_BODY - lead.length))}`.trimEnd();
+      linesFor(({ importers }) => importers.map(nameOf).map(code)),
+    )
+    .diffs(diffSections(changes))
+    .toString();
+}
+
+/** The one comment on a pull request that a person opened. `proposalId` is absent until it has one. */
+export function renderSummary(
+  preview: Verdict & { changes: readonly ChangeSummary[] },
+  proposalId: number | undefined,
+  publicUrl?: string,
+): string {
+  const { ok, changes, findings } = preview;
+  const whole =
+    proposalId === undefined
+      ? 'in the output of `contracts check`, run on a checkout of this branch'
+      : whereWhole(proposalId, publicUrl);
+  const page = new Page(verdictOf(preview, { ...preview, edited: false }), whole);
+  const standing =
+    proposalId === undefined
+      ? 'Version numbers are given at the merge.'
+      : `This is proposal ${proposalId}.`;
+  return listChanges(page, changes)
+    .add(ok && changes.length > 0 && `${standing} Merge to apply it. Each push is checked again.`)
+    .quote(
+      'Deliberate break',
+      changes.map((change) => change.breakingReason),
+    )
+    .list('Findings', findingLines(findings), MAX_FINDINGS_LENGTH)
+    .diffs(diffSections(changes))
+    .toString();
 }
 
 /** The first line of the body, and the text of the commit status. */
-export function verdictOf(details: ProposalDetails, { ok, edited }: HeadVerdict): string {
+export function verdictOf(
+  { changes }: { changes: readonly ChangeSummary[] },
+  { ok, edited }: HeadVerdict,
+): string {
   if (!ok) return 'Does not pass: a merge would publish nothing';
-  const [first, second] = details.changes;
-  const result = isDeliberateBreak(details) ? 'Deliberate break' : 'Passes';
-  if (first === undefined || second !== undefined) {
-    return `${result}: ${counted(details.changes.length, 'version')}`;
+  const [first, second] = changes;
+  const result = isDeliberateBreak({ changes }) ? 'Deliberate break' : 'Passes';
+  if (first === undefined) return 'Passes: no contract changes';
+  if (second !== undefined) {
+    const versions = changes.filter(({ action }) => action === 'add' || action === 'delete').length;
+    const counts = { version: versions, retirement: changes.length - versions };
+    const parts = Object.entries(counts).filter(([, count]) => count > 0);
+    return `${result}: ${parts.map(([noun, count]) => counted(count, noun)).join(', ')}`;
   }
   if (first.action === 'delete') return `${result}: deletes ${first.semver}`;
+  if (first.action !== 'add') return `${result}: 1 retirement`;
   return edited ? `${result}, as edited` : `${result}: ${first.semver}`;
 }
 
-function summaryOf(change: ChangeDetails): string {
-  const { action, semver, base } = change;
-  const name = code(nameOf(change));
-  if (action === 'delete') return `Deletes ${name} (${semver})`;
-  if (base === null) return `Adds ${name} as **${semver}**, with no published version before it`;
-  const kind = change.change === null ? '' : ` (${change.change} change)`;
-  return `Adds ${name} as **${semver}**, after version ${base.version} at ${base.semver}${kind}`;
+function byline({ id, proposer: { name, owner } }: Proposal): string {
+  const keyOwner = owner === undefined ? '' : `, a key of ${code(owner)}`;
+  return `Proposal ${id}, submitted by ${code(name)}${keyOwner}.`;
 }
 
-function section(heading: string, content: string): string {
-  return content && `### ${heading}\n\n${content}`;
-}
-
-function quoted(texts: (string | null)[]): string {
-  const text = [...new Set(texts)].filter(Boolean).join('\n\n');
-  return text && fenced(text, 'text', MAX_SECTION);
-}
-
-function listFor(changes: ChangeDetails[], linesOf: (change: ChangeDetails) => string[]): string {
-  const several = new Set(changes.map(({ subject }) => subject)).size > 1;
-  const lines = changes.flatMap((change) =>
-    linesOf(change).map((line) => (several ? `${code(change.subject)}: ${line}` : line)),
-  );
-  return list([...new Set(lines)], MAX_SECTION);
+function whereWhole(proposalId: number, publicUrl: string | undefined): string {
+  const route = `/proposals/${proposalId}`;
+  return publicUrl === undefined
+    ? `at \`GET ${route}\` and in the console (CONTRACTS_PUBLIC_URL would link it here)`
+    : `[in the console](${publicUrl}/ui${route}) and [as JSON](${publicUrl}${route})`;
 }
 
 function carriedLines({ carried }: ChangeDetails): string[] {
   return carried.flatMap(({ version, state, additions }) =>
     additions.map((addition) => `${code(addition)}, from version ${version} (**${state}**)`),
   );
-}
-
-function diffs(changes: ChangeDetails[], room: number): string {
-  const share = Math.max(MIN_DIFF, Math.floor(room / changes.length) - 100);
-  const blocks: string[] = [];
-  let complete = true;
-  for (const { diff } of changes.filter((change) => change.diff !== '')) {
-    const block = fenced(diff, 'diff', share);
-    room -= block.length + 2;
-    complete &&= room >= 0 && diff.length <= share;
-    if (room < 0) break;
-    blocks.push(block);
-  }
-  if (!complete) blocks.push('The diff is cut short here. `contracts diff` gives all of it.');
-  return blocks.join('\n\n');
 }

@@ -1,16 +1,20 @@
 import type { Finding } from '#libs/formats';
 import { code, list, prose } from './markdown.js';
 
-const MAX_LENGTH = 14_000;
+export const MAX_FINDINGS_LENGTH = 14_000;
 
-/** Errors first, so that they are the last to be left out. */
 export function findingList(findings: readonly Finding[]): string {
-  const errors = findings.filter(({ severity }) => severity === 'error');
-  const warnings = findings.filter(({ severity }) => severity !== 'error');
-  return list([...errors, ...warnings].map(findingLine), MAX_LENGTH);
+  return list(findingLines(findings), MAX_FINDINGS_LENGTH).text;
 }
 
-function findingLine(finding: Finding): string {
+/** Errors first, so that they are the last to be left out. */
+export function findingLines(findings: readonly Finding[]): string[] {
+  const errors = findings.filter(({ severity }) => severity === 'error');
+  const warnings = findings.filter(({ severity }) => severity !== 'error');
+  return [...errors, ...warnings].map(findingLine);
+}
+
+export function findingLine(finding: Finding): string {
   const { severity, rule, breaks, message, fix, line, column } = finding;
   const place = [finding.path ?? finding.subject, line, column].filter(Boolean).join(':');
   return [

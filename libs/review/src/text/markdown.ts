@@ -47,15 +47,26 @@ export function prose(text: string): string {
  * copy the body into the merge commit, where fences mean nothing.
  */
 export function fenced(text: string, language: string, maxLength: number): string {
-  // Some renderers count a fence only up to 255 backticks, so no run may come near that.
-  const safe = defused(text.slice(0, maxLength + 1)).replace(/`{16}/g, `$&${ZERO_WIDTH_SPACE}`);
-  const content = shortened(safe.replaceAll('\0', '\ufffd'), maxLength).trimEnd();
+  const content = shortened(fenceable(text, maxLength), maxLength).trimEnd();
   const fence = backticksAround(content, 3);
   return `${fence}${language}\n${content}\n${fence}`;
 }
 
+export function fitsFence(text: string, maxLength: number): boolean {
+  return fenceable(text, maxLength).length <= maxLength;
+}
+
+function fenceable(text: string, maxLength: number): string {
+  // Some renderers count a fence only up to 255 backticks, so no run may come near that.
+  const safe = defused(text.slice(0, maxLength + 1)).replace(/`{16}/g, `$&${ZERO_WIDTH_SPACE}`);
+  return safe.replaceAll('\0', '\ufffd');
+}
+
 /** A bullet list of the items that fit, which counts those that do not. */
-export function list(items: readonly string[], maxLength: number): string {
+export function list(
+  items: readonly string[],
+  maxLength: number,
+): { text: string; isCut: boolean } {
   const lines: string[] = [];
   let length = 0;
   for (const item of items) {
@@ -63,8 +74,9 @@ export function list(items: readonly string[], maxLength: number): string {
     if (length > maxLength) break;
     lines.push(`- ${item}`);
   }
-  if (lines.length < items.length) lines.push(`- and ${items.length - lines.length} more`);
-  return lines.join('\n');
+  const isCut = lines.length < items.length;
+  if (isCut) lines.push(`- and ${items.length - lines.length} more`);
+  return { text: lines.join('\n'), isCut };
 }
 
 export function counted(count: number, noun: string): string {

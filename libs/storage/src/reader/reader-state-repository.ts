@@ -1,7 +1,13 @@
+import { In } from 'typeorm';
 import { CacheTag, type ProposalState } from '#libs/registry';
 import type { Database } from '../database/index.js';
-import { refuseIfFenced } from '../registry/postgres-store.js';
-import { ReaderNoteEntity, ReaderTaskEntity, ReaderValueEntity } from './reader.entity.js';
+import { refuseIfFenced } from '../archive/fence.js';
+import {
+  ReaderNoteEntity,
+  ReaderPullEntity,
+  ReaderTaskEntity,
+  ReaderValueEntity,
+} from './reader.entity.js';
 
 /** What the reader has already done for a proposal, so that it need not write it again. */
 export interface ReaderNote {
@@ -13,11 +19,23 @@ export interface ReaderNote {
   reviewers: string[];
 }
 
+/** The last pull request made to repair drift. */
+export interface RepairNote {
+  key: string;
+  /** Of what it changes. */
+  digest: string;
+  checkedHead?: string;
+  newLayout?: ReaderValues['layout'];
+}
+
 export interface ReaderValues {
   'poll-cursor': string | null;
   'drift-count': number;
-  /** The last pull request made to repair drift, and a digest of what it changes. */
-  'drift-repair': { key: string; digest: string; checked: boolean } | null;
+  'drift-repair': RepairNote | null;
+  /** The layout that the base branch was last seen in. Absent until the tree layout is first used. */
+  layout: 'versions' | 'tree';
+  /** The host's time from which people's merges count. Absent in the versions layout. */
+  'tree-since': string | null;
 }
 
 /** What the readers share about the review host. */
@@ -45,8 +63,9 @@ export class ReaderStateRepository {
       const linked = await tx.query<{ subject: string }>('SELECT DISTINCT subject FROM changes');
       for (const { subject } of linked) tx.announce(CacheTag.subject(subject));
       await tx.manager.deleteAll(ReaderNoteEntity);
+      await tx.manager.deleteAll(ReaderPullEntity);
       await tx.manager.deleteAll(ReaderValueEntity);
-      await tx.manager.delete(ReaderTaskEntity, { kind: 'proposal' });
+      await tx.manager.delete(ReaderTaskEntity, { kind: In(['proposal', 'pull']) });
       await tx.query(
         "INSERT INTO reader_tasks SELECT 'proposal', id, false FROM proposals WHERE state = 'open'",
       );

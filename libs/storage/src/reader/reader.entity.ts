@@ -1,5 +1,6 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import type { ProposalState } from '#libs/registry';
+import type { Pull } from '#libs/review';
 
 @Entity('reader_tasks')
 export class ReaderTaskEntity {
@@ -20,6 +21,17 @@ export class ReaderNoteEntity {
   @Column('text', { name: 'check_digest', nullable: true }) checkDigest!: string | null;
   @Column('json') reviewers!: string[];
   @Column('timestamptz', { name: 'noted_at', default: () => 'now()' }) notedAt!: Date;
+}
+
+@Entity('reader_pulls')
+export class ReaderPullEntity {
+  @PrimaryColumn('integer') number!: number;
+  @Column('text') state!: Pull['state'];
+  @Column('text', { nullable: true }) stamp!: string | null;
+  @Column('boolean', { name: 'touches_contracts' }) touchesContracts!: boolean;
+  @Column('text', { name: 'check_digest', nullable: true }) checkDigest!: string | null;
+  @Column('text', { name: 'summary_digest', nullable: true }) summaryDigest!: string | null;
+  @Column('json') reviewers!: string[];
 }
 
 @Entity('reader_values')

@@ -1,13 +1,14 @@
 import type { ContractEvent } from '#libs/registry';
 import type { PullHint } from '#libs/review';
 import type { Database, Transaction } from '../database/index.js';
+import { HINTS_JOINED, MERGED_IN_TREE_LAYOUT, OPENED_BY_READER } from './pull-note-repository.js';
 import { ReaderTaskEntity } from './reader.entity.js';
 
-export type TaskKind = 'proposal' | 'poll' | 'drift' | 'merge-queue';
+export type TaskKind = 'proposal' | 'pull' | 'poll' | 'drift' | 'merge-queue';
 
 export interface TaskKey {
   kind: TaskKind;
-  /** A proposal's id; 0 for the kinds of which there is only one. */
+  /** A proposal's id or a pull request's number; 0 for the kinds of which there is only one. */
   id: number;
 }
 
@@ -22,6 +23,10 @@ export interface Task extends TaskKey {
 const TAG = 'reader-tasks';
 const COLUMNS = 'kind, id, urgent, revision, failures';
 const THIS_TASK = 'kind = $1 AND id = $2';
+
+/** People's open pull requests that change contracts. Any publication can change their verdict. */
+const CONTRACT_PULLS = `SELECT 'pull', number, false FROM reader_pulls
+  WHERE state = 'open' AND touches_contracts`;
 
 const RUN_AGAIN = `DO UPDATE SET revision = task.revision + 1,
   urgent = task.urgent OR excluded.urgent, due_at = least(task.due_at, now())`;
@@ -39,12 +44,13 @@ export class TaskQueue {
     const rows = `
       SELECT 'proposal', id, false FROM proposals
       WHERE id = $1 AND (state = 'withdrawn' OR state = 'open' AND pull_number IS NULL)
-      UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = $2`;
+      UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = $2
+      UNION ${CONTRACT_PULLS} AND $2::text IS NOT NULL`;
     return this.add(rows, [proposalId, type === 'contract-reviewed' ? subject : null], RUN_AGAIN);
   }
 
   /**
-   * The proposals of these pull requests, but for those that are done with or were last seen with
+   * These pull requests, or the proposals that the reader opened them for, but for those that are done with or were last seen with
    * the same stamp. Repeated hints do not cut a failing task's back-off short.
    */
   async requestForHints(
@@ -53,12 +59,16 @@ export class TaskQueue {
   ): Promise<void> {
     if (hints.length === 0) return;
     const rows = `
-      SELECT DISTINCT 'proposal', proposals.id, true
-      FROM json_to_recordset($1) AS hint (number integer, key uuid, stamp text)
-      JOIN proposals ON pull_number = hint.number OR pull_number IS NULL AND uuid = hint.key
-      LEFT JOIN reader_notes note ON note.proposal_id = proposals.id
-      WHERE coalesce(note.state, 'open') NOT IN ('merged', 'failed')
-        AND (hint.stamp IS NULL OR hint.stamp IS DISTINCT FROM note.stamp)`;
+      SELECT 'proposal', p.id, true FROM ${HINTS_JOINED}
+      LEFT JOIN reader_notes note ON note.proposal_id = p.id
+      WHERE p.id IS NOT NULL AND ${OPENED_BY_READER}
+        AND coalesce(note.state, 'open') NOT IN ('merged', 'failed')
+        AND (hint.stamp IS NULL OR hint.stamp IS DISTINCT FROM note.stamp)
+      UNION SELECT 'pull', hint.number, true FROM ${HINTS_JOINED}
+      WHERE NOT (p.id IS NOT NULL AND ${OPENED_BY_READER}) AND seen.state IS DISTINCT FROM 'merged'
+        AND (hint.stamp IS NULL OR hint.stamp IS DISTINCT FROM seen.stamp)
+        AND (coalesce(hint.state, 'open') = 'open' OR seen.state = 'open' OR p.state = 'open'
+          OR ${MERGED_IN_TREE_LAYOUT})`;
     await this.add(rows, [JSON.stringify(hints)], age === 'new' ? RUN_AGAIN : 'DO NOTHING');
   }
 
@@ -82,6 +92,12 @@ export class TaskQueue {
     return this.add(rows, [ages.unopenedSeconds, ages.unseenSeconds], 'DO NOTHING');
   }
 
+  /** For a change that bears on every open pull request, such as one of the layout. */
+  requestOpenProposals(): Promise<void> {
+    const rows = `SELECT 'proposal', id, false FROM proposals WHERE state = 'open' UNION ${CONTRACT_PULLS}`;
+    return this.add(rows, [], RUN_AGAIN);
+  }
+
   /** Calls back when any replica may have added a task. */
   onRequest(listener: () => void): () => void {
     return this.database.subscribe((tags) => {
@@ -92,7 +108,7 @@ export class TaskQueue {
   due(kinds: readonly string[], limit: number): Promise<Task[]> {
     return this.database.query<Task>(
       `SELECT ${COLUMNS} FROM reader_tasks WHERE due_at <= now() AND kind = ANY($1)
-       ORDER BY kind = 'proposal', urgent DESC, due_at, id LIMIT $2`,
+       ORDER BY kind IN ('proposal', 'pull'), urgent DESC, due_at, id LIMIT $2`,
       [kinds, limit],
     );
   }
@@ -142,7 +158,8 @@ export function requestProposalTasks(
 ): Promise<void> {
   const rows = `
     SELECT 'proposal', $1::integer, false
-    UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = ANY($2)`;
+    UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = ANY($2)
+    UNION ${CONTRACT_PULLS}`;
   return addTasks(tx, rows, [proposalId, subjects], RUN_AGAIN);
 }
 
