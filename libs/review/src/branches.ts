@@ -61,7 +61,7 @@ export async function ensureBranchRemoved(
 
 /** A branch that was made but never got its commit holds nobody's work. */
 async function isInBase(repository: Repository, commit: string): Promise<boolean> {
-  return (await repository.mergeBase?.(commit, (await repository.base()).commit)) === commit;
+  return (await repository.mergeBase(commit, (await repository.base()).commit)) === commit;
 }
 
 export function messageOf(draft: Pick<PullDraft, 'title' | 'key' | 'trailers'>): string {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { changedFiles } from '../changed-files.js';
 import type { Approvals, Pull, Repository } from '../host.js';
+import { changedFiles } from '../layout/layout.js';
 import type { GitHubClient } from './client.js';
 import { NOT_OFFERED, nullOn } from './errors.js';
 
@@ -41,8 +41,11 @@ export async function readApprovals(
 async function showSameDiff(repository: Repository, one: string, other: string): Promise<boolean> {
   if (one === other) return true;
   const { commit: base } = await repository.base();
-  const diffOf = (head: string): Promise<unknown> =>
-    changedFiles(repository, { base, head, folder: '' });
+  const diffOf = async (head: string): Promise<unknown> => {
+    const start = (await repository.mergeBase(base, head)) ?? base;
+    const [before, after] = [await repository.files(start, ''), await repository.files(head, '')];
+    return changedFiles(before, after).map((file) => [file, before.get(file), after.get(file)]);
+  };
   return isDeepStrictEqual(await diffOf(one), await diffOf(other));
 }
 

@@ -4,8 +4,6 @@ import {
   startGitHub,
   type TestGitHub,
 } from '../../../../test/support/github/index.js';
-import { changedFiles } from '../changed-files.js';
-import { blobIdOf } from '../reviewed-files.js';
 import { draftOf, gitHubHostFor } from '../testing/fixtures.js';
 import type { GitHubHost } from './github-host.js';
 
@@ -24,17 +22,14 @@ describe.each<[string, () => Promise<TestGitHub>]>([
   const open = async (branch: string, files: Record<string, string | null>) =>
     (await host.site.readPull(await github.openPull(branch, files, { body: 'Why' })))!;
 
-  it('reads one, and finds its changes by comparing trees', async () => {
+  it('reads one, and finds where it left the base', async () => {
     const { number, ...pull } = await open('mine', { 'c/a': 'a', other: 'o' });
     expect(pull).toMatchObject({ key: null, title: 'mine', body: 'Why', fromFork: false });
     expect((await host.site.openPulls()).map((hint) => hint.number)).toEqual([number]);
 
     await github.merge(await github.openPull('first', { 'c/first': 'f' }));
-    const { head } = pull;
     const { commit: base } = await host.repository.base();
-    expect([...(await changedFiles(host.repository, { base, head, folder: 'c' }))]).toEqual([
-      ['c/a', { before: undefined, after: blobIdOf('a') }],
-    ]);
+    expect(await host.repository.mergeBase(base, pull.head)).toBe(pull.baseCommit);
     expect(await host.site.readPull(999)).toBeNull();
   });
 
