@@ -27,7 +27,6 @@ export class TreeTeam {
   readonly files: Record<string, string> = {};
   /** Every text that a merge may publish. */
   readonly merged = new Set<string>();
-  readonly retired: string[] = [];
   private readonly shared: string;
   private importer: string;
   private counter = 1;
@@ -84,7 +83,6 @@ export class TreeTeam {
     const text = this.files[from];
     await this.merge(await this.open({ [from]: null, [to]: text }), { [to]: text });
     delete this.files[from];
-    this.retired.push(from);
     this.importer = to;
   }
 
