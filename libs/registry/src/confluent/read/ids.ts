@@ -1,5 +1,4 @@
-import { can, type Caller } from '../../model/access.js';
-import { Refusal } from '../../model/errors.js';
+import { authorizeUnnamed, can, type Caller } from '../../model/access.js';
 import { CacheTag } from '../../model/ports.js';
 import { contextOf, DEFAULT_CONTEXT, splitSubject } from '../../model/subject.js';
 import { schemaNotFound } from '../errors.js';
@@ -101,11 +100,9 @@ function firstReadable(
   versions: readonly Listed[] | undefined,
   sought: number | string,
 ): Listed {
-  if (versions === undefined) throw schemaNotFound(sought);
-  const found = versions.find(({ subject }) => can(caller, 'read', subject));
+  const found = versions?.find(({ subject }) => can(caller, 'read', subject));
   if (found !== undefined) return found;
-  throw new Refusal(
-    'forbidden',
-    `Schema ${sought} is in subjects that ${caller.name} may not read. Ask an admin for a grant.`,
-  );
+  const subjects = versions?.map(({ subject }) => subject) ?? [];
+  authorizeUnnamed(caller, 'read', subjects, `Schema ${sought} is in`);
+  throw schemaNotFound(sought);
 }
