@@ -65,7 +65,7 @@ export interface Denial {
 
 export type Audience = Caller | 'any reader';
 
-export type Reach = 'everything' | SubjectRange[];
+export type Reach = SubjectSet;
 
 /** The caller of a server without authentication. */
 export const UNRESTRICTED: Caller = { id: null, name: 'anonymous', grants: [{ role: 'admin' }] };
@@ -85,7 +85,7 @@ export function reachOf(caller: Caller, permission: Permission): Reach {
   if (caller.policies === undefined) return granted;
   const { permitted, denied } = caller.policies.rangeOf(permission);
   const spared = denied.map(([, subjects]) => complement(subjects));
-  return intersection(union(granted, permitted), ...spared) as Reach;
+  return intersection(union(granted, permitted), ...spared);
 }
 
 /** `subject` may name a whole context (`:.payments:`), which takes a grant on all of it. */
