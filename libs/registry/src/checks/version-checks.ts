@@ -4,7 +4,8 @@ import { about, error, isError, summarize } from '../model/findings.js';
 import type { Reader } from '../model/ports.js';
 import type { Version } from '../model/types.js';
 import type { CheckScope } from '../model/version-history.js';
-import { applyRules } from '../policy/team-rules.js';
+import type { ContentChecks } from '../policy/content-checks.js';
+import { applyRules, gradeDoubts } from '../policy/team-rules.js';
 import type { PreparedVersion } from '../publish/prepare.js';
 import { checkPathTaken, checkRedefinitions } from '../tree/clashes.js';
 import type { Declarations } from '../tree/declarations.js';
@@ -34,6 +35,7 @@ export interface CheckParts {
   declarations: Declarations;
   moves: MoveChecks;
   importers: ImporterChecks;
+  content?: ContentChecks;
 }
 
 /** Step two of every write: the one verdict on what a proposal would add and retire. */
@@ -71,7 +73,11 @@ export class VersionChecks {
     return {
       versions: versions.map(([version, result]) => {
         const { semver, waived, comparisons } = result;
-        const row = { ...version.row, semver, findings: findingsOf(version.row, result) };
+        const row = {
+          ...version.row,
+          semver,
+          findings: gradeDoubts(version.policy.rules, findingsOf(version.row, result)),
+        };
         return { ...version, waived, comparisons, row };
       }),
       retirements: retirements.map(([retirement, grades]) => {
@@ -98,22 +104,30 @@ export class VersionChecks {
       ...version.imports.flatMap((imported) => checkImport(imported, scope)),
       ...checkPath(version),
       ...checkRules(version),
-      ...(await this.checkText(survey, version)),
+      ...(await this.checkText(reader, survey, version)),
     ];
     const causes = new Map(grades.flatMap((each) => [...each.causes]));
     return { ...result, findings, causes, waived: grades.flatMap(({ waived }) => waived) };
   }
 
   /** A follower's text was judged when it was new, and a dependency's style is its author's. */
-  private async checkText(survey: Survey, version: PreparedVersion): Promise<Finding[]> {
+  private async checkText(
+    reader: Reader,
+    survey: Survey,
+    version: PreparedVersion,
+  ): Promise<Finding[]> {
     const { row, policy, lint, roots, follows, dependency } = version;
-    const pathTaken = checkPathTaken(survey, version);
+    const isInTree = survey.added.get(row.subject)?.schema.digest === row.digest;
+    const pathTaken = isInTree ? checkPathTaken(survey, version) : [];
     if (follows !== undefined) return pathTaken;
-    const remarks = applyRules(policy.rules, { ...row, lint, roots });
+    const remarks = [
+      ...applyRules(policy.rules, { ...row, lint, roots }),
+      ...((await this.parts.content?.check(reader, version)) ?? []),
+    ];
     return [
       ...(dependency ? remarks.filter(isError) : remarks),
       ...pathTaken,
-      ...(await checkRedefinitions(this.parts.engine, survey, version)),
+      ...(isInTree ? await checkRedefinitions(this.parts.engine, survey, version) : []),
     ];
   }
 }

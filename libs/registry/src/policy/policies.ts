@@ -1,7 +1,13 @@
 import { authorize, authorizeEverywhere, type Caller, type Permission } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
 import { CacheTag, type Reader, type Store, type Writer } from '../model/ports.js';
-import { contextOf, DEFAULT_CONTEXT, GLOBAL_CONTEXT, parseSubject } from '../model/subject.js';
+import {
+  contextOf,
+  DEFAULT_CONTEXT,
+  GLOBAL_CONTEXT,
+  parseSubject,
+  splitSubject,
+} from '../model/subject.js';
 import { loadHistories } from '../model/loading.js';
 import type { VersionHistories } from '../model/version-history.js';
 import { orNull } from './annotations.js';
@@ -69,9 +75,15 @@ export class Policies {
     readonly defaults: Policy,
   ) {}
 
-  /** The policy in force for each subject, as `reader` sees it. */
-  async load(reader: Reader, subjects: readonly string[]): Promise<PolicyOf> {
+  /** The policy in force for each subject, as `reader` sees it, or as it would be after `changes`. */
+  async load(
+    reader: Reader,
+    subjects: readonly string[],
+    changes: ReadonlyMap<string, PolicyPatch> = new Map(),
+  ): Promise<PolicyOf> {
     const records = await reader.policyRecords([...new Set(subjects.flatMap(lineageOf))]);
+    for (const [scope, patch] of changes)
+      records.set(scope, patchedPolicy(records.get(scope) ?? {}, patch));
     const recordOf = (scope: string): PolicyRecord => records.get(scope) ?? {};
     return (subject) => inherit(this.defaults, lineageOf(subject).map(recordOf));
   }
@@ -114,23 +126,44 @@ export class Policies {
 
   /** Without a scope: sets it for every context, and drops the default context's overrides. */
   async set(caller: Caller, scope: string | undefined, patch: PolicyPatch): Promise<PolicyView> {
-    authorizeScope(caller, 'administer', scope ?? GLOBAL_SCOPE);
-    if (patch.rules) validateRules(patched({}, patch.rules));
+    const changes = this.changesFor(caller, scope, patch);
     await this.store.transaction(async (writer) => {
-      await changePolicy(writer, caller, scope ?? GLOBAL_SCOPE, (own) => patchedPolicy(own, patch));
-      if (scope !== undefined) return;
-      const { rules, confluent } = patch;
-      const nested = { rules: rules && nulled(rules), confluent: confluent && nulled(confluent) };
-      const cleared = { ...nulled(patch), ...nested };
-      await changePolicy(writer, caller, DEFAULT_SCOPE, (own) => patchedPolicy(own, cleared));
+      for (const [changed, change] of changes) {
+        await changePolicy(writer, caller, changed, (own) => patchedPolicy(own, change));
+      }
     });
     return this.get(caller, scope);
+  }
+
+  /** What `set` would do to the record of each scope. It refuses what `set` refuses. */
+  changesFor(
+    caller: Caller,
+    scope: string | undefined,
+    patch: PolicyPatch,
+  ): Map<string, PolicyPatch> {
+    authorizeScope(caller, 'administer', scope ?? GLOBAL_SCOPE);
+    const { rules, confluent, description } = patch;
+    if (rules) validateRules(patched({}, rules));
+    if (scope !== undefined && description && splitSubject(scope).name !== '') {
+      const message = `Only a context has a description. Set it on "${contextScope(contextOf(scope))}".`;
+      throw new Refusal('invalid-request', message);
+    }
+    if (scope !== undefined) return new Map([[scope, patch]]);
+    const nested = { rules: rules && nulled(rules), confluent: confluent && nulled(confluent) };
+    return new Map([
+      [GLOBAL_SCOPE, { ...patch, description: undefined }],
+      [DEFAULT_SCOPE, { ...nulled(patch), ...nested, description }],
+    ]);
   }
 
   /** The mode stays, since lifting a freeze should be asked for by name. */
   clear(caller: Caller, scope?: string): Promise<PolicyView> {
     const { mode, ...members } = this.defaults;
-    return this.set(caller, scope, { ...nulled(members), independentApproval: null });
+    return this.set(caller, scope, {
+      ...nulled(members),
+      independentApproval: null,
+      description: null,
+    });
   }
 }
 

@@ -1,4 +1,4 @@
-import type { BreakClass, Direction } from '#libs/formats';
+import type { BreakClass, ContentRules, Direction } from '#libs/formats';
 import type { Metadata, RuleSet } from '../model/types.js';
 
 export const COMPATIBILITY_LEVELS = [
@@ -21,14 +21,16 @@ export type Mode = (typeof MODES)[number];
 export const LINT_LEVELS = ['off', 'warning', 'error'] as const;
 export type LintLevel = (typeof LINT_LEVELS)[number];
 
-export interface Rules {
-  /** By rule id. A rule that is not listed warns. */
+export interface Rules extends ContentRules {
+  /** By rule id. A content rule that is not listed blocks, and any other warns. */
   lint?: Record<string, LintLevel>;
   /** A regular expression that the whole name, without its context, must match. */
   subjectPattern?: string;
   maxBytes?: number;
   /** Fields that each top-level message must have. */
   requiredFields?: string[];
+  /** By the id of a content rule: the team's own words, which its findings end with. */
+  messages?: Record<string, string>;
 }
 
 /** The keys of Confluent's config besides its level. */
@@ -47,6 +49,8 @@ export interface ConfluentConfig {
 }
 
 export interface Policy {
+  /** Of a context. It is not inherited. */
+  description?: string;
   compatibility: Compatibility;
   enforce: BreakClass[];
   review: ReviewSetting;
@@ -82,6 +86,7 @@ export function inherit(serverDefault: Policy, records: readonly PolicyRecord[])
     (policy, { inheritsConfig, ...record }) => ({
       ...policy,
       ...record,
+      description: record.description,
       ...(inheritsConfig && { confluent: { ...policy.confluent, ...record.confluent } }),
       rules: inheritRules(policy.rules, record.rules ?? {}),
       mode: policy.mode === 'READONLY_OVERRIDE' ? policy.mode : (record.mode ?? policy.mode),
@@ -92,7 +97,9 @@ export function inherit(serverDefault: Policy, records: readonly PolicyRecord[])
 
 function inheritRules(outer: Rules, inner: Rules): Rules {
   const lint = outer.lint && inner.lint && { lint: { ...outer.lint, ...inner.lint } };
-  return { ...outer, ...inner, ...lint };
+  const messages = outer.messages &&
+    inner.messages && { messages: { ...outer.messages, ...inner.messages } };
+  return { ...outer, ...inner, ...lint, ...messages };
 }
 
 /** The one decision on what each mode takes. */

@@ -3,6 +3,7 @@ import { LINT_RULES, type Finding, type Observation, type Root } from '#libs/for
 import { error } from '../model/findings.js';
 import { Refusal } from '../model/errors.js';
 import { qualify, splitSubject } from '../model/subject.js';
+import { CONTENT_RULE_IDS, validateContentRules, validatePattern } from './content-rules.js';
 import type { Policy, Rules } from './policy.js';
 
 export interface Inspected {
@@ -23,8 +24,18 @@ const REMARKS = [
   'UNION_DEFAULT_NOT_FIRST',
 ];
 
+/** Warnings of a comparison, which break no class. */
+const DOUBTS = ['COMPATIBILITY_UNDECIDED', 'VALUE_READ_DIFFERENTLY'];
+
 /** All that `rules.lint` gives a level to. The others are worked out again at each check. */
-const GRADED_RULES = [...REMARKS, 'PATH_TAKEN', 'SUBJECT_HAS_SPACES', 'TYPE_REDEFINED'];
+const GRADED_RULES = [
+  ...REMARKS,
+  ...DOUBTS,
+  'PATH_TAKEN',
+  'SUBJECT_HAS_SPACES',
+  'TYPE_REDEFINED',
+  ...Object.values(CONTENT_RULE_IDS),
+];
 
 export function applyRules(rules: Rules, contract: Inspected): Finding[] {
   return [
@@ -42,6 +53,12 @@ export function gradeLint(rules: Rules, lint: readonly Observation[]): Finding[]
   });
 }
 
+export function gradeDoubts(rules: Rules, findings: readonly Finding[]): Finding[] {
+  return findings.flatMap((found) =>
+    DOUBTS.includes(found.rule) ? gradeLint(rules, [found]) : found,
+  );
+}
+
 /** Whether a check needs more of a stored version than its findings record. */
 export function needsSource({ rules, confluent }: Policy): boolean {
   const lintBlocks = Object.values(rules.lint ?? {}).includes('error');
@@ -53,18 +70,15 @@ export function isLintRule(rule: string): boolean {
 }
 
 /** Refuses rules that could never be applied. */
-export function validateRules({ lint = {}, subjectPattern }: Rules): void {
+export function validateRules(rules: Rules): void {
+  const { lint = {}, subjectPattern } = rules;
   const unknown = Object.keys(lint).find((rule) => !GRADED_RULES.includes(rule));
   if (unknown !== undefined) {
     const known = GRADED_RULES.join(', ');
     throw new Refusal('invalid-request', `"${unknown}" is not a lint rule. Use one of ${known}.`);
   }
-  try {
-    if (subjectPattern !== undefined) RE2JS.compile(subjectPattern);
-  } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : String(cause);
-    throw new Refusal('invalid-request', `"subjectPattern" must be in RE2 syntax: ${reason}.`);
-  }
+  if (subjectPattern !== undefined) validatePattern('subjectPattern', subjectPattern);
+  validateContentRules(rules);
 }
 
 function checkSubject({ subjectPattern }: Rules, { subject }: Inspected): Finding[] {
