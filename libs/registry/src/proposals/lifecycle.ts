@@ -1,15 +1,21 @@
 import { authorize, type Caller, type Permission } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
-import { loadContract, loadProposal, loadHistory } from '../model/loading.js';
-import type { Contract, Deprecation } from '../model/types.js';
+import {
+  findProposal,
+  loadContract,
+  loadContracts,
+  loadProposal,
+  loadHistory,
+} from '../model/loading.js';
+import type { Contract, Deprecation, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
-import type { Store, VersionPatch } from '../model/ports.js';
-import { notPublished, requireEntry } from '../reading/missing.js';
+import type { Reader, Store, VersionPatch } from '../model/ports.js';
+import { notPublished, requireEntry, unknownSubject } from '../reading/missing.js';
 import type { Pipeline } from '../publish/pipeline.js';
-import { changeOf } from '../publish/version-publisher.js';
-import { nameOf } from '../model/subject.js';
+import type { VersionSource } from '../publish/prepare.js';
+import { isSameVersion, nameOf } from '../model/subject.js';
 import type { Selector } from '../model/selector.js';
-import { isPublished } from '../model/version-history.js';
+import { isPublished, type VersionEntry } from '../model/version-history.js';
 import type { Outcome } from './deletions.js';
 
 export interface Target {
@@ -51,29 +57,62 @@ export class Lifecycle {
   }
 
   /** Proposes a deleted version again, under its old number and id. */
-  async undelete(caller: Caller, target: Target, request: UndeleteRequest): Promise<Outcome> {
-    const { description, breakingReason } = request;
-    const { subject, selector } = target;
+  async undelete(
+    caller: Caller,
+    { subject, selector }: Target,
+    request: UndeleteRequest,
+  ): Promise<Outcome> {
     authorize(caller, 'propose', subject);
     const { reader } = this.store;
     const found = await requireEntry(reader, await loadHistory(reader, subject), selector);
-    const imported = (await loadContract(reader, found)).references.map((to) => to.subject);
+    return this.bringBack(caller, subject, [found], request);
+  }
+
+  /** Proposes all of a subject's deleted versions again, as one proposal. */
+  async undeleteSubject(
+    caller: Caller,
+    subject: string,
+    request: UndeleteRequest,
+  ): Promise<Outcome> {
+    authorize(caller, 'propose', subject);
+    const { entries } = await loadHistory(this.store.reader, subject);
+    if (entries.length === 0) throw unknownSubject(subject);
+    const deleted = entries.filter(({ state }) => state === 'deleted');
+    if (deleted.length > 0) return this.bringBack(caller, subject, deleted, request);
+    throw new Refusal('wrong-state', `"${subject}" has no deleted version to undelete.`);
+  }
+
+  /** `keys` are versions of `subject`, lowest first. Asking again gives the same proposal. */
+  private async bringBack(
+    caller: Caller,
+    subject: string,
+    keys: readonly VersionKey[],
+    { description, breakingReason }: UndeleteRequest,
+  ): Promise<Outcome> {
+    const references = (await this.store.reader.contracts(keys)).flatMap((c) => c.references);
+    const imported = [...new Set(references.map((to) => to.subject))];
     for (const other of imported) authorize(caller, 'read', other);
     const { preparer, checks, publisher } = this.pipeline;
     return this.store.transaction(async (writer) => {
       await writer.lock([subject, ...imported]);
-      const stored = await loadContract(writer, found);
-      if (stored.state !== 'deleted') {
-        const message = `${nameOf(stored)} is ${stored.state}. Only a deleted version can be undeleted.`;
+      const versions = keys.map(await loadContracts(writer, keys));
+      const live = versions.find(({ state }) => state !== 'deleted');
+      if (live !== undefined) {
+        const message = `${nameOf(live)} is ${live.state}. Only a deleted version can be undeleted.`;
         throw new Refusal('wrong-state', message);
       }
       const state = await this.policies.stateOf(writer, [subject, ...imported]);
-      const asked = state.histories.entry(stored)?.open;
-      if (asked) return { proposal: await loadProposal(writer, asked.proposalId) };
-      const prepared = await preparer.prepare(state, [{ stored, breakingReason }]);
-      const checked = await checks.check(writer, prepared, 'open');
-      const { proposal } = await publisher.commit(writer, caller, checked, description);
-      return proposal === null ? { proposal, changes: checked.map(changeOf) } : { proposal };
+      const asked = proposalFor(versions.map((key) => state.histories.entry(key)));
+      if (asked !== undefined) return { proposal: await loadProposal(writer, asked) };
+      const sources: VersionSource[] = [];
+      for (const stored of versions) {
+        // A break between two that come back together was reviewed when the later one was new.
+        const waivers = sources.length === 0 ? [] : await recordedWaiversOf(writer, stored);
+        sources.push({ stored, breakingReason, waivers });
+      }
+      const checked = await checks.check(writer, await preparer.prepare(state, sources), 'open');
+      const { proposal, changes } = await publisher.commit(writer, caller, checked, description);
+      return proposal === null ? { proposal, changes } : { proposal };
     });
   }
 
@@ -100,4 +139,18 @@ export class Lifecycle {
       return { ...contract, ...patch };
     });
   }
+}
+
+/** The open proposal that undeletes all of these already, if one does. */
+function proposalFor(entries: readonly (VersionEntry | undefined)[]): number | undefined {
+  const ids = new Set(entries.map((entry) => entry?.open?.proposalId));
+  const id = [...ids].find((each) => each !== undefined);
+  if (ids.size === 1) return id;
+  const message = `Proposal ${id} undeletes some of these versions. Have it decided, or withdraw it.`;
+  throw new Refusal('wrong-state', message);
+}
+
+async function recordedWaiversOf(reader: Reader, version: Contract): Promise<string[]> {
+  const proposal = await findProposal(reader, version.proposalId ?? 0);
+  return proposal?.changes.find((change) => isSameVersion(change, version))?.waivers ?? [];
 }
