@@ -4,6 +4,7 @@ import type { Logger } from '#libs/logging';
 import type { Connections } from './connections.js';
 import { codeOf } from './errors.js';
 import type { Session } from './session.js';
+import { afterWaiting } from './time-limits.js';
 
 export type Changes = string[] | 'all';
 
@@ -95,12 +96,12 @@ export class ChangeFeed {
     onConnected: () => void,
   ): Promise<never> {
     const { signal } = this.closing;
-    let timer: NodeJS.Timeout | undefined;
+    let cancelTimer = (): void => undefined;
     let onClose = (): void => undefined;
     return new Promise<never>((_, lost) => {
       const after = (delayMs: number, action: () => void): void => {
-        clearTimeout(timer);
-        timer = setTimeout(action, delayMs);
+        cancelTimer();
+        cancelTimer = afterWaiting(delayMs, action);
       };
       const expectEcho = (): void =>
         after(ECHO_TIMEOUT_MS, () => lost(new Error('A test notification did not arrive.')));
@@ -123,7 +124,7 @@ export class ChangeFeed {
         .query(`LISTEN ${CHANGES_CHANNEL}; LISTEN ${this.heartbeatChannel}`)
         .then(beat, lost);
     }).finally(() => {
-      clearTimeout(timer);
+      cancelTimer();
       signal.removeEventListener('abort', onClose);
     });
   }

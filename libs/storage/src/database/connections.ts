@@ -2,7 +2,7 @@ import pg from 'pg';
 import type { PostgresAddress, PostgresSettings } from '#libs/config';
 import { codeOf } from './errors.js';
 import { Session } from './session.js';
-import { CONNECT_TIMEOUT_MS } from './time-limits.js';
+import { afterWaiting, CONNECT_TIMEOUT_MS } from './time-limits.js';
 
 /** One way to reach the database: a host, with or without TLS. */
 interface Route extends PostgresAddress {
@@ -126,7 +126,9 @@ export class Connections {
 
   private async backendsAtWork(): Promise<number[] | 'unknown'> {
     const session = this.newSession(this.route, {});
-    const timer = setTimeout(() => session.connection.stream.destroy(), this.connectTimeoutMs);
+    const cancelTimeout = afterWaiting(this.connectTimeoutMs, () =>
+      session.connection.stream.destroy(),
+    );
     try {
       await session.connect();
       return (await session.query<{ pid: number }>(BACKENDS_AT_WORK)).rows.map(({ pid }) => pid);
@@ -134,7 +136,7 @@ export class Connections {
       // A server that refuses a new connection, for whatever reason, may still serve the old ones.
       return error instanceof pg.DatabaseError ? 'unknown' : [];
     } finally {
-      clearTimeout(timer);
+      cancelTimeout();
       session.hangUp();
     }
   }

@@ -3,6 +3,7 @@ import pg from 'pg';
 import type { AuthMethod } from '#libs/config';
 import { enforceAuthMethods } from './auth-methods.js';
 import {
+  afterWaiting,
   LEASE_MS,
   LOCK_TIMEOUT_MS,
   LONG_STATEMENT_TIMEOUT_MS,
@@ -83,7 +84,7 @@ export class Session extends pg.Client {
 
   private async open(): Promise<this> {
     const { connectTimeoutMs, authMethods, holdsLocks } = this.sessionOptions;
-    const timer = setTimeout(() => this.cut(), connectTimeoutMs);
+    const cancelTimeout = afterWaiting(connectTimeoutMs, () => this.cut());
     try {
       if (authMethods) enforceAuthMethods(this.connection, authMethods);
       await super.connect();
@@ -95,7 +96,7 @@ export class Session extends pg.Client {
       this.hangUp();
       throw error;
     } finally {
-      clearTimeout(timer);
+      cancelTimeout();
     }
     const ticks = setInterval(() => this.tick(), TICK_MS).unref();
     this.once('end', () => clearInterval(ticks));

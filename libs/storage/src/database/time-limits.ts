@@ -15,3 +15,19 @@ export const LONG_STATEMENT_TIMEOUT_MS = 600_000;
 
 /** How long a write keeps trying for rows that others have locked. It outlasts a lease. */
 export const BLOCKED_WRITE_MS = 18_000;
+
+const STEP_MS = 250;
+
+/**
+ * Calls `action` after `ms`, not counting a stall of this process, during which an answer may have
+ * arrived unread. Gives the way to cancel.
+ */
+export function afterWaiting(ms: number, action: () => void): () => void {
+  let stepsLeft = ms / STEP_MS;
+  const steps = setInterval(() => {
+    if ((stepsLeft -= 1) > 0) return;
+    clearInterval(steps);
+    action();
+  }, STEP_MS);
+  return () => clearInterval(steps);
+}
