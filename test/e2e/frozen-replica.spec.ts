@@ -20,6 +20,8 @@ const PAUSE_POINTS = `
   CREATE TRIGGER pause BEFORE UPDATE ON reader_tasks FOR EACH ROW
     WHEN (current_user = 'frozen' AND NEW.kind = 'poll') EXECUTE FUNCTION wait_at_gate()`;
 const AT_THE_GATE = "SELECT FROM pg_stat_activity WHERE wait_event = 'PgSleep'";
+const LOCKS_OF_THE_HEALTHY = `SELECT FROM pg_locks JOIN pg_stat_activity USING (pid)
+  WHERE usename <> 'frozen' AND pid <> pg_backend_pid()`;
 /** The server frees a frozen replica's locks after 12 s. The rest is for a slow machine. */
 const PATIENCE_MS = 40_000;
 
@@ -48,7 +50,12 @@ describe('a replica that freezes in a publication, and while it polls', () => {
 
     await sql.query(PAUSE_POINTS);
     // Whoever polled last is the first to poll again, so the other needs a chance.
-    healthy.freeze();
+    await waitFor(async () => {
+      healthy.freeze();
+      const isIdle = (await sql.query(LOCKS_OF_THE_HEALTHY)).rowCount === 0;
+      if (!isIdle) healthy.resume();
+      return isIdle;
+    }, 'the healthy replica to hold no lock');
     await waitFor(async () => (await sql.query(AT_THE_GATE)).rowCount === 1, 'its poll');
     healthy.resume();
     interrupted = confluent(http(frozen.url)).submit(':.same:interrupted', avro(['interrupted']));

@@ -91,13 +91,17 @@ describe('ids through an outage of the database', () => {
   });
 
   it('are served while open connections are silent', async () => {
+    const fillPool = Array.from({ length: 50 }, (_, index) =>
+      api.get(`/schemas/ids/${100 + index}`),
+    );
+    await Promise.all(fillPool);
     const before = reconnections();
     proxy.silenceOpenLinks();
     // The new LISTEN empties the read cache, while the pool may still hold dead connections.
     await waitFor(() => reconnections() > before, 'the new LISTEN');
     expect(await readAll()).toEqual(expected);
     await isBack();
-  });
+  }, 60_000);
 
   it('are served after a proposal for their subject, unless they were deleted for good', async () => {
     const next = protobuf(ORDER.replace('REQUIRED];', 'REQUIRED]; string note = 2;'));
