@@ -5,6 +5,7 @@ export * from './model/limits.js';
 export * from './model/types.js';
 export * from './policy/policies.js';
 export * from './policy/policy.js';
+export * from './policy/policy-checks.js';
 export * from './model/ports.js';
 export * from './proposals/deletions.js';
 export * from './proposals/lifecycle.js';

@@ -3,6 +3,8 @@ import { CompatibilityChecker } from './checks/compatibility-checker.js';
 import { VersionChecks } from './checks/version-checks.js';
 import { CompiledSchemaCache } from './compile/compiled-schema-cache.js';
 import { Policies } from './policy/policies.js';
+import { ContentChecks } from './policy/content-checks.js';
+import { PolicyChecks } from './policy/policy-checks.js';
 import type { Policy } from './policy/policy.js';
 import type { Store } from './model/ports.js';
 import { Deletions } from './proposals/deletions.js';
@@ -45,6 +47,7 @@ export interface Registry {
   contracts: ContractQueries;
   comparisons: Comparisons;
   policies: Policies;
+  policyChecks: PolicyChecks;
   compiler: Compiler;
   schemas: CompiledSchemaCache;
 }
@@ -59,7 +62,15 @@ export function createRegistry({ store, engine, defaults }: RegistryParts): Regi
   const declarations = new Declarations(engine, schemas);
   const moves = new MoveChecks(engine, declarations, compatibility, policies);
   const importers = new ImporterChecks(engine, schemas);
-  const checks = new VersionChecks({ engine, compatibility, declarations, moves, importers });
+  const content = new ContentChecks(engine, schemas);
+  const checks = new VersionChecks({
+    content,
+    engine,
+    compatibility,
+    declarations,
+    moves,
+    importers,
+  });
   const pipeline = { compiler, preparer, checks, publisher };
   const texts = new ReviewedSourceReader(engine, compiler);
   const checker = new ProposalChecker(pipeline, compatibility, policies, importers);
@@ -95,6 +106,7 @@ export function createRegistry({ store, engine, defaults }: RegistryParts): Regi
     contracts: new ContractQueries(store, engine, schemas),
     comparisons: new Comparisons(store, engine, compiler, compatibility, policies),
     policies,
+    policyChecks: new PolicyChecks(store, engine, schemas, policies, content),
     compiler,
     schemas,
   };

@@ -35,7 +35,7 @@ export interface CheckParts {
   declarations: Declarations;
   moves: MoveChecks;
   importers: ImporterChecks;
-  content?: ContentChecks;
+  content: ContentChecks;
 }
 
 /** Step two of every write: the one verdict on what a proposal would add and retire. */
@@ -122,7 +122,7 @@ export class VersionChecks {
     if (follows !== undefined) return pathTaken;
     const remarks = [
       ...applyRules(policy.rules, { ...row, lint, roots }),
-      ...((await this.parts.content?.check(reader, version)) ?? []),
+      ...(await this.parts.content.check(reader, version)),
     ];
     return [
       ...(dependency ? remarks.filter(isError) : remarks),
