@@ -80,7 +80,8 @@ export class TreeTeam {
 
   private async rename() {
     const [from, to] = [this.importer, `${this.name}/orders.proto`];
-    const text = this.files[from];
+    // With a new field, as equal schemas would share an id.
+    const text = this.withField(from)[from];
     await this.merge(await this.open({ [from]: null, [to]: text }), { [to]: text });
     delete this.files[from];
     this.importer = to;
@@ -117,12 +118,14 @@ export class TreeTeam {
   /** Git merges the two, and neither waits for the registry. */
   private async twoByHand() {
     const path = this.shared;
-    const note = `// Note ${++this.counter}\n`;
-    const edits = [{ [path]: note + this.files[path] }, this.withField(path)];
+    const number = ++this.counter;
+    const withFirst = (text: string) =>
+      text.replace('{\n', `{\n  bool first_${number} = ${number};\n`);
+    const edits = [{ [path]: withFirst(this.files[path]) }, this.withField(path)];
     const pulls = [await this.open(edits[0]), await this.open(edits[1])];
     for (const edit of edits) this.merged.add(edit[path]);
     for (const pull of this.dice.shuffled(pulls))
-      await this.merge(pull, { [path]: note + edits[1][path] });
+      await this.merge(pull, { [path]: withFirst(edits[1][path]) });
   }
 
   private async fromFork() {

@@ -63,6 +63,8 @@ describe('review settings', () => {
     ['CONTRACTS_LEDGER_BRANCH', { CONTRACTS_LEDGER_BRANCH: 'a..b' }],
     ['CONTRACTS_LEDGER_BRANCH', { CONTRACTS_LEDGER_BRANCH: 'trunk', GITHUB_BASE_BRANCH: 'trunk' }],
     ['GITHUB_PATH', { GITHUB_PATH: 'a/../..' }],
+    ['CONTRACTS_LAYOUT', { CONTRACTS_LAYOUT: 'flat' }],
+    ['CONTRACTS_PUBLIC_URL', { CONTRACTS_PUBLIC_URL: 'https://ada:secret@example.com' }],
     ['GITHUB_API_URL', { GITHUB_API_URL: 'https://me:secret@example.com' }],
     ['GITHUB_APP_PRIVATE_KEY', { GITHUB_APP_ID: '7', GITHUB_APP_PRIVATE_KEY: '-----secret' }],
   ])('names %s, and no value, given %j', (setting, variables) => {

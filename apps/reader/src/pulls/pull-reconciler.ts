@@ -2,7 +2,6 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { ReviewSettings } from '#libs/config';
 import {
   changedFiles,
-  HostError,
   isReaderBranch,
   listSides,
   type AnyPull,
@@ -19,6 +18,14 @@ import { REPAIR_BRANCH } from '../tasks/drift-repair.js';
 import { HOST, SETTINGS } from '../tokens.js';
 import { WaitingLock } from '../waiting-lock.js';
 import { NO_CONTRACTS, PersonPulls } from './person-pulls.js';
+
+export interface PullOutcome {
+  state: AnyPull['state'];
+  /** Whether it differs from the last time. */
+  changed: boolean;
+  /** False where the site would not take its status. */
+  isChecked: boolean;
+}
 
 const PUBLISHES_NOTHING = {
   ok: false,
@@ -40,15 +47,14 @@ export class PullReconciler {
     @Inject(SETTINGS) private readonly settings: ReviewSettings,
   ) {}
 
-  /** Gives the note as it is afterwards, and whether the pull request differs from the last time. */
-  reconcile(number: number): Promise<PullNote & { changed: boolean }> {
+  reconcile(number: number): Promise<PullOutcome> {
     return this.lock.run(`review-pull ${number}`, async () => {
       const { site } = this.host;
       await this.ledger.cleared();
       const since = await this.order.since();
       const note = await this.notes.note(number);
       const pull = note.state === 'merged' ? null : await site?.readPull(number);
-      if (!site || !pull) return { ...note, changed: false };
+      if (!site || !pull) return { state: note.state, changed: false, isChecked: true };
       const changed = note.stamp !== pull.stamp;
       let isChecked: boolean;
       try {
@@ -59,8 +65,7 @@ export class PullReconciler {
         await this.notes.save(note);
       }
       if (pull.state === 'merged') await this.order.wakeNext(number);
-      if (isChecked) return { ...note, changed };
-      throw new HostError(`The status of pull request ${number} could not be set.`);
+      return { state: pull.state, changed, isChecked };
     });
   }
 

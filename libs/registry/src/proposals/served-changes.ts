@@ -28,9 +28,16 @@ export class ServedChangeFinder {
 
   async between(base: Version | undefined, version: Version): Promise<ServedChanges> {
     const usualPath = base?.path ?? splitSubject(version.subject).name;
+    // One text can be valid in two formats, and then nothing else would show the change.
+    const isRetyped = base !== undefined && base.schemaType !== version.schemaType;
     return {
-      rules: await this.documentDiff(base, version, 'ruleSet'),
-      metadata: await this.documentDiff(base, version, 'metadata'),
+      rules: await this.documentDiff(base, version, ({ ruleSet }) =>
+        linesOf(ruleSet ?? {}, 'ruleSet'),
+      ),
+      metadata: await this.documentDiff(base, version, ({ schemaType, metadata }) => [
+        ...(isRetyped ? linesOf(schemaType, 'schemaType') : []),
+        ...linesOf(metadata ?? {}, 'metadata'),
+      ]),
       path: version.path === usualPath ? null : { from: base?.path ?? null, to: version.path },
       references: await this.referenceChanges(base, version),
     };
@@ -39,11 +46,9 @@ export class ServedChangeFinder {
   private async documentDiff(
     base: Version | undefined,
     version: Version,
-    member: 'ruleSet' | 'metadata',
+    linesIn: (side: Version) => string[],
   ): Promise<string> {
-    const [before = '', after = ''] = [base, version].map((side) =>
-      linesOf(side?.[member] ?? {}, member).join(''),
-    );
+    const [before, after] = [base ? linesIn(base).join('') : '', linesIn(version).join('')];
     if (before === after) return '';
     return this.engine.diff(
       { name: base ? nameOf(base) : '/dev/null', text: before },
