@@ -41,6 +41,7 @@ function nonNullTypeOf(schema) {
   const name = $ref?.split('/').at(-1) ?? title;
   if (name) return REQUESTS[name] ?? name;
   if (allOf) return typeOf(allOf[0]);
+  if (schema.anyOf) return schema.anyOf.map(typeOf).join(' | ');
   if (schema.enum) return enumNames.get(unionOf(schema)) ?? unionOf(schema);
   if (items) return `(${typeOf(items)})[]`;
   if (properties) return membersOf(schema);

@@ -205,7 +205,9 @@ describeNeeding(CHROMIUM, 'the console under local review, behind a path prefix'
     await shows(region(page, 'Verdict'), 'Merging it retires :.old:lamps');
 
     await admin.approve(Number(/\d+$/.exec(page.url())));
+    await admin.setPolicy(':.old:', { description: 'Products that have ended.' });
     await open(page, 'ui?context=.old');
+    await shows(region(page, 'Context'), 'Products that have ended.');
     await shows(region(page, 'Contracts'), 'lampsRetired');
     await link(page, 'lamps').click();
     await shows(page.locator('.notice'), 'This contract is retired');

@@ -166,4 +166,17 @@ describe('contracts policy', () => {
     expect(stdout).toMatch(/^validateFields +false +set here$/m);
     expect(stdout).not.toContain('compatibilityGroup');
   });
+
+  it('lists with --check what a rule would fault, and sets nothing', async () => {
+    await api.post('/contracts', { subject: ':.checked:a', schema });
+    const check = (type: string) =>
+      registry.run('policy', ':.checked:', '--rules', `{"forbiddenTypes": ["${type}"]}`, '--check');
+    expect(await check('string')).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/:\.checked:a v1\n1 of 1 published contract would be faulted/),
+      stderr: expect.stringContaining('string'),
+    });
+    expect((await check('float')).status).toBe(0);
+    expect((await api.get('/policy/:.checked:')).body.own).toEqual({});
+  });
 });

@@ -286,6 +286,9 @@ describe('proposals', () => {
     expect(status).toBe(202);
     await call(`POST /proposals/${body.id}/approve`);
     expect((await call('GET /contracts/gone/latest')).status).toBe(404);
+    const whole = await call('POST /contracts/gone/undelete');
+    expect(whole).toMatchObject({ status: 202, body: { changes: [{ version: 1 }] } });
+    await call(`DELETE /proposals/${whole.body.id}`);
     expect((await call('POST /contracts/gone/versions/1/undelete')).status).toBe(202);
   });
 });
@@ -327,6 +330,31 @@ describe('policy', () => {
     expect((await call('GET /policy/:.own:x')).body.compatibility).toBe('FULL');
     expect((await call(`DELETE ${path}`)).body.compatibility).toBe('BACKWARD');
     expect((await call(`PUT ${path}`, { enforce: ['all'] })).status).toBe(400);
+  });
+});
+
+describe("a context's content rules", () => {
+  const outlineSchema = { properties: { constructor: { const: null } } };
+  const rules = { forbiddenTypes: [{ type: 'float', message: 'Use cents.' }], outlineSchema };
+
+  it('are tried on the published contracts without being set', async () => {
+    await publish(':.tried:price', proto(['float amount = 1']));
+    expect(
+      (await call('POST /policy/:.tried:/check', { rules: { forbiddenTypes: ['float'] } })).body,
+    ).toMatchObject({
+      ok: false,
+      checked: 1,
+      contracts: [{ subject: ':.tried:price', version: 1 }],
+    });
+    expect((await call('GET /policy/:.tried:')).body.own).toEqual({});
+    expect((await call('POST /policy/check')).body).toMatchObject({ ok: true, contracts: [] });
+  });
+
+  it('are read back as they were sent, with its description', async () => {
+    const sent = { rules, description: 'Prices.' };
+    expect((await call('PUT /policy/:.tried:', sent)).body.own).toEqual(sent);
+    expect((await call('PUT /policy/:.tried:', { description: '' })).body.own).toEqual({ rules });
+    expect((await call('PUT /policy/:.tried:', { rules: { forbiddenText: 7 } })).status).toBe(400);
   });
 });
 

@@ -25,8 +25,6 @@ interface Story {
   steps: { method: string; path: string; body?: unknown; expect: Expectation }[];
 }
 
-const AREAS: string[] = process.env.STORY_AREAS?.split(',') ?? ['api', 'types'];
-
 /** Model-written request sequences, each for a fresh server. */
 const STORIES: Story[] = JSON.parse(
   fs.readFileSync(path.join(ROOT, 'test/fixtures/stories.json'), 'utf8'),
@@ -46,13 +44,11 @@ function expectAnswer(request: string, { status, text, body }: Answer, wanted: E
 
 describe.each([...new Set(STORIES.map(({ area }) => area))])('a story of %s:', (area) => {
   const stories = STORIES.filter((story) => story.area === area);
-  (AREAS.includes(area) ? it : it.skip).each(stories.map((story) => [story.name, story] as const))(
-    '%s',
-    (_, { settings, steps }) =>
-      withFreshServer(settings, async (api) => {
-        for (const { method, path, body, expect: wanted } of steps) {
-          expectAnswer(`${method} ${path}`, await api.send(method, path, body), wanted);
-        }
-      }),
+  it.each(stories.map((story) => [story.name, story] as const))('%s', (_, { settings, steps }) =>
+    withFreshServer(settings, async (api) => {
+      for (const { method, path, body, expect: wanted } of steps) {
+        expectAnswer(`${method} ${path}`, await api.send(method, path, body), wanted);
+      }
+    }),
   );
 });

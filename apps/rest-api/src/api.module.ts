@@ -5,6 +5,7 @@ import {
   Deletions,
   Lifecycle,
   Policies,
+  PolicyChecks,
   Proposals,
   Submissions,
 } from '#libs/registry';
@@ -42,6 +43,7 @@ export class ApiModule {
       { provide: Deletions, useValue: registry.deletions },
       { provide: Lifecycle, useValue: registry.lifecycle },
       { provide: Policies, useValue: registry.policies },
+      { provide: PolicyChecks, useValue: registry.policyChecks },
       { provide: Proposals, useValue: registry.proposals },
       { provide: Submissions, useValue: registry.submissions },
     ];

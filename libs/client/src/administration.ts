@@ -6,7 +6,10 @@ import type * as Api from './types.js';
 
 /** The part of `ContractsClient` for policy, access and the review repository. */
 export class AdministrationClient {
-  protected constructor(protected readonly http: Transport) {}
+  protected constructor(
+    protected readonly http: Transport,
+    protected readonly batchTimeoutMs: number,
+  ) {}
 
   /** `scope` is a subject, a context written `:.payments:`, or undefined for the whole registry. */
   async policy(scope?: string, options?: CallOptions): Promise<Api.Policy> {
@@ -19,6 +22,16 @@ export class AdministrationClient {
     options?: CallOptions,
   ): Promise<Api.Policy> {
     return this.http.json('PUT', policyPath(scope), { ...options, json: patch });
+  }
+
+  /** The published contracts that the policy would fault after `patch`. Nothing is changed. */
+  async checkPolicy(
+    scope: string | undefined,
+    patch: Api.PolicyPatch = {},
+    options?: CallOptions,
+  ): Promise<Api.PolicyCheck> {
+    const request = { timeoutMs: this.batchTimeoutMs, ...options, json: patch };
+    return this.http.json('POST', `${policyPath(scope)}/check`, request);
   }
 
   async clearPolicy(scope?: string, options?: CallOptions): Promise<Api.Policy> {

@@ -26,11 +26,8 @@ type Proposed = Api.Proposal | Api.NoProposal;
 
 /** The registry's native API. A call rejects with a `RefusedError` or an `UnreachableError`. */
 export class ContractsClient extends AdministrationClient {
-  private readonly batchTimeoutMs: number;
-
   constructor(options: ClientOptions) {
-    super(new Transport(options));
-    this.batchTimeoutMs = options.timeoutMs ?? BATCH_TIMEOUT_MS;
+    super(new Transport(options), options.timeoutMs ?? BATCH_TIMEOUT_MS);
   }
 
   get url(): string {
@@ -191,6 +188,15 @@ export class ContractsClient extends AdministrationClient {
       ...options,
       json,
     });
+  }
+
+  /** One proposal that brings back a deleted subject's versions. */
+  async undeleteSubject(
+    subject: string,
+    { description, breakingReason, ...options }: Described & { breakingReason?: string } = {},
+  ): Promise<Proposed> {
+    const json = { description, breakingReason };
+    return this.http.json('POST', `${subjectPath(subject)}/undelete`, { ...options, json });
   }
 
   async deprecate(

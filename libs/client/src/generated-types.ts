@@ -284,6 +284,12 @@ export interface DriftRepair {
   branch: string | null;
 }
 
+export interface FaultedContract {
+  subject: string;
+  version: number;
+  findings: Finding[];
+}
+
 export interface Finding {
   rule: string;
   severity: 'error' | 'warning';
@@ -297,6 +303,12 @@ export interface Finding {
   column?: number;
   /** A value that one schema takes, and the other refuses or misreads. Avro's is in its JSON encoding. */
   example?: unknown;
+}
+
+export interface ForbiddenType {
+  type: string;
+  /** The team's own words, which the finding ends with. */
+  message?: string;
 }
 
 export interface Grant {
@@ -432,6 +444,8 @@ export interface OwnPolicy {
   reviewers?: string[];
   /** Holds `contracts/check` until someone other than the proposer approves. */
   independentApproval?: boolean;
+  /** What a context is for. It is not inherited. */
+  description?: string;
   rules?: Rules;
   mode?: 'READWRITE' | 'READONLY' | 'READONLY_OVERRIDE' | 'IMPORT';
 }
@@ -468,6 +482,8 @@ export interface Policy {
   validateRules?: boolean;
   /** Holds `contracts/check` until someone other than the proposer approves. */
   independentApproval?: boolean;
+  /** What a context is for. It is not inherited. */
+  description?: string;
   compatibility: Compatibility;
   enforce: BreakClass[];
   review: 'required' | 'none';
@@ -476,6 +492,15 @@ export interface Policy {
   mode: 'READWRITE' | 'READONLY' | 'READONLY_OVERRIDE' | 'IMPORT';
   /** Those that are set here, and not inherited. */
   own: OwnPolicy;
+}
+
+export interface PolicyCheck {
+  /** False if a contract has an error. */
+  ok: boolean;
+  /** How many subjects had their latest version checked. */
+  checked: number;
+  /** Only those with findings. */
+  contracts: FaultedContract[];
 }
 
 /** An RFC 9457 problem document. */
@@ -630,7 +655,7 @@ export interface RuleSet {
 }
 
 export interface Rules {
-  /** By lint rule id. A rule that is not listed warns. */
+  /** By rule id. A content rule that is not listed blocks, and any other warns. */
   lint?: Record<string, 'off' | 'warning' | 'error'>;
   /** An RE2 pattern that the whole name, without its context, must match. */
   subjectPattern?: string;
@@ -638,6 +663,18 @@ export interface Rules {
   maxBytes?: number;
   /** Fields that each top-level message must have. */
   requiredFields?: string[];
+  /** Types that no field may have. */
+  forbiddenTypes?: (string | ForbiddenType)[];
+  /** RE2 patterns that the text must not match. */
+  forbiddenText?: (string | TextPattern)[];
+  /** RE2 patterns that the text must match. */
+  requiredText?: (string | TextPattern)[];
+  /** A JSON Schema that the contract's outline must satisfy. */
+  outlineSchema?: Record<string, unknown>;
+  /** The formats that are taken. */
+  schemaTypes?: SchemaType[];
+  /** By the id of a content rule. The team's own words, which the finding ends with. */
+  messages?: Record<string, string>;
 }
 
 export interface ServedChanges {
@@ -685,6 +722,13 @@ export interface Stats {
     rejected: number;
     withdrawn: number;
   };
+}
+
+export interface TextPattern {
+  /** In RE2 syntax. */
+  pattern: string;
+  /** The team's own words, which the finding ends with. */
+  message?: string;
 }
 
 export interface UnchangedVersion {

@@ -7,6 +7,7 @@ import { useLoad } from '../core/use-load.js';
 import { PageHead } from '../ui/page-head.js';
 import { PAGE_SIZE, Pages } from '../ui/pages.js';
 import { Empty, Loaded } from '../ui/states.js';
+import { ContextDescription } from './context-description.js';
 import { EntryRow } from './entry-row.js';
 import { FirstContract } from './first-contract.js';
 import { SearchBar, type Filter } from './search-bar.js';
@@ -28,6 +29,7 @@ export function Catalogue(): VNode {
     <>
       <PageHead title="Catalogue">Every contract that is published or under review.</PageHead>
       <SearchBar filter={filter} />
+      {context && <ContextDescription context={context} />}
       <Loaded load={load}>
         {({ filter, listing, page }) =>
           page.items.length === 0 ? (

@@ -1,9 +1,18 @@
 import type { VNode } from 'preact';
-import type { BreakClass, Compatibility, Policy, PolicyValues } from '#libs/client';
+import type {
+  BreakClass,
+  Compatibility,
+  ForbiddenType,
+  Policy,
+  PolicyValues,
+  TextPattern,
+} from '#libs/client';
+import { ContextDescription } from '../catalogue/context-description.js';
 import { metadataLines, ruleLines } from '../core/annotations.js';
 import { client } from '../core/api.js';
+import { splitSubject } from '../core/subject.js';
 import { useLoad } from '../core/use-load.js';
-import { count } from '../core/wording.js';
+import { count, FORMATS } from '../core/wording.js';
 import { Badge } from '../ui/badge.js';
 import { Loaded } from '../ui/states.js';
 import type { Shown } from './shown.js';
@@ -25,30 +34,33 @@ interface Member {
 export function PolicyTab({ entry: { subject } }: Shown): VNode {
   const load = useLoad((signal) => client.policy(subject, { signal }), [subject]);
   return (
-    <Loaded load={load}>
-      {(policy) => (
-        <dl class="card policy">
-          {[...Object.entries(membersOf(policy)), ...optionalMembersOf(policy)].map(
-            ([key, { label, value, meaning }]) => (
-              <div>
-                <dt>{label}</dt>
-                <dd>
-                  <code class="prose">{value}</code>
-                  <p class="muted">{meaning}</p>
-                </dd>
-                <dd>
-                  {key in policy.own ? (
-                    <Badge tone="info">Set here</Badge>
-                  ) : (
-                    <Badge>Inherited</Badge>
-                  )}
-                </dd>
-              </div>
-            ),
-          )}
-        </dl>
-      )}
-    </Loaded>
+    <>
+      <ContextDescription context={splitSubject(subject).context} />
+      <Loaded load={load}>
+        {(policy) => (
+          <dl class="card policy">
+            {[...Object.entries(membersOf(policy)), ...optionalMembersOf(policy)].map(
+              ([key, { label, value, meaning }]) => (
+                <div>
+                  <dt>{label}</dt>
+                  <dd>
+                    <code class="prose">{value}</code>
+                    <p class="muted">{meaning}</p>
+                  </dd>
+                  <dd>
+                    {key in policy.own ? (
+                      <Badge tone="info">Set here</Badge>
+                    ) : (
+                      <Badge>Inherited</Badge>
+                    )}
+                  </dd>
+                </div>
+              ),
+            )}
+          </dl>
+        )}
+      </Loaded>
+    </>
   );
 }
 
@@ -161,10 +173,24 @@ function demandOf(level: Compatibility): string {
 
 function teamRules(rules: PolicyValues['rules']): string[] {
   const { lint = {}, subjectPattern, maxBytes, requiredFields = [] } = rules;
+  const { forbiddenTypes = [], forbiddenText = [], requiredText = [] } = rules;
+  const { outlineSchema, schemaTypes, messages = {} } = rules;
   return [
     subjectPattern ? `Subjects match ${subjectPattern}` : [],
     maxBytes ? `At most ${count(maxBytes, 'byte')}` : [],
     requiredFields.map((field) => `Messages have ${field}`),
+    forbiddenTypes.map((entry) => `No field is of the type ${explained(entry)}`),
+    forbiddenText.map((entry) => `No text matches ${explained(entry)}`),
+    requiredText.map((entry) => `Some text matches ${explained(entry)}`),
+    outlineSchema ? `The outline satisfies ${JSON.stringify(outlineSchema)}` : [],
+    schemaTypes ? `Formats: ${schemaTypes.map((type) => FORMATS[type].name).join(', ')}` : [],
+    Object.entries(messages).map(([rule, message]) => `${rule} says: ${message}`),
     Object.entries(lint).map(([rule, level]) => `${rule}: ${level}`),
   ].flat();
+}
+
+function explained(entry: string | ForbiddenType | TextPattern): string {
+  if (typeof entry === 'string') return entry;
+  const value = 'type' in entry ? entry.type : entry.pattern;
+  return entry.message ? `${value} (${entry.message})` : value;
 }

@@ -65,6 +65,22 @@ export class LifecycleController {
     return answer(reply, await this.lifecycle.undelete(caller, at, request));
   }
 
+  @Post('undelete')
+  @Needs('propose')
+  @OnSubject()
+  @Documented(
+    "Propose a deleted subject's versions again, under their old numbers and ids",
+    PROPOSED,
+  )
+  async undeleteSubject(
+    @CurrentCaller() caller: Caller,
+    @Addressed() { subject }: Lookup,
+    @Body() request: UndeleteDto,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<Proposal | NoProposal> {
+    return answer(reply, await this.lifecycle.undeleteSubject(caller, subject, request));
+  }
+
   @Post('versions/:version/deprecate')
   @HttpCode(200)
   @Needs('propose')

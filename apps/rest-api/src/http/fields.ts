@@ -70,8 +70,9 @@ function textKind(maxLength: number, pattern: RegExp, expected: string): Kind {
 
 export function Prose(maxLength: number, options: FieldOptions): PropertyDecorator {
   const expected = `a text of at most ${maxLength} characters, without NUL`;
+  const blank = options.nullable ? null : undefined;
   const convert = (value: unknown): unknown =>
-    typeof value === 'string' && value.trim() === '' ? undefined : value;
+    typeof value === 'string' && value.trim() === '' ? blank : value;
   return field({ ...textKind(maxLength, /^[^\0\p{Cs}]*$/u, expected), convert }, options);
 }
 

@@ -1,20 +1,24 @@
-import { Body, Controller, Delete, Get, Param, Put } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Param, Post, Put } from '@nestjs/common';
 import { ApiParam, ApiTags } from '@nestjs/swagger';
-import { parseScope, Policies, type Caller } from '#libs/registry';
+import { parseScope, Policies, PolicyChecks, type Caller } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { Documented } from '../openapi/documented.js';
 import { ref } from '../openapi/shapes.js';
 import { PolicyDto } from './dtos.js';
-import { Policy } from './responses.js';
+import { Policy, PolicyCheck } from './responses.js';
 import { patchOf, policyView } from './translation.js';
 
 const POLICY = { 200: ref(Policy) };
+const CHECK = { 200: ref(PolicyCheck) };
 const SCOPE = { name: 'subject', description: 'A subject, or a context written as `:.payments:`.' };
 
 @ApiTags('Policy')
 @Controller('policy')
 export class PolicyController {
-  constructor(private readonly policies: Policies) {}
+  constructor(
+    private readonly policies: Policies,
+    private readonly checks: PolicyChecks,
+  ) {}
 
   @Get()
   @Needs('read')
@@ -63,5 +67,29 @@ export class PolicyController {
   @Documented('Let a subject or a context inherit its policy', POLICY)
   async clear(@CurrentCaller() caller: Caller, @Param('subject') scope: string): Promise<Policy> {
     return policyView(await this.policies.clear(caller, parseScope(scope)));
+  }
+
+  @Post('check')
+  @HttpCode(200)
+  @Needs('administer')
+  @Documented("List the contracts that a change to the registry's policy would fault", CHECK)
+  checkGlobal(@CurrentCaller() caller: Caller, @Body() body: PolicyDto): Promise<PolicyCheck> {
+    return this.checks.check(caller, undefined, patchOf(body));
+  }
+
+  @Post(':subject/check')
+  @HttpCode(200)
+  @Needs('administer')
+  @ApiParam(SCOPE)
+  @Documented(
+    "List the contracts that a change to a subject's or context's policy would fault",
+    CHECK,
+  )
+  check(
+    @CurrentCaller() caller: Caller,
+    @Param('subject') scope: string,
+    @Body() body: PolicyDto,
+  ): Promise<PolicyCheck> {
+    return this.checks.check(caller, parseScope(scope), patchOf(body));
   }
 }

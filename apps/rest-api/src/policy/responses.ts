@@ -2,10 +2,21 @@ import { ApiSchema, OmitType } from '@nestjs/swagger';
 import { BREAK_CLASSES, type BreakClass } from '#libs/formats';
 import { COMPATIBILITY_LEVELS, MODES, REVIEW_SETTINGS } from '#libs/registry';
 import type { Compatibility, Mode, ReviewSetting } from '#libs/registry';
-import { listOf, Member, oneOf, OptionalMember, ref, STRING } from '../openapi/shapes.js';
+import { VersionKey } from '../contracts/responses.js';
+import { FINDINGS, type Finding } from '../http/responses.js';
+import {
+  BOOLEAN,
+  INTEGER,
+  listOf,
+  Member,
+  oneOf,
+  OptionalMember,
+  ref,
+  STRING,
+} from '../openapi/shapes.js';
 import { PolicyDto, RulesDto } from './dtos.js';
 
-export const COMPATIBILITY = oneOf(COMPATIBILITY_LEVELS, 'Compatibility');
+const COMPATIBILITY = oneOf(COMPATIBILITY_LEVELS, 'Compatibility');
 
 class Rules extends RulesDto {}
 
@@ -37,4 +48,14 @@ class PolicyValues extends PolicyOptions {
 @ApiSchema({ description: 'The values in force.' })
 export class Policy extends PolicyValues {
   @Member(ref(OwnPolicy), 'Those that are set here, and not inherited.') own!: OwnPolicy;
+}
+
+class FaultedContract extends VersionKey {
+  @Member(FINDINGS) findings!: Finding[];
+}
+
+export class PolicyCheck {
+  @Member(BOOLEAN, 'False if a contract has an error.') ok!: boolean;
+  @Member(INTEGER, 'How many subjects had their latest version checked.') checked!: number;
+  @Member(listOf(ref(FaultedContract)), 'Only those with findings.') contracts!: FaultedContract[];
 }

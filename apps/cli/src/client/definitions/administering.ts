@@ -10,6 +10,7 @@ export const POLICY: CommandDefinition = {
     'policy getUser --compatibility FULL --enforce wire,json,safety',
     'policy :.sandbox: --review none',
     'policy :.payments: --override-rule-set @encrypt-pii.json',
+    'policy :.payments: --rules @rules.json --check',
     'policy getUser --inherit enforce',
   ],
   options: [
@@ -18,6 +19,10 @@ export const POLICY: CommandDefinition = {
       listOf(oneOf(...POLICY_MEMBERS)),
     ),
     option('--clear', 'inherit everything again'),
+    option(
+      '--check',
+      'list the published contracts that it would fault, and change nothing',
+    ).conflicts('clear'),
   ],
   load: async () => (await import('../actions/policy.js')).policy,
 };

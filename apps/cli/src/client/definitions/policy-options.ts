@@ -38,6 +38,7 @@ export const POLICY_OPTIONS: Record<PolicyMember, Option> = {
   mode: option('--mode <mode>', 'READWRITE, READONLY or READONLY_OVERRIDE').argParser(
     oneOf('READWRITE', 'READONLY', 'READONLY_OVERRIDE'),
   ),
+  description: option('--description <text>', 'what a context is for'),
   compatibilityPolicy: option(
     '--compatibility-policy <policy>',
     'STRICT, or LENIENT to let an open JSON Schema gain properties',
