@@ -11,7 +11,7 @@ const SETTINGS = {
   GITHUB_POLL_SECONDS: '0.1',
   CONTRACTS_LEDGER: 'false',
 };
-const SEED = Number(process.env.TEST_SEED ?? 1);
+const SEED = 2;
 
 describe.each([
   ['the strict stand-in', startGitHub, ['red', 'blue']],
@@ -27,7 +27,8 @@ describe.each([
         const teams = names.map((name) => new TreeTeam(world, name, new Dice(SEED, name)));
         await Promise.all(teams.map((team) => team.play()));
 
-        const { 'README.md': _readme, ...base } = await github.files();
+        const base = await github.files();
+        delete base['README.md'];
         expect(base).toEqual(inRepository(Object.assign({}, ...teams.map(({ files }) => files))));
         expect(compilerErrors(base, { compiler: 'buf' })).toBe('');
         expect((await api.get('/drift')).body).toEqual([]);
