@@ -28,6 +28,7 @@ import { PullOpener } from './review/pull-opener.js';
 import { StopSignal } from './stop-signal.js';
 import { DriftRepair } from './tasks/drift-repair.js';
 import { DriftTask } from './tasks/drift-task.js';
+import { MergeQueueTask } from './tasks/merge-queue-task.js';
 import { PollTask } from './tasks/poll-task.js';
 import { ProposalTask } from './tasks/proposal-task.js';
 import { PullTask } from './tasks/pull-task.js';
@@ -44,7 +45,13 @@ export interface ReaderParts {
   logger: Logger;
 }
 
-const TASKS = { proposal: ProposalTask, pull: PullTask, poll: PollTask, drift: DriftTask };
+const TASKS = {
+  proposal: ProposalTask,
+  pull: PullTask,
+  poll: PollTask,
+  drift: DriftTask,
+  'merge-queue': MergeQueueTask,
+};
 
 @Module({
   providers: [

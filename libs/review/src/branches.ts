@@ -13,8 +13,8 @@ const KEY_TRAILER = /^Contracts-Proposal: (\S+)$/m;
 export const FIRST_FILE = {
   path: 'README.md',
   text:
-    '# Contracts\n\nContracts Registry keeps its record of review here, one file a version.\n' +
-    'Merging one of its pull requests publishes a contract. A direct push publishes nothing.\n',
+    '# Contracts\n\nContracts Registry keeps its record of review here.\n' +
+    'Merging a pull request that it has checked publishes contracts. A direct push publishes nothing.\n',
 };
 
 /**
