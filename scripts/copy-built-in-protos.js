@@ -1,4 +1,5 @@
 // Gathers the files that every contract can import in dist/protos, and compiles them once.
+import { Buffer } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';

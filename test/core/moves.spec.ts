@@ -81,6 +81,16 @@ describe('a file that a folder leaves behind', () => {
     expect((await tree.push(renamed, folder)).findings).toEqual([]);
   });
 
+  it('hands the memory of its dropped numbers on', async () => {
+    const tree = await treeWith({
+      'lamp.proto': 'message Lamp { int32 watts = 1; string b = 2; }',
+    });
+    await tree.publish({ 'lamp.proto': LAMP }, REASON);
+    await tree.publish({ 'lamps.proto': LAMP }, folder);
+    const reused = { 'lamps.proto': 'message Lamp { int32 watts = 1; bool lit = 2; }' };
+    expect((await refusal(tree.push(reused, folder))).rules).toEqual(['FIELD_NUMBER_REUSED']);
+  });
+
   it('is not blamed again for a break that was waived', async () => {
     const tree = await treeWith({ 'lamp.proto': LAMP });
     await tree.publish({ 'lamps.proto': BROKEN_LAMP }, { ...folder, ...REASON });

@@ -3,7 +3,7 @@ import { groupBy } from '../model/group-by.js';
 import { LATEST } from '../model/selector.js';
 import { indexByVersion, withContext } from '../model/subject.js';
 import type { Contract } from '../model/types.js';
-import { isArriving, isServed, select } from '../model/version-history.js';
+import { isArriving, isServed, select, type VersionEntry } from '../model/version-history.js';
 import type { Policies, RegistryState } from '../policy/policies.js';
 import { modeAllows } from '../policy/policy.js';
 import type { Reader } from '../model/ports.js';
@@ -53,7 +53,7 @@ export async function resolveConflicts(
   const versions = new Map(pins.versions);
   const followers = new Map<string, Contract>();
   for (const { subject, versions: held, pinned, leadingToOthers } of conflicts) {
-    const entryOf = (version: number | null) =>
+    const entryOf = (version: number | null): VersionEntry | undefined =>
       version === null ? undefined : state.histories.entry({ subject, version });
     const meanings = held.map(
       (version) => (entryOf(version) ?? pins.meanings.get(subject))?.fingerprint,

@@ -120,12 +120,16 @@ export class Survey {
     return [...this.staying(file, names), ...siblings.slice(0, NEIGHBOURS_COMPARED)];
   }
 
-  /** The files that a type of this one has left, or that were retired with it. */
+  /** The files that a type of this one has left, whether they are retired or left behind. */
   formerHomesOf(file: Declarer): PublishedDeclarer[] {
     const own = this.previous.get(file.subject);
+    const version = this.changes.versions.find(({ row }) => row.subject === file.subject);
     const homes = typesOnlyIn(file).flatMap((name) => {
       const known = lookUp(this.publishedByName, file, [name]);
-      const former = known.filter((other) => !declaresNow(other, name));
+      const leftBehind = own?.names.has(name) ? (version?.leavesBehind ?? []) : [];
+      const former = known.filter(
+        (other) => !declaresNow(other, name) || leftBehind.includes(other.subject),
+      );
       // One that is moving now is compared with its old self, which knows better.
       return former.length < known.length && !own?.names.has(name) ? [] : former;
     });
