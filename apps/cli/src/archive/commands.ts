@@ -20,15 +20,20 @@ export function addArchiveCommands(program: Command): void {
   });
   defineCommand(program, {
     usage: 'import',
-    summary: 'copy a Confluent-compatible registry with its ids, or catch up with it',
+    summary: 'copy another registry with its ids, or catch up with it',
     examples: [
       'import --from http://localhost:8081 --dry-run',
       'import --from http://localhost:8081',
+      'import --from-topic _schemas',
     ],
     options: [
-      option('--from <url>', 'the registry to copy').makeOptionMandatory(),
+      option('--from <url>', "a server that speaks Confluent's API"),
       option('--from-user <user:password>', 'its basic credentials').env('CONTRACTS_FROM_USER'),
       option('--from-token <token>', 'its bearer token').env('CONTRACTS_FROM_TOKEN'),
+      option('--from-topic <topic>', "Confluent's _schemas topic, on KAFKA_BOOTSTRAP_SERVERS"),
+      option('--from-dump <file>', 'a dump of that topic, with keys, one record a line'),
+      option('--from-glue <registry>', 'a registry of AWS Glue, or REGISTRY/SCHEMA; ids are new'),
+      option('--subject-suffix <text>', "added to each Glue schema's name, such as -value"),
       option('--dry-run', 'say what would happen, and change nothing'),
     ],
     load: async () => (await import('./import.js')).importRegistry,

@@ -1,5 +1,5 @@
 import { contextOf, nameOf, qualify, splitSubject } from '#libs/registry';
-import type { SourceVersion } from './source-content.js';
+import type { SourceVersion } from './origin.js';
 
 /** The names of the versions that one refers to. A bare subject is in the referrer's context. */
 export function importsOf({ subject, references }: SourceVersion): string[] {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RefusedError, type ContractsClient } from '#libs/client';
 import { nameOf, type ImportOutcome } from '#libs/registry';
 import { importsOf } from './dependency-order.js';
-import type { SourceConfig, SourceVersion } from './source-content.js';
+import type { SourceConfig, SourceVersion } from './origin.js';
 
 export type Judged<Item> = ImportOutcome & { item: Item };
 

@@ -4,12 +4,12 @@ import { EXIT, Failure } from '../client/shell/failures.js';
 import { count, type Output } from '../client/shell/output.js';
 import { withProgress } from '../client/shell/progress.js';
 import type { Context } from '../client/shell/run.js';
+import { chooseOrigin, type OriginOptions } from './choose-origin.js';
 import { inDependencyOrder } from './dependency-order.js';
 import { Destination, type Judged } from './destination.js';
-import { SourceReader, type Remark, type SourceVersion } from './source-content.js';
-import { Source, SOURCE_NOT_REACHED, type SourceOptions } from './source.js';
+import { SOURCE_NOT_REACHED, type Origin, type Remark, type SourceVersion } from './origin.js';
 
-interface Input extends SourceOptions {
+interface Input extends OriginOptions {
   dryRun?: boolean;
 }
 
@@ -21,7 +21,7 @@ interface Report {
   configs: Counts;
   conflicts: Remark[];
   warnings: Remark[];
-  /** Null in a dry run. */
+  /** Null in a dry run, and where the source is no server. */
   ids: { compared: number; different: Remark[] } | null;
   /** Of the pull request that brings the files to the repository. */
   url: string | null;
@@ -33,10 +33,10 @@ const REMARKS_SHOWN = 10;
 
 export async function importRegistry(context: Context, input: Input): Promise<number> {
   const { out } = context;
-  const source = new Source(input);
+  const source = await chooseOrigin(input);
   try {
-    const report = await withProgress(out, `Reading ${source.url}`, (update) =>
-      copy(context, new SourceReader(source), input.dryRun ?? false, update),
+    const report = await withProgress(out, `${source.name}: reading`, (update) =>
+      copy(context, source, input.dryRun ?? false, update),
     );
     out.result(report, () => describe(out, report));
     return report.conflicts.length > 0 || report.ids?.different.length ? EXIT.refused : EXIT.done;
@@ -50,7 +50,7 @@ export async function importRegistry(context: Context, input: Input): Promise<nu
 
 async function copy(
   context: Context,
-  source: SourceReader,
+  source: Origin,
   dryRun: boolean,
   update: Update,
 ): Promise<Report> {
@@ -105,10 +105,11 @@ async function proposeFiles(
 /** Asks the source for each id as a consumer would, and has this registry compare the answer. */
 async function compareIds(
   { client }: Context,
-  source: SourceReader,
+  source: Origin,
   versions: readonly Judged<SourceVersion>[],
   update: Update,
 ): Promise<Report['ids']> {
+  if (source.byIds === undefined) return null;
   const holders = new Map<string, SourceVersion>();
   // One version is enough for an id to resolve, so one that was imported and is live comes last.
   const rank = (v: Judged<SourceVersion>): number => (isConflict(v) ? 0 : v.item.deleted ? 1 : 2);

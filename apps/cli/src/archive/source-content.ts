@@ -1,4 +1,3 @@
-import PQueue from 'p-queue';
 import {
   contextOf,
   contextScope,
@@ -6,45 +5,32 @@ import {
   DEFAULT_SCOPE,
   GLOBAL_SCOPE,
   nameOf,
-  type Reference,
   type VersionKey,
 } from '#libs/registry';
+import { inParallel } from './in-parallel.js';
+import {
+  configsFrom,
+  withoutNulls,
+  type Origin,
+  type Remark,
+  type SourceConfig,
+  type SourceContent,
+  type SourceVersion,
+} from './origin.js';
 import type { Source } from './source.js';
 
-/** As the source gave it. Other members pass through to the server, which judges them. */
-export interface SourceVersion extends VersionKey {
-  id: number;
-  deleted: boolean;
-  references?: Reference[] | null;
-}
-
-export interface SourceConfig {
-  subject: string;
-  compatibility?: unknown;
-}
-
-export interface Remark {
-  name: string;
-  detail: string | null;
-}
-
-export interface SourceContent {
-  /** Each subject's together, lowest first. */
-  versions: SourceVersion[];
-  configs: SourceConfig[];
-}
-
-const REQUESTS_AT_ONCE = 8;
 const DELETED_TOO = { deleted: true };
 /** A server that cuts lists short does so at a round number. */
 const ROUND = { subjects: 1000, versions: 100 };
 
 /** Reads all that a source holds, whichever of Confluent's routes, flags and members it lacks. */
-export class SourceReader {
-  /** What may be missing from the copy. */
+export class SourceReader implements Origin {
+  readonly name: string;
   readonly warnings: Remark[] = [];
 
-  constructor(private readonly source: Source) {}
+  constructor(private readonly source: Source) {
+    this.name = source.url;
+  }
 
   async content(onProgress: (text: string) => void): Promise<SourceContent> {
     const named = await this.namedContexts();
@@ -59,7 +45,7 @@ export class SourceReader {
     return { versions, configs: await this.configs(named, subjects) };
   }
 
-  /** Each of these versions as the source serves it by id. What that leaves out stays as it is. */
+  /** What the source's answer by id leaves out stays as the version has it. */
   byIds(holders: readonly SourceVersion[]): Promise<SourceVersion[]> {
     return inParallel(holders, async (holder) => {
       const { subject, version, id, deleted } = holder;
@@ -169,28 +155,10 @@ export class SourceReader {
   /** None or one. */
   private async configsOf(scope: string): Promise<SourceConfig[]> {
     const path = scope === DEFAULT_SCOPE ? '/config' : `/config/${encodeURIComponent(scope)}`;
-    const { compatibilityLevel, ...others } =
-      (await this.source.find<{ compatibilityLevel?: unknown }>(path)) ?? {};
-    const stated = withoutNulls({ compatibility: compatibilityLevel, ...others });
-    return Object.keys(stated).length === 0 ? [] : [{ ...stated, subject: scope }];
+    return configsFrom(scope, (await this.source.find<object>(path)) ?? {});
   }
 
   private warn(name: string, detail: string): void {
     this.warnings.push({ name, detail });
   }
-}
-
-function withoutNulls(members: object): object {
-  return Object.fromEntries(
-    Object.entries(members).filter(([, value]) => (value ?? null) !== null),
-  );
-}
-
-async function inParallel<Item, Result>(
-  items: readonly Item[],
-  read: (item: Item) => Promise<Result[]>,
-): Promise<Result[]> {
-  const queue = new PQueue({ concurrency: REQUESTS_AT_ONCE });
-  const results = queue.addAll(items.map((item) => () => read(item)));
-  return (await results.finally(() => queue.clear())).flat();
 }

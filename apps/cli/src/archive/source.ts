@@ -1,6 +1,7 @@
 import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure, UsageError } from '../client/shell/failures.js';
+import { SOURCE_NOT_REACHED } from './origin.js';
 
 export interface SourceOptions {
   from: string;
@@ -9,8 +10,6 @@ export interface SourceOptions {
 }
 
 type Query = Record<string, string | number | boolean>;
-
-export const SOURCE_NOT_REACHED = 'source-not-reached';
 
 const ATTEMPTS = 4;
 const TIMEOUT_MS = 30_000;
