@@ -68,7 +68,8 @@ export async function runFaults(options: RunOptions): Promise<Report> {
       name,
       lives.map((life) => life.output()).join(''),
     ]);
-    const figures = { blows: blows.length, ...figuresOf(world, watcher) };
+    const catchUps = logs.flatMap(([, text]) => text.match(/has caught up/g) ?? []).length;
+    const figures = { blows: blows.length, 'catch-ups': catchUps, ...figuresOf(world, watcher) };
     return { violations: [...record.violations], figures, logs: Object.fromEntries(logs) };
   } finally {
     await watcher.stop();
