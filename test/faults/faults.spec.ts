@@ -9,7 +9,7 @@ describeNeeding(KAFKA_REQUIREMENTS, 'two APIs and two readers', () => {
     'keep every invariant through every story and every fault',
     async () => {
       const options = { proposals: EVERY_STORY, seed: 1, patienceMs: 120_000, log() {} };
-      const { violations, figures } = await runFaults(options);
+      const { violations, figures } = await runFaults({ ...options, layout: 'versions' });
       expect(violations).toEqual([]);
       expect(figures.proposals).toBe(EVERY_STORY);
       for (const name of ['merged', 'GitHub faults', 'webhooks lost', 'reads answered']) {

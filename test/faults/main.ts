@@ -5,18 +5,25 @@ import { temporaryFolder } from '../support/folders.js';
 import { INVARIANTS } from './record.js';
 import { runFaults, type Report } from './run.js';
 
-const USAGE = 'Usage: npm run faults -- [--proposals 1..5000] [--seed N] [--patience SECONDS]';
+const USAGE =
+  'Usage: npm run faults -- [--proposals 1..5000] [--seed N] [--layout versions|tree] [--patience SECONDS]';
 const MOST_PROPOSALS = 5000;
 const VIOLATIONS_SHOWN = 10;
 
 function readOptions() {
   try {
     const option = (value: string) => ({ type: 'string', default: value }) as const;
-    const options = { proposals: option('200'), seed: option('1'), patience: option('120') };
-    const { proposals, seed, patience } = parseArgs({ options }).values;
+    const options = {
+      proposals: option('200'),
+      seed: option('1'),
+      patience: option('120'),
+      layout: option('versions'),
+    };
+    const { proposals, seed, patience, layout } = parseArgs({ options }).values;
     const areCounts = [proposals, seed, patience].every((text) => /^[1-9]\d{0,8}$/.test(text));
     if (!areCounts || Number(proposals) > MOST_PROPOSALS) throw new Error('Out of range.');
-    return { proposals: +proposals, seed: +seed, patienceMs: +patience * 1000 };
+    if (layout !== 'versions' && layout !== 'tree') throw new Error('No such layout.');
+    return { proposals: +proposals, seed: +seed, layout, patienceMs: +patience * 1000 } as const;
   } catch {
     console.error(USAGE);
     process.exit(2);

@@ -65,21 +65,22 @@ export class RunRecord {
     this.violate(invariant, `${what} is ${is}, not ${wanted}`);
   }
 
-  /** For every contract that an API or an event gives out as published. No two texts are alike. */
+  /** For every contract that an API or an event gives out as published. */
   sawPublished(contract: { subject: string; version: number; id: number; schema: string }): void {
     const { id, schema } = contract;
     const name = nameOf(contract);
     this.expect('gate', `the published text of ${name}`, schema, this.merged.get(name) ?? null);
     this.expect('unique', `the id of ${name}`, id, this.idOfName.get(name) ?? id);
-    this.expect('unique', `the owner of id ${id}`, name, this.servedIds.get(id) ?? name);
+    const owner = this.servedIds.get(id);
+    if (owner) this.expect('unique', `the text of id ${id}`, schema, this.merged.get(owner));
     this.idOfName.set(name, id);
-    if (!this.servedIds.has(id)) this.servedIds.set(id, name);
+    if (!owner) this.servedIds.set(id, name);
   }
 
-  /** For a read by id, which gives the text in a layout of its own. */
+  /** For a read by id, which gives the text without its comments, in a layout of its own. */
   sawSchemaOfId(id: number, schema: string | undefined): void {
     const merged = this.merged.get(String(this.servedIds.get(id)));
-    const [is, wanted] = [schema, merged].map((text) => text?.replace(/\s/g, ''));
+    const [is, wanted] = [schema, merged].map((text) => text?.replace(/\/\/.*|\s/g, ''));
     this.expect('ids', `the schema of id ${id}`, is, wanted);
   }
 }

@@ -1,21 +1,25 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { blowsTo, startNoise, type Blow } from './blows.js';
 import { Client } from './client.js';
-import { startCluster, stopCluster, type Cluster } from './cluster.js';
+import { startCluster, stopCluster } from './cluster.js';
 import { Dice } from './dice.js';
 import { Disasters } from './disasters.js';
 import * as invariants from './invariants.js';
 import { PullFinder } from './pull-finder.js';
 import { RunRecord } from './record.js';
+import { versionsScenario, type Scenario, type Stage } from './scenario.js';
 import { Silences } from './silences.js';
-import { dealStories } from './stories.js';
 import type { World } from './team.js';
 import { Topics } from './topics.js';
+import { treeScenario } from './tree-scenario.js';
 import { Watcher } from './watcher.js';
+
+const SCENARIOS = { versions: versionsScenario, tree: treeScenario };
 
 export interface RunOptions {
   proposals: number;
   seed: number;
+  layout: keyof typeof SCENARIOS;
   /** How long anyone waits for one thing to happen. */
   patienceMs: number;
   log(line: string): void;
@@ -33,14 +37,16 @@ const MOST_STORIES_AT_ONCE = 40;
 const LONGEST_LULL_MS = 1500;
 
 export async function runFaults(options: RunOptions): Promise<Report> {
-  const { proposals, seed, patienceMs } = options;
-  const cluster = await startCluster(seed, {});
+  const { proposals, seed, layout, patienceMs } = options;
+  const cluster = await startCluster(seed, { CONTRACTS_LAYOUT: layout });
   const { github, apis, readers, kafka } = cluster;
   const record = new RunRecord();
   const client = new Client(apis, record, patienceMs);
   const world = { github, record, client, pulls: new PullFinder(github) };
   const topics = new Topics(kafka.address);
-  const watcher = new Watcher(world, new Dice(seed, 'watcher'));
+  const stage = { world, cluster, topics, seed, proposals };
+  const scenario = SCENARIOS[layout](stage);
+  const watcher = new Watcher(world, scenario.watch, new Dice(seed, 'watcher'));
   try {
     const dice = new Dice(seed, 'blows');
     const silences = new Silences(cluster, new Dice(seed, 'silences'));
@@ -54,13 +60,13 @@ export async function runFaults(options: RunOptions): Promise<Report> {
     ).flat();
     const endNoise = startNoise(github);
     try {
-      await playThrough(dealStories(world, seed, proposals), blows, options);
+      await playThrough(scenario.stories, blows, options);
       await silences.ended();
       endNoise();
       await watcher.stop();
       options.log('checking');
-      await checkOnceSettled(world, cluster, topics);
-      await invariants.checkDrift(world);
+      await checkOnceSettled(scenario, stage);
+      await scenario.finish();
     } catch (error) {
       record.violate('healthy', `the run stopped: ${error} ${(error as Error).cause ?? ''}`);
     }
@@ -103,14 +109,14 @@ async function playThrough(
 }
 
 /** The product may still be catching up, so the checks are repeated until they pass or time is up. */
-async function checkOnceSettled(world: World, cluster: Cluster, topics: Topics): Promise<void> {
+async function checkOnceSettled(
+  scenario: Scenario,
+  { world, cluster, topics }: Stage,
+): Promise<void> {
   const deadline = Date.now() + world.client.patienceMs;
   const check = async (record: RunRecord) => {
-    await invariants.checkProposals({ ...world, record });
-    invariants.checkBranches({ ...world, record });
-    await invariants.checkContracts({ ...world, record }, cluster);
+    await scenario.check(record);
     invariants.checkLedger({ ...world, record });
-    await invariants.checkEvents({ ...world, record }, topics);
     await invariants.checkIds({ ...world, record }, cluster);
     await invariants.checkHealth({ ...world, record }, cluster, topics);
     return record.violations.size === 0;
@@ -128,9 +134,10 @@ function figuresOf({ github, record }: World, { reads }: Watcher): Record<string
     fate,
     record.tickets.filter((ticket) => ticket.fate === fate).length,
   ]);
+  const decided = { proposals: record.tickets.length, ...Object.fromEntries(fates) };
   return {
-    proposals: record.tickets.length,
-    ...Object.fromEntries(fates),
+    ...(record.tickets.length > 0 && decided),
+    'pull requests': github.pulls().length,
     'ids served': record.servedIds.size,
     'decided around a loss': record.decidedAroundLoss.size,
     'GitHub requests': requests.length,

@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Answer } from '../support/http.js';
 import type { Dice } from './dice.js';
-import { nameOf } from './record.js';
 import type { World } from './team.js';
 
-const PAUSE_MS = 15;
-const RECENT_TICKETS = 12;
+/** Gives the body of a 200, and otherwise undefined. */
+export type Read = (path: string) => Promise<Answer['body']>;
 
-/** A platform that keeps reading, above all the contracts that are under review just now. */
+const PAUSE_MS = 15;
+
+/** A platform that keeps reading, by name and by id. */
 export class Watcher {
   readonly reads = { answered: 0, unanswered: 0 };
   private watching = true;
@@ -14,6 +16,7 @@ export class Watcher {
 
   constructor(
     private readonly world: World,
+    private readonly readByName: (read: Read, dice: Dice) => Promise<void>,
     private readonly dice: Dice,
   ) {
     this.ended = this.watch();
@@ -25,36 +28,24 @@ export class Watcher {
   }
 
   private async watch(): Promise<void> {
-    const { tickets } = this.world.record;
     while (this.watching) {
       await sleep(PAUSE_MS);
-      if (tickets.length === 0) continue;
-      const among = this.dice.pick([tickets, tickets.slice(-RECENT_TICKETS)]);
-      const { subject, version } = this.dice.pick(this.dice.pick(among).changes);
-      await this.read(subject, this.dice.pick(['latest', 'versions', `versions/${version}`]));
+      await this.readByName((path) => this.read(path), this.dice);
       if (this.dice.pick([true, false, false, false])) await this.readById();
     }
   }
 
   /** A database that is behind lacks an id for a while, but must never give another schema. */
   private async readById(): Promise<void> {
-    const { client, record } = this.world;
+    const { record } = this.world;
     const id = this.dice.pick([...record.servedIds.keys()]);
-    if (id === undefined) return;
-    const answer = await client.attempt('GET', `/schemas/ids/${id}`);
-    this.reads[answer ? 'answered' : 'unanswered'] += 1;
-    if (answer?.status === 200) record.sawSchemaOfId(id, answer.body.schema);
+    const served = id && (await this.read(`/schemas/ids/${id}`));
+    if (served) record.sawSchemaOfId(id, served.schema);
   }
 
-  private async read(subject: string, route: string): Promise<void> {
-    const { client, record } = this.world;
-    const answer = await client.attempt('GET', `/contracts/${subject}/${route}`);
+  private async read(path: string): Promise<Answer['body']> {
+    const answer = await this.world.client.attempt('GET', path);
     this.reads[answer ? 'answered' : 'unanswered'] += 1;
-    if (answer?.status !== 200) return;
-    if (route !== 'versions') return record.sawPublished(answer.body);
-    for (const version of answer.body) {
-      const name = nameOf({ subject, version });
-      if (!record.merged.has(name)) record.violate('gate', `${name} is listed as published`);
-    }
+    return answer?.status === 200 ? answer.body : undefined;
   }
 }

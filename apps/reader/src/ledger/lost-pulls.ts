@@ -1,13 +1,21 @@
 import { posix } from 'node:path';
 import type { SchemaType } from '#libs/formats';
 import {
+  nameOf,
   parseSubject,
   Refusal,
   type LostChange,
   type LostProposal,
   type VersionKey,
 } from '#libs/registry';
-import { keyOfCommit, versionOfFile, type Pull, type Repository } from '#libs/review';
+import {
+  changesOfCommit,
+  keyOfCommit,
+  versionOfFile,
+  type Pull,
+  type Repository,
+} from '#libs/review';
+import { folderOf } from './history.js';
 
 const TYPES: Record<string, SchemaType> = {
   '.proto': 'PROTOBUF',
@@ -30,8 +38,39 @@ export async function readLostProposal(
   kind: LostProposal['kind'],
 ): Promise<LostProposal> {
   const commit = await ownCommit(repository, head, key);
-  const parent = commit && (await repository.parent(commit));
-  if (!commit || !parent) throw unreadable("The registry's commit is no longer on its branch.");
+  if (commit === null) throw unreadable("The registry's commit is no longer on its branch.");
+  const listed = await listedChanges(repository, commit);
+  const changes = listed.length > 0 ? listed : await changesByFileName(repository, folder, commit);
+  if (changes.length === 0) throw unreadable('It changes no contract file.');
+  return { uuid: key, kind, pull: { number, url, branch }, changes };
+}
+
+async function listedChanges(repository: Repository, commit: string): Promise<LostChange[]> {
+  const changes: LostChange[] = [];
+  const listings = new Map<string, Map<string, string>>();
+  for (const { file, ...change } of await changesOfCommit(repository, commit)) {
+    let content: Uint8Array | undefined;
+    if (change.action === 'add') {
+      const folder = folderOf(file ?? '');
+      const listing = listings.get(folder) ?? (await repository.files(commit, folder));
+      listings.set(folder, listing);
+      const blob = listing.get(file ?? '');
+      if (blob === undefined) throw unreadable(`No file holds the text of ${nameOf(change)}.`);
+      [content] = await repository.blobs([blob]);
+    }
+    changes.push({ ...change, subject: parseSubject(change.subject), content: content ?? null });
+  }
+  return changes;
+}
+
+/** The first release listed no changes in its commits, and knew only the versions layout. */
+async function changesByFileName(
+  repository: Repository,
+  folder: string,
+  commit: string,
+): Promise<LostChange[]> {
+  const parent = await repository.parent(commit);
+  if (parent === null) return [];
   const before = await repository.files(parent, folder);
   const after = await repository.files(commit, folder);
   const changes: LostChange[] = [];
@@ -44,8 +83,7 @@ export async function readLostProposal(
     const [content = null] = blob === undefined ? [] : await repository.blobs([blob]);
     changes.push({ ...version, schemaType, content, action: content ? 'add' : 'delete' });
   }
-  if (changes.length === 0) throw unreadable('It changes no contract file.');
-  return { uuid: key, kind, pull: { number, url, branch }, changes };
+  return changes;
 }
 
 async function ownCommit(

@@ -16,6 +16,7 @@ import {
   TaskQueue,
   type StoredRecovery,
 } from '#libs/storage';
+import { Layouts } from '../layouts.js';
 import { ProposalReconciler } from '../review/proposal-reconciler.js';
 import { REPAIR_BRANCH } from '../tasks/drift-repair.js';
 import { HOST, LOGGER, SETTINGS, STOPPING } from '../tokens.js';
@@ -32,6 +33,7 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
   constructor(
     private readonly database: Database,
     private readonly ledger: Ledger,
+    private readonly layouts: Layouts,
     private readonly reconciler: ProposalReconciler,
     private readonly reviews: Reviews,
     private readonly proposalRecovery: ProposalRecovery,
@@ -117,7 +119,7 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
     }
     const history = recovery.automatic
       ? { checked: 0, discrepancies: [] }
-      : await checkHistory(this.host.repository, this.settings.folder, store.reviewedVersions());
+      : await this.checkHistory(store);
     await tasks.request({ kind: 'drift', id: 0 });
     const report = { ...history, ...found };
     logger.info(report, 'The recovery is complete');
@@ -138,6 +140,15 @@ export class Recovery implements OnApplicationBootstrap, BeforeApplicationShutdo
       if (pull !== null) pulls.push(pull);
     }
     return pulls.sort((a, b) => a.number - b.number);
+  }
+
+  private checkHistory(store: RecoveryStore): ReturnType<typeof checkHistory> {
+    const { host, settings, layouts } = this;
+    const place = { repository: host.repository, folder: settings.folder, tree: layouts.tree };
+    return checkHistory(
+      { ...place, isTreeLayout: layouts.name === 'tree' },
+      store.reviewedVersions(),
+    );
   }
 
   private read(pull: Pull): Promise<LostProposal> {

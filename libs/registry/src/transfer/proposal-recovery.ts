@@ -13,7 +13,9 @@ import type { Pipeline } from '../publish/pipeline.js';
 export interface LostChange extends VersionKey {
   action: Action;
   schemaType: SchemaType;
-  /** The file as it was proposed; null for a deletion. */
+  /** Without one, a new version keeps the path of the one before it. */
+  path?: string;
+  /** The file as it was proposed; null for a deletion or a retirement. */
   content: Uint8Array | null;
 }
 
@@ -61,7 +63,7 @@ export class ProposalRecovery {
   }
 }
 
-function changeOf({ content, ...change }: LostChange, histories: VersionHistories): Change {
+function changeOf({ content, path, ...change }: LostChange, histories: VersionHistories): Change {
   const entry = histories.entry(change);
   const possible = change.action === 'add' ? [undefined, 'deleted'] : ['published'];
   if (entry?.open || !possible.includes(entry?.state)) {

@@ -78,7 +78,7 @@ async function restoreStaged(
   await tx.query(`LOCK ledger, ${STAGED_TABLES.join()}, schema_ids IN EXCLUSIVE MODE`);
   const here = await registryFacts(tx);
   await refuseConflicts(tx, here, archive);
-  await replaceWithStaged(tx, archive);
+  await replaceWithStaged(tx, archive, { isCatchUp: automatic });
 
   const [from, to] = [archive.reviewHost, here.reviewHost];
   const isElsewhere = from !== null && to !== null && from !== to;

@@ -10,8 +10,11 @@ import { THE_ROW, type StoredRecovery } from './ledger.entity.js';
 export interface ReviewedVersion extends VersionKey {
   caseCollisionIndex: number;
   schemaType: SchemaType;
+  path: string;
   text: string;
   commit: string;
+  /** Whether a higher version of its subject was published before it. */
+  isOvertaken: boolean;
 }
 
 export const RECOVERING =
@@ -101,7 +104,11 @@ export class RecoveryStore {
     do {
       const after = page.at(-1) ?? { subject: '', version: 0 };
       page = await this.database.query(
-        `SELECT v.subject, v.version, s.namesake AS "caseCollisionIndex", v.schema_type AS "schemaType", v.text, p.commit
+        `SELECT v.subject, v.version, s.namesake AS "caseCollisionIndex", v.schema_type AS "schemaType",
+           v.path, v.text, p.commit, EXISTS (
+             SELECT FROM versions h
+             WHERE h.subject = v.subject AND h.version > v.version AND h.published_at < v.published_at
+           ) AS "isOvertaken"
          FROM versions v JOIN subjects s ON s.name = v.subject JOIN proposals p ON p.id = v.proposal_id
          WHERE v.schema_id IS NOT NULL AND p.commit IS NOT NULL AND (v.subject, v.version) > ($1, $2)
          ORDER BY v.subject, v.version LIMIT ${VERSIONS_AT_ONCE}`,

@@ -19,18 +19,25 @@ const CLEAR = `
 
 // What is merged or failed needs no look, and every open proposal gets one.
 const RESET_READER = `
-  DELETE FROM reader_notes; DELETE FROM reader_values;
+  DELETE FROM reader_notes; DELETE FROM reader_values WHERE name = 'poll-cursor';
   INSERT INTO reader_notes (proposal_id, state, reviewers)
     SELECT id, state, '[]' FROM proposals WHERE state IN ('merged', 'failed');
   INSERT INTO reader_tasks (kind, id, urgent)
     SELECT 'proposal', id, false FROM proposals WHERE state = 'open' UNION SELECT 'drift', 0, false
     ON CONFLICT (kind, id) DO UPDATE SET due_at = now(), failures = 0`;
 
+// A database that only catches up knows when its layout began, and which merges it has followed.
+const FORGET_REPOSITORY = 'DELETE FROM reader_values; DELETE FROM reader_pulls';
+
 const RESET_LEDGER =
   'DELETE FROM archive_changes; DELETE FROM ledger_files; DELETE FROM ledger_omissions';
 
 /** Makes the registry what the staged archive holds, at the archive's own revision. */
-export async function replaceWithStaged(tx: Transaction, archive: RegistryFacts): Promise<void> {
+export async function replaceWithStaged(
+  tx: Transaction,
+  archive: RegistryFacts,
+  { isCatchUp }: { isCatchUp: boolean },
+): Promise<void> {
   await tx.query("SET LOCAL contracts.restoring = 'on'");
   await tx.query(CLEAR);
   for (const table of ['contexts', 'policies', 'subjects', 'proposals', 'changes'] as const) {
@@ -44,6 +51,7 @@ export async function replaceWithStaged(tx: Transaction, archive: RegistryFacts)
   await copy(tx, 'versions');
   await copy(tx, 'version_references');
   await tx.query(`${RESET_READER}; ${RESET_LEDGER}`);
+  if (!isCatchUp) await tx.query(FORGET_REPOSITORY);
   const { id, revision, reviewHost, idFloor, proposalFloor } = archive;
   await tx.query(
     `UPDATE registry SET id = $1, settled_revision = $2, review_host = coalesce($3, review_host),
