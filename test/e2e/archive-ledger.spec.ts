@@ -121,6 +121,26 @@ describe('the ledger', () => {
     await proposalWith(fresh.api, recovery.report.pulls[3].proposalId, 'state', 'merged');
   });
 
+  it('brings back a lost proposal in the tree layout, where no file name shows its subject', async () => {
+    const tree = { CONTRACTS_LAYOUT: 'tree' };
+    const old = await start(tree);
+    await old.publish('pings', PING, { path: 'net/ping.proto' });
+    await old.publish('pings', ping(1));
+    await old.server.stop();
+    const blind = await start({ ...tree, CONTRACTS_LEDGER: 'false' }, old.database);
+    const lost = await submit(blind.api, 'money', MONEY, { path: 'shop/money.proto' });
+    const number = await pullOf(blind.api, lost);
+    await blind.destroy();
+    github.merge(number);
+
+    const fresh = await start(tree);
+    const { stdout } = await fresh.run('restore', checkOut(github));
+    expect(stdout).not.toContain('warning');
+    expect(stdout).toMatch(/([23]) of \1 reviewed versions match/);
+    const latest = await waitFor(() => ok(fresh.api.get('/contracts/money/latest')), 'the merge');
+    expect(latest).toMatchObject({ version: 1, path: 'shop/money.proto', schema: MONEY });
+  });
+
   it("names a contract that differs from the repository's history", async () => {
     const old = await start();
     await old.publish('pings', PING);
