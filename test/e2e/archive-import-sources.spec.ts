@@ -100,6 +100,7 @@ describe('contracts import', () => {
         [{ keytype: 'CONFIG', subject: null, magic: 0 }, { compatibilityLevel: 'FULL' }],
       ]);
       const report = await run(broker.env, '--from-topic', '_schemas');
+      expect(report.detail).toBeUndefined();
       expect(report).toMatchObject({ status: 0, versions: { added: 4 }, warnings: [] });
 
       const { api } = target;

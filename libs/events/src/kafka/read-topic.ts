@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Kafka, KafkaMessage } from 'kafkajs';
 import type { KafkaSettings } from '#libs/config';
 import { silentLogger } from '#libs/logging';
@@ -7,15 +8,22 @@ import { createKafka, rootCause } from './client.js';
 export type TopicRecord = Pick<KafkaMessage, 'offset' | 'key' | 'value'>;
 
 const STALL_MS = 60_000;
+const ATTEMPTS = 5;
+const RETRY_MS = 1000;
 
 /** Every record that a topic holds now, each partition's in order. It commits no offsets. */
 export async function readTopic(settings: KafkaSettings, topic: string): Promise<TopicRecord[]> {
   const kafka = createKafka(settings, silentLogger);
-  try {
-    const groupId = `${settings.groupId}-import-${randomUUID()}`;
-    return await readUpTo(kafka, groupId, topic, await endsOf(kafka, topic));
-  } catch (error) {
-    throw rootCause(error);
+  for (let attempt = 1; ; attempt += 1) {
+    try {
+      const groupId = `${settings.groupId}-import-${randomUUID()}`;
+      return await readUpTo(kafka, groupId, topic, await endsOf(kafka, topic));
+    } catch (error) {
+      // Such as a broker that has yet to choose a coordinator for the group.
+      const cause = rootCause(error);
+      if (attempt === ATTEMPTS || !cause.name.startsWith('KafkaJS')) throw cause;
+      await sleep(RETRY_MS);
+    }
   }
 }
 
