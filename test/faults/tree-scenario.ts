@@ -71,6 +71,14 @@ export function treeScenario({ world, seed, proposals }: Stage): Scenario {
       }
     },
     async finish() {
+      const branches = github.branches();
+      for (const { number, branch, isFromFork, comments } of github.pulls()) {
+        const [isKept, isPersons] = [branches.includes(branch), branch.startsWith('team')];
+        if (isPersons && !isFromFork)
+          record.expect('applied', `that ${branch} is kept`, isKept, true);
+        const summaries = comments.filter((text) => text.startsWith('## ')).length;
+        if (summaries > 1) record.violate('onePull', `PR ${number} has ${summaries} summaries`);
+      }
       record.expect('noDrift', 'what protoc says of a clone', compilerErrors(github.files()), '');
     },
   };

@@ -1,7 +1,7 @@
 import type { ArchiveRecord } from '#libs/archive';
 import type { Logger } from '#libs/logging';
 import { Refusal } from '#libs/registry';
-import type { Repository } from '#libs/review';
+import { HostError, type Repository } from '#libs/review';
 import { PostgresArchive, type Database, type LedgerTurn } from '#libs/storage';
 import { catchUp } from './catch-up.js';
 import { compareLedger, type LedgerTip } from './comparison.js';
@@ -10,6 +10,8 @@ import { LedgerWriter } from './writing.js';
 /** Whether the branch may be written, is left alone while the registry works, or stops writes. */
 export type Standing = 'writable' | 'unused' | 'fenced';
 
+const NO_SUCH_ROUTE = [404, 405, 501];
+const BACK_UP = 'Take backups, and set CONTRACTS_LEDGER=false.';
 const AFRESH = 'To start afresh instead, set CONTRACTS_LEDGER_BRANCH to a new name.';
 
 /** The ledger's branch, and what this reader last found on it. */
@@ -63,8 +65,20 @@ export class LedgerBranch {
   /** Follows `prepare`, in the same turn. */
   async write(turn: LedgerTurn, ahead?: readonly ArchiveRecord[]): Promise<void> {
     this.isAdrift = true;
-    await new LedgerWriter(turn, this.repository, this.name, this.tip, this.logger).write(ahead);
-    this.isAdrift = false;
+    try {
+      await new LedgerWriter(turn, this.repository, this.name, this.tip, this.logger).write(ahead);
+      this.isAdrift = false;
+    } catch (error) {
+      // Contracts are still published on a GitHub-like server that could never keep a ledger.
+      const isFirst = this.tip === null && turn.state.totals === null;
+      const status = error instanceof HostError ? error.facts.status : undefined;
+      if (!isFirst || !NO_SUCH_ROUTE.includes(status ?? 0)) throw error;
+      await turn.lift({ kept: false });
+      this.note(
+        'unused',
+        `This server lacks the Git data routes, so no ledger is kept. ${BACK_UP}`,
+      );
+    }
   }
 
   private async fenceBehind(turn: LedgerTurn, tip: LedgerTip, isSigned: boolean): Promise<void> {
