@@ -19,8 +19,11 @@ export async function readTopic(settings: KafkaSettings, topic: string): Promise
       const groupId = `${settings.groupId}-import-${randomUUID()}`;
       return await readUpTo(kafka, groupId, topic, await endsOf(kafka, topic));
     } catch (error) {
-      // Such as a broker that has yet to choose a coordinator for the group.
       const cause = rootCause(error);
+      if (cause.type === 'UNKNOWN_TOPIC_OR_PARTITION') {
+        throw new Error('There is no such topic', { cause: error });
+      }
+      // A broker may have yet to choose a coordinator for the group.
       if (attempt === ATTEMPTS || !cause.name.startsWith('KafkaJS')) throw cause;
       await sleep(RETRY_MS);
     }
@@ -32,10 +35,6 @@ async function endsOf(kafka: Kafka, topic: string): Promise<Map<number, number>>
   const admin = kafka.admin();
   try {
     await admin.connect();
-    // Asking for its offsets would create a topic that is not there.
-    if (!(await admin.listTopics()).includes(topic)) {
-      throw new Error('There is no such topic, or these credentials may not see it');
-    }
     const filled = (await admin.fetchTopicOffsets(topic)).filter(({ low, high }) => low !== high);
     return new Map(filled.map(({ partition, high }) => [partition, Number(high)]));
   } finally {
