@@ -36,6 +36,9 @@ export interface Ticket {
 export const nameOf = ({ subject, version }: Omit<Change, 'action'>) => `${subject}_${version}`;
 export const fileOf = (change: Omit<Change, 'action'>) => `contracts/${nameOf(change)}.proto`;
 
+/** Texts that differ only in comments or layout are one schema, and share an id. */
+const withoutLayout = (text?: string) => text?.replace(/\/\/.*|\s/g, '');
+
 /** What the users of a run did and saw. It takes nothing from the product's database. */
 export class RunRecord {
   readonly tickets: Ticket[] = [];
@@ -72,7 +75,8 @@ export class RunRecord {
     this.expect('gate', `the published text of ${name}`, schema, this.merged.get(name) ?? null);
     this.expect('unique', `the id of ${name}`, id, this.idOfName.get(name) ?? id);
     const owner = this.servedIds.get(id);
-    if (owner) this.expect('unique', `the text of id ${id}`, schema, this.merged.get(owner));
+    const [is, was] = [schema, this.merged.get(owner ?? name)].map(withoutLayout);
+    if (owner) this.expect('unique', `the schema of id ${id}`, is, was);
     this.idOfName.set(name, id);
     if (!owner) this.servedIds.set(id, name);
   }
@@ -80,7 +84,7 @@ export class RunRecord {
   /** For a read by id, which gives the text without its comments, in a layout of its own. */
   sawSchemaOfId(id: number, schema: string | undefined): void {
     const merged = this.merged.get(String(this.servedIds.get(id)));
-    const [is, wanted] = [schema, merged].map((text) => text?.replace(/\/\/.*|\s/g, ''));
+    const [is, wanted] = [schema, merged].map(withoutLayout);
     this.expect('ids', `the schema of id ${id}`, is, wanted);
   }
 }
