@@ -18,6 +18,7 @@ const POLICIES = Array.from(
 /** Cached reads under Cedar policies that all bear on the caller, beside a server with none. */
 export async function run(): Promise<void> {
   const file = path.join(newFolder(), 'access.cedar');
+  fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, POLICIES.join('\n'));
   const settings: Record<string, string>[] = [{ CONTRACTS_CEDAR_POLICIES: file }, {}];
   const servers = await Promise.all(

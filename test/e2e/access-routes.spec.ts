@@ -1,10 +1,12 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ARCHIVE_MEDIA_TYPE } from '#libs/archive';
 import { ADMIN_TOKEN, bearer, withKey } from '../support/access/callers.js';
 import { ROOT } from '../support/folders.js';
 import { http, type Answer, type Http } from '../support/http.js';
+import { newFolder } from '../support/installation.js';
 import { createTestDatabase } from '../support/postgres.js';
 import { startProduct, type Product } from '../support/product.js';
 import { proto } from '../support/protos.js';
@@ -39,9 +41,27 @@ const BODIES: [RegExp, unknown, object?][] = [
   [/^\/archive\/restore$/, '\n', { 'content-type': ARCHIVE_MEDIA_TYPE }],
 ];
 
+/** Says in policies what the grants say in the other run. The admin token is exempt from the first. */
+function cedarFile(): string {
+  const caller = (name: string) => `principal == Contracts::Caller::"${name}"`;
+  const permits = Object.entries(MAY).map(([role, [, ...permissions]]) => {
+    const actions = permissions.map((permission) => `Contracts::Action::"${permission}"`);
+    return `permit (${caller(role)}, action in [${actions}], resource);`;
+  });
+  const policies = [
+    `forbid (principal, action, resource) when { principal.id == "admin-token" };`,
+    `@id("no-staff") forbid (${caller('outsider')}, action, resource) when { resource.name like "sta*" };`,
+    ...permits,
+  ];
+  const file = `${newFolder()}.cedar`;
+  fs.writeFileSync(file, policies.join('\n'));
+  return file;
+}
+
 let product: Product;
 let routes: Route[];
 let admin: Http;
+let outsider: Http;
 let keyId: string;
 const table = new Map<string, string[]>();
 
@@ -69,23 +89,26 @@ const where = (answers: [Route, Answer][], isWrong: (route: Route, answer: Answe
     .filter(([route, answer]) => isWrong(route, answer))
     .map(([{ method, url }, { status, text }]) => `${method} ${url}: ${status} ${text}`);
 
-beforeAll(async () => {
-  product = await startProduct('serve', {
-    ...(await createTestDatabase()).env,
-    CONTRACTS_ADMIN_TOKEN: ADMIN_TOKEN,
-    CONTRACTS_FAILED_SIGN_INS_PER_MINUTE: '0',
-    NODE_OPTIONS: `--import=${SPY.href}`,
+describe.each(['', ' under Cedar policies'])("the server's routes%s", (mode) => {
+  const isCedar = mode !== '';
+  beforeAll(async () => {
+    product = await startProduct('serve', {
+      ...(await createTestDatabase()).env,
+      CONTRACTS_ADMIN_TOKEN: ADMIN_TOKEN,
+      CONTRACTS_FAILED_SIGN_INS_PER_MINUTE: '0',
+      ...(isCedar && { CONTRACTS_CEDAR_POLICIES: cedarFile() }),
+      NODE_OPTIONS: `--import=${SPY.href}`,
+    });
+    table.clear();
+    routes = JSON.parse(/^ROUTES (.*)$/m.exec(product.output())?.[1] ?? '');
+    admin = http(product.url, bearer(ADMIN_TOKEN));
+    const owner = await withKey(admin, { name: 'owner', role: 'writer' });
+    keyId = owner.id;
+    await owner.post('/contracts', submission);
+    expect((await admin.post('/proposals/1/approve')).body.state).toBe('merged');
   });
-  routes = JSON.parse(/^ROUTES (.*)$/m.exec(product.output())?.[1] ?? '');
-  admin = http(product.url, bearer(ADMIN_TOKEN));
-  const owner = await withKey(admin, { name: 'owner', role: 'writer' });
-  keyId = owner.id;
-  await owner.post('/contracts', submission);
-  expect((await admin.post('/proposals/1/approve')).body.state).toBe('merged');
-});
-afterAll(() => product.stop());
+  afterAll(() => product.stop());
 
-describe("the server's routes", () => {
   it('each declare a permission, and one that does not is refused even to an admin', async () => {
     const undeclared = routes.filter(({ permission }) => permission === undefined);
     expect(undeclared.map(({ url }) => url)).toEqual(['/undeclared', '/undeclared']);
@@ -104,7 +127,11 @@ describe("the server's routes", () => {
   });
 
   it('let an admin of other subjects neither see nor change a subject', async () => {
-    const outsider = await withKey(admin, { name: 'outsider', role: 'admin', subjects: 'other.*' });
+    outsider = await withKey(admin, {
+      name: 'outsider',
+      role: 'admin',
+      ...(!isCedar && { subjects: 'other.*' }),
+    });
     const { text: trail } = await admin.get('/audit');
     const answers = await walk(outsider, 'existing');
     const tells = ({ url }: Route, { status, text }: Answer) =>
@@ -114,11 +141,33 @@ describe("the server's routes", () => {
   });
 
   it.each(Object.keys(MAY))('let the %s through to what the role permits', async (role) => {
-    const answers = await walk(await withKey(admin, { name: role, role }), 'absent');
+    const grant = isCedar ? { role: 'reader', subjects: 'other' } : { role };
+    const answers = await walk(await withKey(admin, { name: role, ...grant }), 'absent');
     const isWrong = ({ permission = '' }: Route, { status }: Answer) =>
       MAY[role].includes(permission) ? [401, 403, 500].includes(status) : status !== 403;
     expect(where(answers, isWrong)).toEqual([]);
   });
+
+  if (isCedar) {
+    it('name the policy that forbids a subject, by its name, its id and a reference', async () => {
+      const references = [{ name: 'staff.proto', subject: 'staff', version: 1 }];
+      const importer = {
+        subject: 'mine',
+        schema: 'syntax = "proto3"; import "staff.proto";',
+        references,
+      };
+      const answers = [
+        await outsider.get('/contracts/staff/latest'),
+        await outsider.get('/schemas/ids/1'),
+        await outsider.post('/proposals', { contracts: [{ subject: 'mine', schema }, submission] }),
+        await outsider.post('/contracts', importer),
+      ];
+
+      for (const { status, text } of answers)
+        expect([status, text]).toEqual([403, expect.stringContaining('no-staff')]);
+    });
+    return;
+  }
 
   // A dot is an answer that is no refusal of access. After a wanted change, run jest with -u.
   it('answer no credentials, a wrong key, an outsider, and each role as listed', () => {

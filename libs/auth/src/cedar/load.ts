@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { DetailedError } from '@cedar-policy/cedar-wasm/nodejs';
+import type { DetailedError, PolicyJson } from '@cedar-policy/cedar-wasm/nodejs';
 import { SettingError } from '#libs/config';
 import { type Cedar, CedarPolicies, type StoredPolicy } from './policies.js';
 import { CEDAR_SCHEMA } from './schema.js';
 
+const BILLION = 1_000_000_000n;
 const SETTING = 'CONTRACTS_CEDAR_POLICIES';
 
 /** Reads and validates a file, or the `.cedar` files in and below a folder. @throws SettingError */
@@ -60,11 +61,27 @@ function policiesIn(cedar: Cedar, file: PolicyFile): StoredPolicy[] {
   return parts.policies.map((text) => {
     const converted = cedar.policyToJson(text);
     if (converted.type === 'failure') throw new Error(converted.errors[0]?.message);
-    const { json } = converted;
+    const json = withExactNumbers(converted.json, text);
     const place = `${file.name}:${lineAt(file.text, startOf(text, file.text))}`;
     const id = json.annotations?.id;
     return { text, json, label: id ? `"${id}" (${place})` : `at ${place}` };
   });
+}
+
+/** The JSON form rounds a number beyond 2^53, so each is taken from the text and written as a sum. */
+function withExactNumbers(json: PolicyJson, text: string): PolicyJson {
+  const written = Array.from(text.matchAll(/\d{16,}/g), ([digits]) => BigInt(digits));
+  const exact = JSON.stringify(json).replace(
+    /\{"Value":(-?)(\d{16,})\}/g,
+    (whole, sign, digits) => {
+      const number = written.find((each) => Number(each) === Number(digits));
+      if (number === undefined) return whole;
+      const value = (part: bigint): string => `{"Value":${sign}${part}}`;
+      const high = `{"*":{"left":${value(number / BILLION)},"right":{"Value":${BILLION}}}}`;
+      return `{"+":{"left":${high},"right":${value(number % BILLION)}}}`;
+    },
+  );
+  return JSON.parse(exact) as PolicyJson;
 }
 
 /** The same words may also stand in a comment, as when an old policy was commented out. */
@@ -82,7 +99,7 @@ function describe({ name, text }: PolicyFile, error: DetailedError): string {
   const message = [error.message, error.sourceLocations?.[0]?.label, error.help]
     .filter(Boolean)
     .join(': ');
-  return `${name}:${lineAt(text, before.length)}: ${message.replace(/for policy `\w+`, /g, '')}.`;
+  return `${name}:${lineAt(text, before.length)}: ${message.replace(/for policy `\w+`, |failed to parse policies from string: /g, '')}.`;
 }
 
 function lineAt(text: string, offset: number): number {

@@ -29,9 +29,11 @@ export async function retire(
   return report(context, await context.client.submitAll([], options), wait);
 }
 
-export async function undelete(context: Context, input: Versioned & Proposing): Promise<number> {
+export async function undelete(context: Context, input: Addressed & Proposing): Promise<number> {
   const { subject, version, description, breakingReason, wait } = input;
-  const result = await context.client.undelete(subject, version, { description, breakingReason });
+  const result = await (version === undefined
+    ? context.client.undeleteSubject(subject, { description, breakingReason })
+    : context.client.undelete(subject, version, { description, breakingReason }));
   return report(context, result, wait);
 }
 

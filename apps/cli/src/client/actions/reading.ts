@@ -1,4 +1,4 @@
-import type { Contract, ContractSummary, HistoryEntry } from '#libs/client';
+import { RefusedError, type Contract, type ContractSummary, type HistoryEntry } from '#libs/client';
 import { UsageError } from '../shell/failures.js';
 import { printFindings } from '../shell/findings.js';
 import { count, linesOf, type Output, type Style } from '../shell/output.js';
@@ -12,10 +12,38 @@ export interface Addressed {
 
 const DIFF_STYLES: Record<string, Style> = { '+': 'green', '-': 'red', '@': 'cyan' };
 
-export async function get(
-  { client, out }: Context,
-  input: Addressed & { preview?: boolean; descriptor?: boolean },
-): Promise<void> {
+interface GetInput extends Partial<Addressed> {
+  id?: number;
+  context?: string;
+  preview?: boolean;
+  descriptor?: boolean;
+}
+
+export async function get(context: Context, input: GetInput): Promise<void> {
+  const { subject, id } = input;
+  if (subject !== undefined && id === undefined) {
+    return getVersion(context, { ...input, subject: inContext(subject, input.context) });
+  }
+  if (subject !== undefined || id === undefined) {
+    throw new UsageError('Name a subject, or give an id with --id; not both.');
+  }
+  const { client, out } = context;
+  const found = await client.getById(id, { context: input.context && contextName(input.context) });
+  out.note(
+    `Id ${id} is ${found.versions.map((key) => `${key.subject} version ${key.version}`).join(', ')}.`,
+  );
+  for (const { subject, version } of found.versions) {
+    try {
+      return await getVersion(context, { ...input, subject, version: `${version}`, preview: true });
+    } catch (error) {
+      if (!(error instanceof RefusedError) || input.descriptor) throw error;
+    }
+  }
+  // A disabled version gives its text only by its id, as Kafka clients get it.
+  out.result(found, () => out.file(found.schema));
+}
+
+async function getVersion({ client, out }: Context, input: GetInput & Addressed): Promise<void> {
   const { subject, version, preview } = input;
   if (input.descriptor) {
     if (process.stdout.isTTY)

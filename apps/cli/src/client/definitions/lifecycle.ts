@@ -45,9 +45,9 @@ export const LIFECYCLE: CommandDefinition[] = [
     load: async () => (await import('../actions/lifecycle.js')).remove,
   },
   {
-    usage: 'undelete <subject> <version>',
-    summary: 'propose a deleted version again, under its old number and id',
-    examples: ['undelete getUser 1'],
+    usage: 'undelete <subject> [version]',
+    summary: 'propose a deleted version, or all of a subject, again under the old ids',
+    examples: ['undelete getUser 1', 'undelete getUser'],
     options: [options.description(), options.breakingReason(), options.wait()],
     load: async () => (await import('../actions/lifecycle.js')).undelete,
   },

@@ -1,12 +1,21 @@
-import { option, type CommandDefinition } from '../shell/define.js';
+import { option, wholeNumber, type CommandDefinition } from '../shell/define.js';
 import * as options from './options.js';
 
 export const READING: CommandDefinition[] = [
   {
-    usage: 'get <subject> [version]',
+    usage: 'get [subject] [version]',
     summary: 'print a published contract: the latest, or version 3, 1.2.0 or 1.x',
-    examples: ['get getUser > user.proto', 'get getUser 1.x --json', 'get getUser 3 --preview'],
+    examples: [
+      'get getUser > user.proto',
+      'get getUser 1.x --json',
+      'get getUser 3 --preview',
+      'get --id 7',
+    ],
     options: [
+      option('--id <number>', 'in place of a subject: the id that a record carries').argParser(
+        wholeNumber,
+      ),
+      options.context(),
       option('--preview', 'give a version that is not published, too'),
       option('--descriptor', 'print a binary FileDescriptorSet, with the imports').conflicts(
         'json',
