@@ -22,6 +22,8 @@ const PAUSE_POINTS = `
 const AT_THE_GATE = "SELECT FROM pg_stat_activity WHERE wait_event = 'PgSleep'";
 const LOCKS_OF_THE_HEALTHY = `SELECT FROM pg_locks JOIN pg_stat_activity USING (pid)
   WHERE usename <> 'frozen' AND pid <> pg_backend_pid()`;
+const OTHER_TASKS = `SELECT FROM reader_tasks
+  WHERE kind = 'proposal' OR kind = 'drift' AND due_at <= now()`;
 /** The server frees a frozen replica's locks after 12 s. The rest is for a slow machine. */
 const PATIENCE_MS = 40_000;
 
@@ -48,6 +50,9 @@ describe('a replica that freezes in a publication, and while it polls', () => {
     );
     pull = Number(url.split('/').at(-1));
 
+    // Only a poll can then notice a merge.
+    await waitFor(async () => (await sql.query(OTHER_TASKS)).rowCount === 0, 'other tasks to end');
+
     await sql.query(PAUSE_POINTS);
     // Whoever polled last is the first to poll again, so the other needs a chance.
     await waitFor(async () => {
@@ -62,7 +67,6 @@ describe('a replica that freezes in a publication, and while it polls', () => {
     await waitFor(async () => (await sql.query(AT_THE_GATE)).rowCount === 2, 'its publication');
     frozen.freeze();
     await sql.query('INSERT INTO gate DEFAULT VALUES');
-    github.merge(pull);
     blocked = Array.from({ length: 12 }, (_, index) =>
       api.submit(`:.same:s${index}`, avro([`f${index}`])).finally(() => (answered += 1)),
     );
@@ -97,12 +101,10 @@ describe('a replica that freezes in a publication, and while it polls', () => {
   );
 
   it('loses the poll, so that the healthy reader publishes a merge', async () => {
-    const latest = await waitFor(
-      async () => (await api.get('/contracts/reviewed/latest')).body.version,
-      'the publication',
-      PATIENCE_MS,
-    );
-    expect(latest).toBe(1);
+    github.merge(pull);
+    const latest = () => api.get('/contracts/reviewed/latest');
+    await waitFor(async () => (await latest()).status === 200, 'the publication', PATIENCE_MS);
+    expect((await latest()).body).toMatchObject({ version: 1, state: 'published' });
   });
 
   it('changes nothing when it wakes, answers 503, and then works again', async () => {

@@ -31,9 +31,8 @@ export async function runDoctor({ json = false }: { json?: boolean }): Promise<v
       diagnoseStoreAndReview(settings),
       diagnoseEvents(settings),
       diagnoseAccess(settings),
-      diagnoseProxies(proxies, settings),
     ]);
-    const diagnoses = parts.flat();
+    const diagnoses = [...parts.flat(), ...diagnoseProxies(proxies, settings)];
     console.log(json ? JSON.stringify(diagnoses, null, 2) : render(diagnoses));
     process.exitCode = diagnoses.some(({ status }) => status === 'failed') ? 1 : 0;
   } catch (error) {
