@@ -60,7 +60,8 @@ export function treeScenario({ world, seed, proposals }: Stage): Scenario {
       if (served) sawPublished(team, served);
     },
     async check(trial) {
-      const { 'README.md': _readme, ...base } = github.files();
+      const base = github.files();
+      delete base['README.md'];
       const expected = inRepository(Object.assign({}, ...teams.map(({ files }) => files)));
       trial.expect('noDrift', 'the base branch', base, expected);
       trial.expect('noDrift', 'the drift', await client.get('/drift'), []);
