@@ -110,9 +110,13 @@ function decisionOn({ policies }: Caller, permission: Permission, subject: strin
   return denial ?? (shareOf(permitted, context) === 'all' ? 'permit' : 'leave to grants');
 }
 
-export function canSomewhere(caller: Caller, permission: Permission): boolean {
-  if (caller.policies !== undefined) return !isNothing(reachOf(caller, permission));
-  return caller.grants.some(({ role }) => PERMISSIONS[role].includes(permission));
+/** It runs on every request, so it builds no reach. */
+export function canSomewhere({ grants, policies }: Caller, permission: Permission): boolean {
+  const isGranted = grants.some(({ role }) => PERMISSIONS[role].includes(permission));
+  if (policies === undefined) return isGranted;
+  const { permitted, denied } = policies.rangeOf(permission);
+  const isDenied = denied.some((denial) => denial[1] === 'everything');
+  return !isDenied && (isGranted || !isNothing(permitted));
 }
 
 export function authorize(caller: Caller, permission: Permission, subject: string): void {
