@@ -164,6 +164,19 @@ describe('an import that has moved on', () => {
     ]);
   });
 
+  it('brings along a file that pins the version from before a type moved', async () => {
+    const tree = await treeWith({ ...money(), ...TAX });
+    const split = { 'money.proto': 'import public "cash.proto";' };
+    await tree.publish({ ...split, 'cash.proto': money()['money.proto'] }, REASON);
+    const text = bill()['bill.proto'].replace('money.proto', 'cash.proto');
+    const twice = await refusal(tree.push({ 'bill.proto': `${text} message Tax {}` }));
+    expect(twice.errors).toMatchObject([{ message: expect.stringContaining('"shop.Tax"') }]);
+    await tree.publish({ 'bill.proto': text });
+    const served = await tree.served('bill.proto');
+    expect(served).toEqual(['bill.proto@1', 'cash.proto@1', 'money.proto@2', 'tax.proto@2']);
+    expect((await tree.push({ 'bill.proto': text })).changes).toEqual([]);
+  });
+
   it('follows through a chain of files', async () => {
     const link = (name, to) => `import "${to}.proto"; message ${name} {}`;
     const top = (more) => ({ 'top.proto': `import "money.proto"; ${link('Top', 'b')} ${more}` });

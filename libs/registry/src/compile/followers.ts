@@ -7,6 +7,8 @@ import { isArriving, isServed, select, type VersionEntry } from '../model/versio
 import type { Policies, RegistryState } from '../policy/policies.js';
 import { modeAllows } from '../policy/policy.js';
 import type { Reader } from '../model/ports.js';
+import type { Compiled } from './compiler.js';
+import { VERSION_CONFLICT } from './import-closure.js';
 import type { Link } from './import-resolution.js';
 import type { Pins } from './pins.js';
 import { isPinned, type Plan, type PlannedFile } from './plan.js';
@@ -15,7 +17,7 @@ import type { SubmissionInput } from './submission.js';
 /** A stored version or, with a null version, a changed file of the batch. */
 type Node = Pick<Link, 'subject' | 'version'>;
 
-/** One file of which another would hold several versions. */
+/** One file of which another would hold several versions, or one that a type may have left. */
 interface Conflict {
   subject: string;
   versions: Node['version'][];
@@ -31,7 +33,27 @@ export interface Resolution {
   followers: SubmissionInput[];
 }
 
+/** As protoc says it of two imports, and of an import and the file itself. */
+const NAME_TWICE = /conflicts with the existing symbol|is already defined in file/;
+
 const keyOf = ({ subject, version }: Node): string => `${version} ${subject}`;
+
+/** A file that does not compile, perhaps only because its imports pin old versions. */
+export interface Conflicted {
+  file: PlannedFile;
+  /** It holds a name twice, as it does with both a type's new file and its old one's old version. */
+  hasNameTwice: boolean;
+}
+
+export function conflictedIn({ files }: Plan, faults: Compiled['faults']): Conflicted[] {
+  return files.flatMap((file) => {
+    // A Kafka client states every version, and can be given no other.
+    const found = file.submission.fromClient ? [] : (faults.get(file.submission.subject) ?? []);
+    const hasNameTwice = found.some(({ message }) => NAME_TWICE.test(message));
+    const hasTwoVersions = found.some(({ rule }) => rule === VERSION_CONFLICT);
+    return hasNameTwice || hasTwoVersions ? { file, hasNameTwice } : [];
+  });
+}
 
 /**
  * Finds a way for `files` to hold one version of each import, or gives undefined. Versions that
@@ -40,7 +62,7 @@ const keyOf = ({ subject, version }: Node): string => `${version} ${subject}`;
 export async function resolveConflicts(
   { reader, policies, caller }: { reader: Reader; policies: Policies; caller: Caller },
   plan: Plan,
-  files: readonly PlannedFile[],
+  files: readonly Conflicted[],
   pins: Pins,
 ): Promise<Resolution | undefined> {
   const conflicts = await conflictsIn(reader, plan, files);
@@ -55,17 +77,18 @@ export async function resolveConflicts(
   for (const { subject, versions: held, pinned, leadingToOthers } of conflicts) {
     const entryOf = (version: number | null): VersionEntry | undefined =>
       version === null ? undefined : state.histories.entry({ subject, version });
-    const meanings = held.map(
-      (version) => (entryOf(version) ?? pins.meanings.get(subject))?.fingerprint,
-    );
+    const meaningOf = (version: number | null): string | undefined =>
+      (entryOf(version) ?? pins.meanings.get(subject))?.fingerprint;
     const isChanged = sent.has(subject) && sent.get(subject)?.existing === undefined;
     const newest = isChanged ? null : select(state.histories.of(subject), LATEST)?.version;
+    const isSame = new Set([...held, newest ?? null].map(meaningOf)).size === 1;
+    if (held.length === 1 && isSame) continue;
     const stale = leadingToOthers(newest ?? null);
     const canFollow = stale.every((other) => sent.has(other) || possible.has(other));
-    const older = pinned.length === 1 ? entryOf(pinned[0] ?? null) : undefined;
+    const older = held.length > 1 && pinned.length === 1 ? entryOf(pinned[0] ?? null) : undefined;
 
     if (older && isServed(older) && !pins.versions.has(subject)) {
-      if (new Set(meanings).size === 1 || !canFollow) {
+      if (new Set(held.map(meaningOf)).size === 1 || !canFollow) {
         if (!versions.has(subject)) versions.set(subject, older.version);
         continue;
       }
@@ -84,7 +107,7 @@ export async function resolveConflicts(
 async function conflictsIn(
   reader: Reader,
   plan: Plan,
-  files: readonly PlannedFile[],
+  files: readonly Conflicted[],
 ): Promise<Conflict[]> {
   const changed = plan.files.filter(({ existing }) => existing === undefined);
   const sourceOf = indexByVersion(
@@ -94,7 +117,7 @@ async function conflictsIn(
   const importsOf = ({ subject, version }: Node): readonly Node[] =>
     (version === null ? linksOf.get(subject) : sourceOf({ subject, version })?.references) ?? [];
 
-  return files.flatMap(({ submission, links }) => {
+  return files.flatMap(({ file: { submission, links }, hasNameTwice }) => {
     const nodes = new Map<string, Node>(links.map((link) => [keyOf(link), link]));
     const edges: { from: Node; to: Node }[] = [];
     for (const from of nodes.values()) {
@@ -104,8 +127,10 @@ async function conflictsIn(
       }
     }
     const importersOf = groupBy(edges, ({ to }) => keyOf(to));
+    const isSuspect = (held: Node[]): boolean =>
+      held.length > 1 || (hasNameTwice && held.some((node) => importersOf.has(keyOf(node))));
     return [...groupBy([...nodes.values()], ({ subject }) => subject)]
-      .filter(([subject, held]) => held.length > 1 && subject !== submission.subject)
+      .filter(([subject, held]) => isSuspect(held) && subject !== submission.subject)
       .map(([subject, held]) => ({
         subject,
         versions: held.map(({ version }) => version),

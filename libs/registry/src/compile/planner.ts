@@ -4,8 +4,7 @@ import { LIMITS } from '../model/limits.js';
 import type { Reader } from '../model/ports.js';
 import type { Policies } from '../policy/policies.js';
 import type { Compiled, Compiler } from './compiler.js';
-import { resolveConflicts } from './followers.js';
-import { VERSION_CONFLICT } from './import-closure.js';
+import { conflictedIn, resolveConflicts } from './followers.js';
 import { NO_PINS, type Pins } from './pins.js';
 import { planSubmission, type Plan, type PlanOptions } from './plan.js';
 import { readSubmissions, type Submission } from './submission.js';
@@ -48,12 +47,7 @@ export class Planner {
         continue;
       }
       const compiled = edited ? await compiler.compile(reader, plan) : first;
-      // A Kafka client states every version, and can be given no other.
-      const conflicted = plan.files.filter(
-        ({ submission: { subject, fromClient } }) =>
-          !fromClient &&
-          compiled.faults.get(subject)?.some(({ rule }) => rule === VERSION_CONFLICT),
-      );
+      const conflicted = conflictedIn(plan, compiled.faults);
       const resolution =
         conflicted.length > 0 && submissions.length <= LIMITS.proposalFiles
           ? await resolveConflicts({ reader, policies, caller }, plan, conflicted, pins)
