@@ -74,6 +74,11 @@ describe('a change after which an importer does not compile', () => {
     expect(rulesOf(await tree.push(NO_SOIL))).toContain('IMPORTER_BROKEN');
     await core.setPolicy(`:${tree.context}:`, { review: null, enforce: null });
     expect(rulesOf(await tree.push({ 'kinds.proto': `${CROP} message More {}` }))).toEqual([]);
+
+    const references = [{ name: 'kinds.proto', subject: 'kinds.proto', version: 1 }];
+    const wider = textOf(`${plot()['plot.proto']} message Yield {}`);
+    const next = await core.publish(tree.subject('plot.proto'), wider, { references });
+    expect(next).toMatchObject({ version: 2, state: 'published' });
   });
 });
 

@@ -62,10 +62,8 @@ export class ImporterChecks {
     const current = await this.load(reader, outside);
     const tree = new Map([...current, ...changes.map((c) => [c.subject, c.after] as const)]);
     const faults = await this.faultsIn(tree, [...changed.keys(), ...importers]);
-    const brokenAlready = await this.faultsIn(
-      current,
-      importers.filter((subject) => faults.has(subject)),
-    );
+    const faulty = [...faults.keys()];
+    const brokenAlready = await this.faultsIn(await this.load(reader, faulty), faulty);
     const broken = [...faults.keys()].filter((subject) => !brokenAlready.has(subject));
     const byCause = groupBy(broken, (subject) =>
       changed.has(subject) ? subject : nearest(tree, subject, risky),
