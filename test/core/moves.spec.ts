@@ -209,6 +209,26 @@ describe('retiring', () => {
     expect((await core.merge(proposal.id)).findings[0].rule).toBe('CHANGE_OVERTAKEN');
   });
 
+  it.each([
+    ['', 'failed'],
+    ['enum Heat { HEAT_UNSPECIFIED = 0; }', 'merged'],
+  ])('looks for its types in a higher version that went first: "%s"', async (kept, state) => {
+    const heat = 'enum Heat { HEAT_UNSPECIFIED = 0; }';
+    const tree = await treeWith({ 'lamp.proto': LAMP, 'heat.proto': heat });
+    const merged = { 'lamp.proto': `${LAMP} ${heat}` };
+    const { proposal } = await tree.push(merged, { retire: ['heat.proto'] });
+    await tree.publish({ 'lamp.proto': `${LAMP} ${kept} message More {}` });
+    expect((await core.merge(proposal.id)).state).toBe(state);
+  });
+
+  it('is not undone by a change that was proposed before it', async () => {
+    const tree = await treeWith({ 'lamp.proto': LAMP });
+    const edit = await tree.push({ 'lamp.proto': `// A lamp.\n${LAMP}` });
+    await tree.publish({ 'lamps.proto': LAMP }, retire);
+    expect((await core.merge(edit.proposal.id)).findings[0].rule).toBe('CHANGE_OVERTAKEN');
+    expect(Object.keys(await tree.current())).toEqual(['lamps.proto']);
+  });
+
   it('needs no review where the policy asks for none, and a right to propose', async () => {
     const tree = await treeWith({ 'lamp.proto': LAMP });
     const reader = { ...ADMIN, grants: [{ role: 'reader' as const }] };

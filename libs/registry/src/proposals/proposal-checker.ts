@@ -77,7 +77,7 @@ export class ProposalChecker {
       const row = checkedAt(change) ?? storedAt(change);
       if (row === undefined) continue;
       const findings = [
-        ...overtakenBy(proposal, change, state.histories),
+        ...overtakenBy(proposal, change, storedAt(change), state.histories),
         ...stillImported(change),
       ];
       if (change.action !== 'delete') findings.push(...row.findings);
@@ -101,7 +101,12 @@ function toldAlready({ proposer, changes }: Proposal): MayName {
 }
 
 /** While a proposal was closed, another may have made, or asked for, the same change. */
-function overtakenBy(proposal: Proposal, change: Change, histories: VersionHistories): Finding[] {
+function overtakenBy(
+  proposal: Proposal,
+  change: Change,
+  stored: Version | undefined,
+  histories: VersionHistories,
+): Finding[] {
   const { state, open } = histories.entry(change) ?? {};
   const history = histories.of(change.subject);
   const overtaken = (fate: string, fix = 'Leave this proposal closed.'): Finding[] => [
@@ -111,10 +116,20 @@ function overtakenBy(proposal: Proposal, change: Change, histories: VersionHisto
     return overtaken(`is ${state} already`);
   if (open && open.proposalId !== proposal.id)
     return overtaken(`is now in proposal ${open.proposalId}`);
+  const latest = history.entries.findLast(isPublished)?.version ?? 0;
+  if (change.action === 'add' && change.version > latest && isRetiredSince(proposal, stored)) {
+    return overtaken(
+      'would bring back a file that was retired after this was proposed',
+      'Make the change in the file that has its types now. To bring this one back, submit it again.',
+    );
+  }
   if (change.action !== 'retire') return [];
   if (history.retired) return overtaken('is retired already');
-  const isLatest = history.entries.findLast(isPublished)?.version === change.version;
-  return isLatest
+  return latest === change.version
     ? []
     : overtaken('is no longer the latest version', 'Propose to retire it again.');
+}
+
+export function isRetiredSince({ createdAt }: Proposal, stored: Version | undefined): boolean {
+  return (stored?.retiredAt ?? createdAt) > createdAt;
 }

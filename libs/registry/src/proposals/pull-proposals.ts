@@ -19,7 +19,7 @@ import { requireWritable } from '../policy/policies.js';
 import type { DryRun } from '../publish/check-report.js';
 import { readRequest, type ProposalOptions } from '../publish/request.js';
 import type { Submissions } from '../publish/submissions.js';
-import type { ProposalCheck, ProposalChecker } from './proposal-checker.js';
+import { isRetiredSince, type ProposalCheck, type ProposalChecker } from './proposal-checker.js';
 import { demandsOf, type ProposalDetailsLoader } from './proposal-details.js';
 import type { ReviewedSourceReader } from './reviewed-sources.js';
 import type { Reviews } from './reviews.js';
@@ -233,7 +233,8 @@ function fits(proposal: Proposal, stored: readonly Version[], preview: PullPrevi
       .entries.some((entry) => entry.version > version && wasPublished(entry));
   return (
     isDeepStrictEqual(outlineOf(before), outlineOf(preview.checked)) &&
-    !proposal.changes.some(isOvertaken)
+    !proposal.changes.some(isOvertaken) &&
+    !stored.some((version) => isRetiredSince(proposal, version))
   );
 }
 

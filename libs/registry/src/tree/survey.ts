@@ -107,7 +107,7 @@ export class Survey {
         this.changes.mayName(file) && (!after || [before.schema, schema].every(isProtoFile)),
     );
     const files = [...lookUp(this.addedByName, before, left), ...copies, ...published];
-    return files.map(({ schema }) => schema);
+    return files.map((file) => (after ? file : this.inTree(file)).schema);
   }
 
   /** The other files that take one of its names once the proposal is merged, each pair once. */
@@ -134,6 +134,12 @@ export class Survey {
       return former.length < known.length && !own?.names.has(name) ? [] : former;
     });
     return [...new Set(homes)];
+  }
+
+  /** A version that is merged after a higher one leaves that one in the tree. */
+  private inTree(file: Declarer): Declarer {
+    const latest = this.previous.get(file.subject);
+    return latest && latest.version > file.version ? latest : file;
   }
 
   private staying(file: Declarer, names: readonly string[]): PublishedDeclarer[] {
