@@ -39,7 +39,7 @@ export interface Job {
   /** Go only: franz-go's `sr` in place of confluent-kafka-go. It sends `schema` and `references`. */
   franz?: boolean;
   references?: { name: string; subject: string; version: number }[];
-  /** `user:password`, for Python and @kafkajs/confluent-schema-registry. */
+  /** `user:password`, for Python and Node. */
   basic?: string;
   /** Python only: also sends the record to this broker. */
   broker?: string;

@@ -19,6 +19,7 @@ import { OperationsModule } from './operations/operations.module.js';
 import { API_PARTS, type ApiParts } from './parts.js';
 import { PolicyModule } from './policy/policy.module.js';
 import { ProposalsModule } from './proposals/proposals.module.js';
+import { UsageModule } from './usage/usage.module.js';
 
 @Module({
   imports: [
@@ -30,6 +31,7 @@ import { ProposalsModule } from './proposals/proposals.module.js';
     ArchiveModule,
     OperationsModule,
     ConfluentModule,
+    UsageModule,
     ConsoleModule,
   ],
 })

@@ -9,6 +9,7 @@ import type {
   ProposalFilter,
   ReadOptions,
   RequestOptions,
+  UsageFilter,
   VersionSelector,
   WaitOptions,
 } from './options.js';
@@ -157,6 +158,15 @@ export class ContractsClient extends AdministrationClient {
   /** Every version in every state. */
   history(subject: string): Listing<Api.HistoryEntry> {
     return listing(this.http, `${subjectPath(subject)}/history`);
+  }
+
+  /** The clients that have asked for a subject's versions, the most recent first. */
+  async usage(subject: string, options?: CallOptions): Promise<Api.Usage[]> {
+    return this.http.json('GET', `${subjectPath(subject)}/usage`, options);
+  }
+
+  usageSummaries(filter?: UsageFilter): Listing<Api.UsageSummary> {
+    return listing(this.http, '/usage', filter);
   }
 
   /** Proposes to delete a published version, or withdraws the proposal of a pending one. */

@@ -446,6 +446,8 @@ export interface OwnPolicy {
   independentApproval?: boolean;
   /** What a context is for. It is not inherited. */
   description?: string;
+  /** Also asks the owners of the clients that a change would reach to review it. */
+  reviewByClientOwners?: boolean;
   rules?: Rules;
   mode?: 'READWRITE' | 'READONLY' | 'READONLY_OVERRIDE' | 'IMPORT';
 }
@@ -484,6 +486,8 @@ export interface Policy {
   independentApproval?: boolean;
   /** What a context is for. It is not inherited. */
   description?: string;
+  /** Also asks the owners of the clients that a change would reach to review it. */
+  reviewByClientOwners?: boolean;
   compatibility: Compatibility;
   enforce: BreakClass[];
   review: 'required' | 'none';
@@ -742,6 +746,29 @@ export interface UnrecoveredPull {
   branch: string;
   url: string | null;
   reason: string;
+}
+
+export interface Usage {
+  /** Its `X-Client-Name` header, or else its caller's name. */
+  client: string;
+  caller: string;
+  version: number;
+  role: 'producer' | 'consumer';
+  firstSeenAt: string;
+  /** A Kafka client keeps a schema for as long as it runs, so this is about its last start, and silence is no proof. */
+  lastSeenAt: string;
+}
+
+export interface UsageSummary {
+  subject: string;
+  version: number;
+  deprecated: boolean;
+  publishedAt: string;
+  /** The clients that were seen within `days`. */
+  producers: number;
+  consumers: number;
+  /** A Kafka client keeps a schema for as long as it runs, so this is about its last start, and silence is no proof. */
+  lastSeenAt: string | null;
 }
 
 export interface VersionKey {

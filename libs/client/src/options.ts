@@ -9,6 +9,8 @@ export interface ClientOptions {
   timeoutMs?: number;
   /** How often a request is sent again after a 429 or a 503. The default is 3. */
   retries?: number;
+  /** The name under which the registry records this client's reads, in plain ASCII. */
+  clientName?: string;
   headers?: Record<string, string>;
   fetch?: typeof fetch;
 }
@@ -72,4 +74,11 @@ export type AuditFilter = {
   since?: string;
   until?: string;
   order?: 'asc' | 'desc';
+};
+
+export type UsageFilter = {
+  /** Versions that were asked for (the default), those that were not, or deprecated ones that were. */
+  show?: 'used' | 'unused' | 'deprecated';
+  /** How far to look back. The default is 30. */
+  days?: number;
 };

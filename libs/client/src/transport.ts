@@ -22,6 +22,9 @@ export class Transport {
     this.url = parseUrl(options.url);
     this.#options = options;
     if (typeof options.token === 'string') authorization(options.token);
+    if (/[^ -~]/.test(options.clientName ?? '')) {
+      throw new TypeError('The client name must be one line of plain ASCII.');
+    }
   }
 
   json<Answer>(method: string, path: string, options: RequestOptions = {}): Promise<Answer> {
@@ -80,13 +83,14 @@ export class Transport {
   }
 
   private async initOf(method: string, options: RequestOptions): Promise<RequestInit> {
-    const { token, headers } = this.#options;
+    const { token, clientName, headers } = this.#options;
     const { json, body } = options;
     return {
       method,
       headers: {
         ...authorization(typeof token === 'function' ? await token() : token),
         ...(json !== undefined && { 'content-type': 'application/json' }),
+        ...(clientName && { 'x-client-name': clientName }),
         ...headers,
         ...options.headers,
       },

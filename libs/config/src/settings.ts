@@ -10,6 +10,7 @@ import { type KafkaSettings, namesKafka, readKafkaSettings } from './kafka.js';
 import { namesPostgres, type PostgresSettings, readPostgresSettings } from './postgres.js';
 import { readReviewSettings, type ReviewSettings } from './review.js';
 import type { ServerRole } from './server-role.js';
+import { readUsageSettings, type UsageSettings } from './usage.js';
 import { readWebSettings, type WebSettings } from './web.js';
 
 export type { ServerRole };
@@ -34,6 +35,7 @@ export interface Settings {
   policy: Policy;
   access: AccessSettings;
   web: WebSettings;
+  usage: UsageSettings;
   review: ReviewSettings;
   log: { level: (typeof LOG_LEVELS)[number]; format: (typeof LOG_FORMATS)[number] | undefined };
 }
@@ -61,6 +63,7 @@ export function readSettings(environment: Environment, role: ServerRole): Settin
         ? readAccessSettings(environment, readerHost, 'READER_HOST')
         : readAccessSettings(environment, host, 'RESTAPI_HOST'),
     web: readWebSettings(environment),
+    usage: readUsageSettings(environment),
     review: readReviewSettings(environment, role),
     log: {
       level: environment.choice('CONTRACTS_LOG_LEVEL', LOG_LEVELS) ?? 'info',

@@ -28,3 +28,4 @@ export * from './model/identity.js';
 export * from './model/selector.js';
 export * from './model/semver.js';
 export type { VersionEntry, VersionHistory } from './model/version-history.js';
+export * from './usage/index.js';

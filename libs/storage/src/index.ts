@@ -9,3 +9,4 @@ export * from './outbox/index.js';
 export * from './reader/index.js';
 export * from './registry/index.js';
 export * from './served-ids/index.js';
+export * from './usage/usage-writer.js';

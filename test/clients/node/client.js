@@ -6,9 +6,12 @@ import path from 'node:path';
 
 const require = createRequire(path.join(process.env.PACKAGES, 'package.json'));
 
-function confluentClient({ url, topic, schemaType, schema, message, autoRegister = false }) {
+function confluentClient({ url, topic, schemaType, schema, message, autoRegister = false, basic }) {
   const sr = require('@confluentinc/schemaregistry');
-  const client = new sr.SchemaRegistryClient({ baseURLs: [url] });
+  const client = new sr.SchemaRegistryClient({
+    baseURLs: [url],
+    basicAuthCredentials: basic && { credentialsSource: 'USER_INFO', userInfo: basic },
+  });
   const side = sr.SerdeType.VALUE;
   if (schemaType !== undefined) {
     const name = schemaType === 'AVRO' ? 'Avro' : 'Json';

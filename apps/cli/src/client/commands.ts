@@ -4,11 +4,12 @@ import { LIFECYCLE } from './definitions/lifecycle.js';
 import { READING } from './definitions/reading.js';
 import { REVIEWING } from './definitions/reviewing.js';
 import { SUBMITTING } from './definitions/submitting.js';
+import { USAGE } from './definitions/usage.js';
 import { defineCommand } from './shell/define.js';
 
 const GROUPS = {
   'Submit:': SUBMITTING,
-  'Read:': READING,
+  'Read:': [...READING, USAGE],
   'Review:': REVIEWING,
   'After publication:': LIFECYCLE,
   'Administer:': [POLICY],

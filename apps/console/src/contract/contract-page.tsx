@@ -8,6 +8,7 @@ import { SubjectName } from '../ui/names.js';
 import { PageHead } from '../ui/page-head.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { Tabs } from '../ui/tabs.js';
+import { ClientsTab } from '../usage/clients-tab.js';
 import { ContractHead } from './contract-head.js';
 import { DiffTab } from './diff-tab.js';
 import { DocsTab } from './docs-tab.js';
@@ -25,6 +26,7 @@ const TABS: Record<ContractTab, { label: string; Content: ComponentType<Shown> }
   versions: { label: 'Versions', Content: VersionsTab },
   diff: { label: 'Diff', Content: DiffTab },
   imports: { label: 'Imports', Content: ImportsTab },
+  clients: { label: 'Clients', Content: ClientsTab },
   policy: { label: 'Policy', Content: PolicyTab },
   use: { label: 'Use', Content: UseTab },
 };

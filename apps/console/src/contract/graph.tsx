@@ -1,40 +1,48 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { VersionKey } from '#libs/client';
-import { to } from '../core/addresses.js';
 import { SubjectName } from '../ui/names.js';
 
 const FIRST_SHOWN = 12;
 
-export interface GraphNode extends VersionKey {
-  note?: string;
-  /** It does not import this very version itself. */
+export interface GraphNode {
+  /** A subject, or a client. */
+  name: string;
+  note: string;
+  href?: string;
+  /** It is not tied to the very version in the centre. */
   isRemote?: boolean;
 }
 
-interface Props {
-  imports: GraphNode[];
-  centre: VersionKey;
-  importers: GraphNode[];
+interface Side {
+  title: string;
+  nodes: GraphNode[];
 }
 
-/** A contract between what it imports and what imports it. Rows have one height, so edges need no measuring. */
-export function Graph({ imports, centre, importers }: Props): VNode {
+interface Props {
+  label: string;
+  left: Side;
+  centre: VersionKey;
+  right: Side;
+}
+
+/** A contract between two lists. Rows have one height, so edges need no measuring. */
+export function Graph({ label, left, centre, right }: Props): VNode {
   const [limit, setLimit] = useState(FIRST_SHOWN);
-  const [left, right] = [imports.slice(0, limit), importers.slice(0, limit)];
+  const [first, second] = [left.nodes.slice(0, limit), right.nodes.slice(0, limit)];
   return (
-    <section class="card" aria-label="Imports">
+    <section class="card" aria-label={label}>
       <div class="graph">
-        <Column title="Imports" side="left" nodes={left} total={imports.length} />
-        <Edges side="left" nodes={left} />
+        <Column title={left.title} side="left" nodes={first} total={left.nodes.length} />
+        <Edges side="left" nodes={first} />
         <div class="node centre">
           <SubjectName subject={centre.subject} />
           <span class="muted small">v{centre.version}</span>
         </div>
-        <Edges side="right" nodes={right} />
-        <Column title="Imported by" side="right" nodes={right} total={importers.length} />
+        <Edges side="right" nodes={second} />
+        <Column title={right.title} side="right" nodes={second} total={right.nodes.length} />
       </div>
-      {Math.max(imports.length, importers.length) > limit && (
+      {Math.max(left.nodes.length, right.nodes.length) > limit && (
         <button class="more" onClick={() => setLimit(limit * 8)}>
           Show more
         </button>
@@ -61,18 +69,11 @@ function Column({
       </h2>
       <ul class={side}>
         {nodes.length === 0 && <li class="muted">Nothing</li>}
-        {nodes.map(({ subject, version, note, isRemote }) => (
+        {nodes.map(({ name, note, href, isRemote }) => (
           <li>
-            <a
-              class={isRemote ? 'node remote' : 'node'}
-              href={to.contract(subject, version, 'imports')}
-              title={subject}
-            >
-              <SubjectName subject={subject} />
-              <span class="muted small">
-                v{version}
-                {note && ` · ${note}`}
-              </span>
+            <a class={isRemote ? 'node remote' : 'node'} href={href} title={name}>
+              <SubjectName subject={name} />
+              <span class="muted small">{note}</span>
             </a>
           </li>
         ))}

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import type { Importer } from '#libs/client';
+import type { Importer, VersionKey } from '#libs/client';
+import { to } from '../core/addresses.js';
 import { client } from '../core/api.js';
 import { useLoad } from '../core/use-load.js';
 import { Empty, Loaded } from '../ui/states.js';
@@ -11,11 +12,9 @@ const OTHER_VERSIONS_ASKED = 10;
 
 export function ImportsTab({ entry, history }: Shown): VNode {
   const load = useLoad((signal) => loadImporters({ entry, history }, signal), [entry]);
-  const imports = entry.references.map(({ subject, version, name }) => ({
-    subject,
-    version,
-    note: name === subject ? undefined : `as ${name}`,
-  }));
+  const imports = entry.references.map((reference) =>
+    linkTo(reference, reference.name === reference.subject ? '' : `as ${reference.name}`),
+  );
   return (
     <Loaded load={load}>
       {(importers) =>
@@ -24,7 +23,12 @@ export function ImportsTab({ entry, history }: Shown): VNode {
             <p>It imports no other contract, and none imports it.</p>
           </Empty>
         ) : (
-          <Graph imports={imports} centre={entry} importers={importers} />
+          <Graph
+            label="Imports"
+            left={{ title: 'Imports', nodes: imports }}
+            centre={entry}
+            right={{ title: 'Imported by', nodes: importers }}
+          />
         )
       }
     </Loaded>
@@ -47,5 +51,10 @@ async function loadImporters({ entry, history }: Shown, signal: AbortSignal): Pr
 function nodeOf({ subject, version, state, direct }: Importer, other: number | null): GraphNode {
   const notes = [state === 'pending' && state, !direct && 'indirectly', other && `on v${other}`];
   const note = notes.filter(Boolean).join(', ');
-  return { subject, version, note, isRemote: !direct || other !== null };
+  return { ...linkTo({ subject, version }, note), isRemote: !direct || other !== null };
+}
+
+function linkTo({ subject, version }: VersionKey, note: string): GraphNode {
+  const href = to.contract(subject, version, 'imports');
+  return { name: subject, href, note: `v${version}${note && ` · ${note}`}` };
 }

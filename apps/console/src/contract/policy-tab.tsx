@@ -107,6 +107,12 @@ function membersOf(policy: Policy): Record<string, Member> {
 function optionalMembersOf(policy: Policy): [string, Member][] {
   const members: [keyof PolicyValues, string, string | boolean | undefined, string][] = [
     [
+      'reviewByClientOwners',
+      'Review by client owners',
+      policy.reviewByClientOwners,
+      'Whether the owners of the clients that a change would reach are asked to review it.',
+    ],
+    [
       'independentApproval',
       'Independent approval',
       policy.independentApproval,

@@ -2,7 +2,8 @@ import type { ProposalState } from '#libs/client';
 
 type Query = Record<string, string | number | null | undefined>;
 
-export type ContractTab = 'source' | 'docs' | 'versions' | 'diff' | 'imports' | 'policy' | 'use';
+export type ContractTab =
+  'source' | 'docs' | 'versions' | 'diff' | 'imports' | 'clients' | 'policy' | 'use';
 
 /** The server's base path, which is where it says the scripts are. */
 export const BASE_PATH = new URL(import.meta.url).pathname.replace(/\/ui\/assets\/[^/]*$/, '');
@@ -18,6 +19,7 @@ export const to = {
   proposals: (state?: ProposalState) => address(['proposals'], { state }),
   proposal: (id: number) => address(['proposals', String(id)]),
   propose: (subject?: string, from?: number) => address(['propose'], { subject, from }),
+  usage: (show?: string, days?: number) => address(['usage'], { show, days }),
   drift: () => address(['drift']),
   signIn: (next: string) => address(['sign-in'], { next }),
 };

@@ -10,6 +10,7 @@ export const registryEvents = new EventTarget();
 export const client = new ContractsClient({
   url: location.origin + BASE_PATH,
   retries: 1,
+  headers: { 'x-contracts-tool': 'console' },
   fetch: signedFetch,
 });
 

@@ -47,6 +47,7 @@ function Sections(): VNode {
   const tabs = [
     { label: 'Catalogue', href: to.catalogue(), current: section === 'contracts' },
     { label: 'Review', href: to.proposals(), current: section === 'proposals', count },
+    { label: 'Usage', href: to.usage(), current: section === 'usage' },
     { label: 'Drift', href: to.drift(), current: section === 'drift' },
   ];
   return <Tabs label="Sections" tabs={tabs} />;

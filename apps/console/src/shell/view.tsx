@@ -10,6 +10,7 @@ import { ProposalPage } from '../review/proposal-page.js';
 import { Queue } from '../review/queue.js';
 import { PageHead } from '../ui/page-head.js';
 import { Empty } from '../ui/states.js';
+import { UsagePage } from '../usage/usage-page.js';
 import { SignIn } from './sign-in.js';
 
 /** Chooses what the address shows. */
@@ -22,6 +23,7 @@ export function View(): VNode {
   if (name === undefined) {
     if (section === 'proposals') return <Queue />;
     if (section === 'propose') return <ProposePage key={address.search} />;
+    if (section === 'usage') return <UsagePage />;
     if (section === 'drift') return <DriftPage />;
   } else if (rest.length === 0 && isContractTab(tab)) {
     if (section === 'contracts') return <ContractPage subject={name} tab={tab} />;

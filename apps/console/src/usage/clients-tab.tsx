@@ -15,7 +15,9 @@ const REFRESH_MS = 5000;
 
 export function ClientsTab({ entry }: Shown): VNode {
   const { subject, version } = entry;
-  const load = useLoad((signal) => client.usage(subject, { signal }), [subject], { refreshMs: REFRESH_MS });
+  const load = useLoad((signal) => client.usage(subject, { signal }), [subject], {
+    refreshMs: REFRESH_MS,
+  });
   return (
     <>
       <Loaded load={load}>
@@ -50,11 +52,15 @@ export function ClientsTab({ entry }: Shown): VNode {
 function nodesOf(uses: Usage[], role: Usage['role'], shown: number): GraphNode[] {
   const byClient = new Map<string, Set<number>>();
   for (const use of uses) {
-    if (use.role === role) byClient.set(use.client, (byClient.get(use.client) ?? new Set<number>()).add(use.version));
+    if (use.role === role)
+      byClient.set(use.client, (byClient.get(use.client) ?? new Set<number>()).add(use.version));
   }
   return Array.from(byClient, ([name, versions]) => ({
     name,
-    note: [...versions].sort((a, b) => b - a).map((version) => `v${version}`).join(', '),
+    note: [...versions]
+      .sort((a, b) => b - a)
+      .map((version) => `v${version}`)
+      .join(', '),
     isRemote: !versions.has(shown),
   })).sort((a, b) => Number(a.isRemote) - Number(b.isRemote));
 }
@@ -66,9 +72,17 @@ function UsageRow({ client: name, caller, version, role, firstSeenAt, lastSeenAt
         <bdi>{name}</bdi>
         <p class="facts small">
           <span>v{version}</span>
-          {caller !== name && <span>As <bdi>{caller}</bdi></span>}
-          <span>First seen <Time at={firstSeenAt} /></span>
-          <span>Last seen <Time at={lastSeenAt} /></span>
+          {caller !== name && (
+            <span>
+              As <bdi>{caller}</bdi>
+            </span>
+          )}
+          <span>
+            First seen <Time at={firstSeenAt} />
+          </span>
+          <span>
+            Last seen <Time at={lastSeenAt} />
+          </span>
         </p>
       </div>
       <Badge tone="info">{capitalized(role)}</Badge>

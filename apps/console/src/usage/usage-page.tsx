@@ -20,8 +20,14 @@ type Show = NonNullable<UsageFilter['show']>;
 
 const LISTS: Record<Show, { label: string; whenEmpty: string }> = {
   used: { label: 'In use', whenEmpty: 'No client has asked for a contract in that time.' },
-  unused: { label: 'Not asked for', whenEmpty: 'Each version was published or asked for in that time.' },
-  deprecated: { label: 'Deprecated, still in use', whenEmpty: 'No client has asked for a deprecated version in that time.' },
+  unused: {
+    label: 'Not asked for',
+    whenEmpty: 'Each version was published or asked for in that time.',
+  },
+  deprecated: {
+    label: 'Deprecated, still in use',
+    whenEmpty: 'No client has asked for a deprecated version in that time.',
+  },
 };
 const SHOWS = Object.keys(LISTS) as Show[];
 const DAYS = [1, 7, 30, 90, 180];
@@ -32,7 +38,11 @@ export function UsagePage(): VNode {
   const days = DAYS.find((number) => String(number) === searchParams.get('days')) ?? 30;
   const listing = useMemo(() => client.usageSummaries({ show, days }), [show, days]);
   const load = useLoad((signal) => listing.page({ limit: PAGE_SIZE, signal }), [listing]);
-  const tabs = SHOWS.map((name) => ({ label: LISTS[name].label, href: to.usage(name, days), current: name === show }));
+  const tabs = SHOWS.map((name) => ({
+    label: LISTS[name].label,
+    href: to.usage(name, days),
+    current: name === show,
+  }));
   return (
     <>
       <PageHead title="Usage">Which published versions clients ask for.</PageHead>
@@ -77,8 +87,18 @@ function SummaryRow(summary: UsageSummary): VNode {
         <p class="facts small">
           {producers > 0 && <span>{count(producers, 'producer')}</span>}
           {consumers > 0 && <span>{count(consumers, 'consumer')}</span>}
-          <span>Published <Time at={publishedAt} /></span>
-          <span>{lastSeenAt === null ? 'Never seen' : <>Last seen <Time at={lastSeenAt} /></>}</span>
+          <span>
+            Published <Time at={publishedAt} />
+          </span>
+          <span>
+            {lastSeenAt === null ? (
+              'Never seen'
+            ) : (
+              <>
+                Last seen <Time at={lastSeenAt} />
+              </>
+            )}
+          </span>
         </p>
       </div>
       {deprecated && <Badge tone="warn">Deprecated</Badge>}

@@ -17,6 +17,7 @@ import {
 import { callerOf } from '../access/index.js';
 import { parseJsonObject } from '../http/input.pipe.js';
 import { deprecationHeader, send } from '../http/representation.js';
+import { recordUse } from '../usage/record-use.js';
 import { LenientJsonReader, toInteger } from './lenient-json-reader.js';
 import { isReadable, negotiate, type MediaType } from './media.js';
 import { readSchemaRequest } from './requests.js';
@@ -125,6 +126,12 @@ export class ConfluentRequest {
   /** For a read by subject. An id may belong to other subjects too, so its reads say nothing. */
   noteRetirement({ retiredAt }: Registered): void {
     if (retiredAt) this.reply.headers(deprecationHeader(retiredAt));
+  }
+
+  /** A client that sends a schema, to look it up or register it, is a producer. */
+  recordUse(found: Registered, byIdAlone?: boolean): void {
+    const role = this.request.method === 'POST' ? 'producer' : 'consumer';
+    recordUse(this.request, role, found, byIdAlone);
   }
 
   answer(value: unknown): void {

@@ -110,6 +110,7 @@ export class SchemasController {
     const request = new ConfluentRequest(reply);
     const { ids } = this.confluent;
     const found = await ids.byGuid(request.caller, request.parameter('guid'));
+    request.recordUse(found, true);
     request.show(
       BY_GUID,
       await ids.formatted(request.caller, found, request.text('format'), request.client),
@@ -126,7 +127,9 @@ export class SchemasController {
 
   private async find(request: ConfluentRequest): Promise<Registered> {
     const { ids } = this.confluent;
-    const found = await ids.get(request.caller, addressOf(request));
+    const address = addressOf(request);
+    const found = await ids.get(request.caller, address);
+    request.recordUse(found, found.subject !== address.subject);
     return ids.formatted(request.caller, found, request.text('format'), request.client);
   }
 

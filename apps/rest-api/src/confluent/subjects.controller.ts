@@ -189,6 +189,7 @@ export class SubjectsController {
 
   private present(request: ConfluentRequest, found: Registered): Promise<Registered> {
     request.noteRetirement(found);
+    request.recordUse(found);
     return this.confluent.ids.formatted(
       request.caller,
       found,

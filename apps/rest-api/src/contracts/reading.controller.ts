@@ -1,11 +1,12 @@
 import { Controller, Get, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { ContractQueries, type Caller, type Lookup } from '#libs/registry';
+import { ContractQueries, type Caller, type Lookup, type VersionKey } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { send } from '../http/representation.js';
 import { Documented, fileAnswer, NOT_MODIFIED } from '../openapi/documented.js';
 import { listOf, ref } from '../openapi/shapes.js';
+import { recordUse } from '../usage/record-use.js';
 import { Addressed, OnLatest, OnPreviewableVersion, OnVersion } from './address.js';
 import { contractAsDescriptor, contractAsJson, contractAsText } from './representations.js';
 import { Contract, Importer, Outline } from './responses.js';
@@ -41,7 +42,7 @@ export class ReadingController {
     @Addressed() at: Lookup,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    send(reply, contractAsJson(await this.contracts.contract(caller, at)));
+    send(reply, contractAsJson(consumed(reply, at, await this.contracts.contract(caller, at))));
   }
 
   @Get('latest/schema')
@@ -65,7 +66,7 @@ export class ReadingController {
     @Addressed() at: Lookup,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    send(reply, contractAsText(await this.contracts.contract(caller, at)));
+    send(reply, contractAsText(consumed(reply, at, await this.contracts.contract(caller, at))));
   }
 
   @Get('latest/descriptor')
@@ -90,7 +91,7 @@ export class ReadingController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const { contract, bytes } = await this.contracts.descriptor(caller, at);
-    send(reply, contractAsDescriptor(contract, bytes));
+    send(reply, contractAsDescriptor(consumed(reply, at, contract), bytes));
   }
 
   @Get('versions/:version/outline')
@@ -114,4 +115,10 @@ export class ReadingController {
       direct,
     }));
   }
+}
+
+/** A preview is a look at a version, and no use of it. */
+function consumed<Found extends VersionKey>(reply: FastifyReply, at: Lookup, found: Found): Found {
+  if (!at.preview) recordUse(reply.request, 'consumer', found);
+  return found;
 }

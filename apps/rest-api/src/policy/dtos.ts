@@ -116,6 +116,12 @@ export class PolicyDto extends ConfigDto {
   })
   independentApproval?: boolean | null;
 
+  @Flag({
+    nullable: true,
+    description: 'Also asks the owners of the clients that a change would reach to review it.',
+  })
+  reviewByClientOwners?: boolean | null;
+
   @Nested(RulesDto, { nullable: true, description: "The team's own rules." })
   rules?: RulesDto | null;
 

@@ -12,7 +12,8 @@ import { listOf, ref } from '../openapi/shapes.js';
 import { Usage, UsageSummary } from './responses.js';
 import { DAY_MS } from './usage-recording.js';
 
-const SHOW = 'The versions that were asked for within `days` (the default), those that were not, or the deprecated ones that were.';
+const SHOW =
+  'The versions that were asked for within `days` (the default), those that were not, or the deprecated ones that were.';
 
 class SummariesQuery extends NamePageQuery {
   @Choice(USAGE_FILTERS, { description: SHOW }) show?: UsageQuery['show'];
@@ -27,7 +28,9 @@ export class UsageController {
   @Get('contracts/:subject/usage')
   @Needs('read')
   @OnSubject()
-  @Documented("List the clients that have asked for a subject's versions", { 200: listOf(ref(Usage)) })
+  @Documented("List the clients that have asked for a subject's versions", {
+    200: listOf(ref(Usage)),
+  })
   async ofSubject(@CurrentCaller() caller: Caller, @Addressed() at: Lookup): Promise<Usage[]> {
     return (await this.usage.ofSubject(caller, at.subject)).map(({ subject, owner, ...use }) => ({
       ...use,
@@ -38,7 +41,9 @@ export class UsageController {
 
   @Get('usage')
   @Needs('read')
-  @Documented('List published versions by whether clients ask for them', { 200: listOf(ref(UsageSummary)) })
+  @Documented('List published versions by whether clients ask for them', {
+    200: listOf(ref(UsageSummary)),
+  })
   summaries(
     @CurrentCaller() caller: Caller,
     @Query() { show = 'used', days = 30, after, limit }: SummariesQuery,
@@ -58,6 +63,7 @@ export class UsageController {
 
 function parseCursor(text: string): VersionKey {
   const [, subject, version] = /^(.+)_(\d{1,10})$/.exec(text) ?? [];
-  if (subject !== undefined && Number(version) < 2 ** 31) return { subject, version: Number(version) };
+  if (subject !== undefined && Number(version) < 2 ** 31)
+    return { subject, version: Number(version) };
   throw new Refusal('invalid-request', '"after" must name a version, such as orders_3.');
 }

@@ -3,7 +3,7 @@ import { Refusal } from '../model/errors.js';
 import { about, error, isError, summarize } from '../model/findings.js';
 import type { Reader } from '../model/ports.js';
 import type { Version } from '../model/types.js';
-import type { CheckScope } from '../model/version-history.js';
+import { isPublished, type CheckScope } from '../model/version-history.js';
 import type { ContentChecks } from '../policy/content-checks.js';
 import { applyRules, gradeDoubts } from '../policy/team-rules.js';
 import type { PreparedVersion } from '../publish/prepare.js';
@@ -14,6 +14,7 @@ import type { MoveChecks } from '../tree/moves.js';
 import { repeatedFindings } from '../tree/repeats.js';
 import type { CheckedRetirement, Retirement } from '../tree/retirement.js';
 import { Survey, type TreeChanges } from '../tree/survey.js';
+import { checkInUse } from '../usage/in-use.js';
 import type { Grades } from './grading.js';
 import type { CompatibilityChecker, CompatibilityResult } from './compatibility-checker.js';
 import { checkPath, checkReservedFields, checkRules } from './previous-version.js';
@@ -61,7 +62,12 @@ export class VersionChecks {
     }
     const retirements: [Retirement, Grades][] = [];
     for (const retirement of changes.retirements) {
-      retirements.push([retirement, await moves.checkRetirement(reader, survey, retirement)]);
+      const grades = await moves.checkRetirement(reader, survey, retirement);
+      const { policy, history } = retirement;
+      grades.findings.push(
+        ...(await checkInUse(reader, policy, history.entries.filter(isPublished))),
+      );
+      retirements.push([retirement, grades]);
     }
 
     const broken = await importers.check(reader, survey.fileChanges(), changes.mayName);
@@ -97,8 +103,11 @@ export class VersionChecks {
     const related = await moves.relatedTo(reader, survey, version.row.subject);
     const result = await compatibility.check(reader, version, scope, related);
     const grades = [result, ...(await moves.checkLeftBehind(reader, survey, version))];
+    const waived = grades.flatMap((each) => each.waived);
+    const broken = waived.length > 0 ? version.history.entries.filter(isPublished) : [];
     const findings = [
       ...grades.flatMap((each) => each.findings),
+      ...(await checkInUse(reader, version.policy, broken)),
       ...checkReservedFields(version),
       ...(await checkDisabled(reader, version)),
       ...version.imports.flatMap((imported) => checkImport(imported, scope)),
@@ -107,7 +116,7 @@ export class VersionChecks {
       ...(await this.checkText(reader, survey, version)),
     ];
     const causes = new Map(grades.flatMap((each) => [...each.causes]));
-    return { ...result, findings, causes, waived: grades.flatMap(({ waived }) => waived) };
+    return { ...result, findings, causes, waived };
   }
 
   /** A follower's text was judged when it was new, and a dependency's style is its author's. */

@@ -15,6 +15,7 @@ import type {
 } from './types.js';
 import type { PolicyRecord } from '../policy/policy.js';
 import type { PathQuery, TreeReader } from '../tree/ports.js';
+import type { UsageReader } from '../usage/ports.js';
 import type { VersionHistory } from './version-history.js';
 
 export interface Page<Cursor> {
@@ -94,6 +95,7 @@ export interface PublishedFile
 }
 
 export interface Reader extends TreeReader {
+  readonly usage: UsageReader;
   /**
    * In the order asked for; that of an unknown subject is empty. Those of them that are `abridged`
    * leave out what lies below both the latest version, if there is one, and every open change.

@@ -163,6 +163,7 @@ export class Policies {
       ...nulled(members),
       independentApproval: null,
       description: null,
+      reviewByClientOwners: null,
     });
   }
 }

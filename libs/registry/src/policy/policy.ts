@@ -57,6 +57,8 @@ export interface Policy {
   reviewers: string[];
   /** Holds `contracts/check` until someone other than the proposer approves. */
   independentApproval?: boolean;
+  /** Also asks the owners of the clients that a change would reach to review it. */
+  reviewByClientOwners?: boolean;
   rules: Rules;
   mode: Mode;
   confluent: ConfluentConfig;

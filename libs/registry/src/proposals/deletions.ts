@@ -12,6 +12,7 @@ import { requireWritable, type Policies, type RegistryState } from '../policy/po
 import { modeAllows } from '../policy/policy.js';
 import { notPublished, requireEntry } from '../reading/missing.js';
 import type { ImporterChecks } from '../tree/importers.js';
+import { checkInUse } from '../usage/in-use.js';
 import { recordUnreviewed } from './events.js';
 import { lockProposal, openProposal, withdrawProposal } from './transitions.js';
 
@@ -107,19 +108,21 @@ async function remove(
   writer: Writer,
   caller: Caller,
   { histories, policyOf }: RegistryState,
-  { kind, subject, leaving, findings, description }: Removal,
+  { kind, subject, leaving, findings: consequences, description }: Removal,
 ): Promise<Outcome> {
   const [{ caseCollisionIndex }, policy] = [histories.of(subject), policyOf(subject)];
   // An import replays another registry's history, its deletions too.
   const isImport = modeAllows(policy, 'import') && can(caller, 'administer', subject);
   if (!isImport) requireWritable(subject, policy);
   await refuseIfImported(writer, caller, leaving);
+  const findings = [...consequences, ...(await checkInUse(writer, policy, leaving))];
   if (!isImport && !passes(findings))
     throw new Refusal('incompatible', summarize(findings), { findings });
   const contracts = leaving.map(await loadContracts(writer, leaving));
-  const changes = contracts.map(({ version, schemaType }): Change => {
+  const changes = contracts.map(({ version, schemaType }, index): Change => {
     const changed = { subject, version, caseCollisionIndex, schemaType };
-    return { action: 'delete', ...changed, findings, breakingReason: null, waivers: [] };
+    const own = index === 0 ? findings : [];
+    return { action: 'delete', ...changed, findings: own, breakingReason: null, waivers: [] };
   });
   if (policy.review === 'required' && !isImport) {
     const draft = { kind, description, changes };

@@ -1,5 +1,6 @@
 import { authorize, type Caller, type Permission } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
+import { passes, summarize } from '../model/findings.js';
 import {
   findProposal,
   loadContract,
@@ -16,6 +17,7 @@ import type { VersionSource } from '../publish/prepare.js';
 import { isSameVersion, nameOf } from '../model/subject.js';
 import type { Selector } from '../model/selector.js';
 import { isPublished, type VersionEntry } from '../model/version-history.js';
+import { checkInUse } from '../usage/in-use.js';
 import type { Outcome } from './deletions.js';
 
 export interface Target {
@@ -130,13 +132,22 @@ export class Lifecycle {
       const contract = await loadContract(writer, entry);
       if (!isPublished(entry)) throw notPublished(contract);
       const patch = patchFor(contract);
+      const policy = await this.policies.loadOne(writer, subject);
+      const findings = await checkInUse(
+        writer,
+        policy,
+        patch.disabled || patch.deprecation ? [contract] : [],
+      );
+      // A deprecation is how clients are told, so no policy blocks it for having clients.
+      for (const finding of patch.deprecation ? findings : []) finding.severity = 'warning';
+      if (!passes(findings)) throw new Refusal('incompatible', summarize(findings), { findings });
       const { version, deprecation, disabled } = contract;
       const before = { version, deprecation, disabled };
       await writer.updateVersions([contract], patch);
       await writer.audit([
         { actor: caller, action, subject, before, after: { ...before, ...patch } },
       ]);
-      return { ...contract, ...patch };
+      return { ...contract, ...patch, findings: [...contract.findings, ...findings] };
     });
   }
 }

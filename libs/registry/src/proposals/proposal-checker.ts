@@ -12,6 +12,7 @@ import type { Policies } from '../policy/policies.js';
 import type { Pipeline } from '../publish/pipeline.js';
 import type { MayName } from '../tree/declarations.js';
 import type { ImporterChecks } from '../tree/importers.js';
+import { checkInUse } from '../usage/in-use.js';
 import { gone, type ReviewedSources } from './reviewed-sources.js';
 
 export interface ProposalCheck {
@@ -84,6 +85,9 @@ export class ProposalChecker {
       if (proposal.kind === 'delete') {
         findings.push(...(await consequencesOfDeleting(this.compatibility, state, change)));
         findings.push(...(await this.importers.checkDeletion(state, change, mayName)));
+      }
+      if (change === deletions[0]) {
+        findings.push(...(await checkInUse(reader, state.policyOf(change.subject), deletions)));
       }
       const { follows, ...rest } = change;
       const kept = followers.has(change.subject) && { follows };

@@ -25,6 +25,7 @@ import {
   type VersionHistories,
   type VersionHistory,
 } from '../model/version-history.js';
+import { ownersToAsk } from '../usage/in-use.js';
 import type { ProposalCheck, ProposalChecker } from './proposal-checker.js';
 import type { ReviewedSourceReader } from './reviewed-sources.js';
 import { NOTHING_SERVED, ServedChangeFinder } from './served-changes.js';
@@ -47,7 +48,8 @@ export class ProposalDetailsLoader {
   async of(proposal: Proposal, files?: readonly ReviewedFile[]): Promise<ProposalDetails> {
     const { reader } = this.store;
     const subjects = subjectsOf(proposal);
-    const { histories, policyOf } = await this.policies.stateOf(reader, subjects);
+    const state = await this.policies.stateOf(reader, subjects);
+    const { histories, policyOf } = state;
     const published = histories.all.flatMap(({ entries }) => entries.filter(isPublished));
     const direct = await reader.importers(published, 'direct');
     const importers = groupBy(direct, ({ imports }) => imports.subject);
@@ -63,7 +65,10 @@ export class ProposalDetailsLoader {
         importers: distinctKeys(importers.get(summary.subject) ?? []),
       });
     }
-    return { proposal, ...demandsOf(subjects.map(policyOf)), changes };
+    const demands = demandsOf(subjects.map(policyOf));
+    const owners = await ownersToAsk(state, proposal.changes);
+    const reviewers = [...new Set([...demands.reviewers, ...owners])];
+    return { proposal, ...demands, reviewers, changes };
   }
 
   /** Compares each version, stored or not, with the one that is served below it. */

@@ -1,6 +1,12 @@
 import type { Caller } from '../model/access.js';
 import type { VersionKey } from '../model/types.js';
-import { CLIENTS_PER_CALLER, OTHER_CLIENTS, type RecordedUsage, type UsageRole, type UsageWriter } from './ports.js';
+import {
+  CLIENTS_PER_CALLER,
+  OTHER_CLIENTS,
+  type RecordedUsage,
+  type UsageRole,
+  type UsageWriter,
+} from './ports.js';
 
 const LONGEST_NAME = 200;
 /** What waits in memory, also through an outage of the database. Beyond it, new uses are dropped. */
@@ -56,13 +62,16 @@ export class UsageRecorder {
   }
 
   private add(usage: RecordedUsage): void {
-    const clients = this.waiting.get(usage.callerId) ?? new Map<string, Map<string, RecordedUsage>>();
-    if (clients.size >= CLIENTS_PER_CALLER && !clients.has(usage.client)) usage.client = OTHER_CLIENTS;
+    const clients =
+      this.waiting.get(usage.callerId) ?? new Map<string, Map<string, RecordedUsage>>();
+    if (clients.size >= CLIENTS_PER_CALLER && !clients.has(usage.client))
+      usage.client = OTHER_CLIENTS;
     const uses = clients.get(usage.client) ?? new Map<string, RecordedUsage>();
     const key = `${usage.role} ${usage.byIdAlone} ${usage.version} ${usage.subject}`;
     const known = uses.get(key);
     if (known !== undefined) {
-      if (usage.firstSeenAt.getTime() < known.firstSeenAt.getTime()) known.firstSeenAt = usage.firstSeenAt;
+      if (usage.firstSeenAt.getTime() < known.firstSeenAt.getTime())
+        known.firstSeenAt = usage.firstSeenAt;
       else known.lastSeenAt = usage.lastSeenAt;
     } else if (this.count < MOST_WAITING) {
       this.count += 1;

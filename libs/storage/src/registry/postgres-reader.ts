@@ -31,6 +31,7 @@ import {
   SUMMARY,
   VERSION,
 } from './columns.js';
+import { PostgresUsageReader } from '../usage/usage-reader.js';
 import { listSubjects, searchCatalogue } from './listings.js';
 import { select, type Sql } from './sql.js';
 import * as tree from './tree-queries.js';
@@ -43,6 +44,10 @@ const FIRST_CURRENT = `least(
 
 export class PostgresReader implements Reader {
   constructor(protected readonly sql: Sql) {}
+
+  get usage(): PostgresUsageReader {
+    return new PostgresUsageReader(this.sql);
+  }
 
   async histories(
     subjects: readonly string[],

@@ -1,5 +1,10 @@
 import { LessThan } from 'typeorm';
-import { CLIENTS_PER_CALLER, OTHER_CLIENTS, type RecordedUsage, type UsageWriter } from '#libs/registry';
+import {
+  CLIENTS_PER_CALLER,
+  OTHER_CLIENTS,
+  type RecordedUsage,
+  type UsageWriter,
+} from '#libs/registry';
 import type { Database } from '../database/index.js';
 import { UsageEntity } from './usage.entity.js';
 
@@ -41,6 +46,8 @@ export class PostgresUsageWriter implements UsageWriter {
   }
 
   async removeLastSeenBefore(time: Date): Promise<void> {
-    await this.database.transaction((tx) => tx.manager.delete(UsageEntity, { lastSeenAt: LessThan(time) }));
+    await this.database.transaction((tx) =>
+      tx.manager.delete(UsageEntity, { lastSeenAt: LessThan(time) }),
+    );
   }
 }

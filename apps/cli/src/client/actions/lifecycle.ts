@@ -62,7 +62,13 @@ export async function enable(context: Context, { subject, version }: Versioned):
 }
 
 function say({ out }: Context, contract: Contract, news: string): void {
-  out.result(contract, () => out.line(`${titleOf(contract)} ${news}.`));
+  out.result(contract, () => {
+    printFindings(
+      out,
+      contract.findings.filter(({ rule }) => rule === 'IN_USE'),
+    );
+    out.line(`${titleOf(contract)} ${news}.`);
+  });
 }
 
 async function report(

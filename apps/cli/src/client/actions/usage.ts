@@ -23,7 +23,14 @@ export async function usage(context: Context, input: Filter & { subject?: string
 
 async function listClients({ client, out }: Context, subject: string): Promise<void> {
   const uses = await client.usage(subject);
-  const rows = uses.map((use) => [use.client, use.role, String(use.version), use.caller, timeOf(use.firstSeenAt), timeOf(use.lastSeenAt)]);
+  const rows = uses.map((use) => [
+    use.client,
+    use.role,
+    String(use.version),
+    use.caller,
+    timeOf(use.firstSeenAt),
+    timeOf(use.lastSeenAt),
+  ]);
   const head = ['CLIENT', 'ROLE', 'VERSION', 'CALLER', 'FIRST SEEN', 'LAST SEEN'];
   out.result(uses, () => out.table(head, rows, 'No client has asked for it.'));
 }
@@ -31,13 +38,15 @@ async function listClients({ client, out }: Context, subject: string): Promise<v
 async function listVersions({ client, out }: Context, filter: Filter): Promise<void> {
   const show = filter.unused ? 'unused' : filter.deprecated ? 'deprecated' : 'used';
   const versions = await client.usageSummaries({ show, days: filter.days }).all();
-  const rows = versions.map(({ subject, version, deprecated, producers, consumers, lastSeenAt }) => [
-    subject,
-    `${version}${deprecated ? ' (deprecated)' : ''}`,
-    String(producers),
-    String(consumers),
-    lastSeenAt === null ? 'never' : timeOf(lastSeenAt),
-  ]);
+  const rows = versions.map(
+    ({ subject, version, deprecated, producers, consumers, lastSeenAt }) => [
+      subject,
+      `${version}${deprecated ? ' (deprecated)' : ''}`,
+      String(producers),
+      String(consumers),
+      lastSeenAt === null ? 'never' : timeOf(lastSeenAt),
+    ],
+  );
   const head = ['SUBJECT', 'VERSION', 'PRODUCERS', 'CONSUMERS', 'LAST SEEN'];
   out.result(versions, () => out.table(head, rows, 'There is no such version.'));
 }

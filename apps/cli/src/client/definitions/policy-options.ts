@@ -30,6 +30,10 @@ export const POLICY_OPTIONS: Record<PolicyMember, Option> = {
   reviewers: option('--reviewers <names>', 'GitHub users and org/teams, with commas').argParser(
     listOf((name) => name.replace(/^@/, '')),
   ),
+  reviewByClientOwners: flag(
+    '--review-by-client-owners',
+    'also ask the owners of the clients that a change would reach',
+  ),
   independentApproval: flag(
     '--independent-approval',
     'hold contracts/check until someone other than the proposer approves',

@@ -32,6 +32,9 @@ export const READING: CommandDefinition[] = [
       options.context(),
       option('--locked', 'write exactly what contracts.lock records'),
       options.force(),
+      option('--client-name <name>', 'have the registry record this use, under that name').env(
+        'CONTRACTS_CLIENT_NAME',
+      ),
     ],
     load: async () => (await import('../actions/pull.js')).pull,
   },

@@ -15,6 +15,7 @@ export type Action<Input> = (context: Context, input: Input) => Promise<number |
 interface SharedOptions {
   url: string;
   timeout?: number;
+  clientName?: string;
   json?: boolean;
   format?: string;
 }
@@ -39,10 +40,12 @@ export async function run(action: Action<never>, input: SharedOptions): Promise<
   }
 }
 
-function connect({ url, timeout }: SharedOptions): ContractsClient {
+function connect({ url, timeout, clientName }: SharedOptions): ContractsClient {
   try {
     return new ContractsClient({
       url,
+      clientName,
+      headers: { 'x-contracts-tool': 'command' },
       token: process.env.CONTRACTS_TOKEN,
       timeoutMs: timeout && timeout * 1000,
     });
