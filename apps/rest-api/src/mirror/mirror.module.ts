@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { MirrorController } from './mirror.controller.js';
+
+@Module({ controllers: [MirrorController] })
+export class MirrorModule {}

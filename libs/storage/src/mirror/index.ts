@@ -1,0 +1,2 @@
+export * from './mirror-status.js';
+export { PostgresMirror } from './postgres-mirror.js';
