@@ -16,7 +16,18 @@ const LAYERS = {
   archive: ['formats', 'registry'],
   events: ['config', 'logging', 'registry'],
   review: ['config', 'formats', 'logging', 'registry'],
-  storage: ['archive', 'auth', 'config', 'events', 'formats', 'logging', 'registry', 'review'],
+  mirror: ['config', 'formats', 'registry'],
+  storage: [
+    'archive',
+    'auth',
+    'config',
+    'events',
+    'formats',
+    'logging',
+    'mirror',
+    'registry',
+    'review',
+  ],
 };
 
 function restrictImports(files, patterns) {

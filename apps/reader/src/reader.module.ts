@@ -1,4 +1,5 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import type { MirrorSettings } from '#libs/config';
 import type { EventSource } from '#libs/events';
 import type { Logger } from '#libs/logging';
 import { ProposalRecovery, PullProposals, Reviews, type Registry } from '#libs/registry';
@@ -13,6 +14,7 @@ import {
 import { HostBinding } from './host-binding.js';
 import { Layouts } from './layouts.js';
 import { LEDGER_PROVIDERS } from './ledger/index.js';
+import { MirrorLoop } from './mirror/mirror-loop.js';
 import { PersonPulls } from './pulls/person-pulls.js';
 import { PullReconciler } from './pulls/pull-reconciler.js';
 import { createHost, type HostSettings } from './review-host.js';
@@ -34,11 +36,11 @@ import { ProposalTask } from './tasks/proposal-task.js';
 import { PullTask } from './tasks/pull-task.js';
 import { TaskSources } from './tasks/task-sources.js';
 import { TASK_HANDLERS, Workers, type TaskHandler, type TaskHandlers } from './tasks/workers.js';
-import { EVENTS, HOST, LOGGER, SETTINGS, STOPPING } from './tokens.js';
+import { EVENTS, HOST, LOGGER, MIRROR_SETTINGS, SETTINGS, STOPPING } from './tokens.js';
 import { WaitingLock } from './waiting-lock.js';
 
 export interface ReaderParts {
-  settings: HostSettings;
+  settings: HostSettings & { mirror?: MirrorSettings };
   database: Database;
   registry: Registry;
   events: EventSource;
@@ -84,6 +86,7 @@ const TASKS = {
     },
     TaskSources,
     Workers,
+    MirrorLoop,
   ],
 })
 export class ReaderModule {
@@ -91,6 +94,7 @@ export class ReaderModule {
   static of({ settings, database, registry, events, logger }: ReaderParts): DynamicModule {
     const providers = [
       { provide: SETTINGS, useValue: settings.review },
+      { provide: MIRROR_SETTINGS, useValue: settings.mirror ?? null },
       { provide: LOGGER, useValue: logger },
       { provide: EVENTS, useValue: events },
       { provide: Reviews, useValue: registry.reviews },

@@ -12,3 +12,6 @@ export const EVENTS = Symbol('EVENTS');
 
 /** Injects an `AbortSignal` that aborts when the reader begins to stop. */
 export const STOPPING = Symbol('STOPPING');
+
+/** Injects the `MirrorSettings`, or null where there is no mirror. */
+export const MIRROR_SETTINGS = Symbol('MIRROR_SETTINGS');

@@ -15,6 +15,7 @@ import { ConfluentModule } from './confluent/index.js';
 import { ConsoleModule } from './console/console.module.js';
 import { ContractsModule } from './contracts/contracts.module.js';
 import { DriftModule } from './drift/drift.module.js';
+import { MirrorModule } from './mirror/mirror.module.js';
 import { OperationsModule } from './operations/operations.module.js';
 import { API_PARTS, type ApiParts } from './parts.js';
 import { PolicyModule } from './policy/policy.module.js';
@@ -27,6 +28,7 @@ import { UsageModule } from './usage/usage.module.js';
     ProposalsModule,
     PolicyModule,
     DriftModule,
+    MirrorModule,
     AccessModule,
     ArchiveModule,
     OperationsModule,

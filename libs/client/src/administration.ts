@@ -1,6 +1,6 @@
 import { listing, type Listing } from './listing.js';
 import type { AuditFilter, CallOptions } from './options.js';
-import { policyPath, segment } from './paths.js';
+import { policyPath, segment, subjectPath } from './paths.js';
 import type { Transport } from './transport.js';
 import type * as Api from './types.js';
 
@@ -36,6 +36,23 @@ export class AdministrationClient {
 
   async clearPolicy(scope?: string, options?: CallOptions): Promise<Api.Policy> {
     return this.http.json('DELETE', policyPath(scope), options);
+  }
+
+  mirror(options?: CallOptions): Promise<Api.MirrorStatus> {
+    return this.http.json('GET', '/mirror', options);
+  }
+
+  /** The ids and numbers that the mirrored registry has given a subject's versions. */
+  async mirrored(subject: string, options?: CallOptions): Promise<Api.MirroredVersion[]> {
+    return this.http.json('GET', `${subjectPath(subject)}/mirror`, options);
+  }
+
+  /** Sends an unapproved version of the mirrored registry to review. `version` is its number there. */
+  proposeFromMirror(
+    found: Api.VersionKey & { breakingReason?: string },
+    options?: CallOptions,
+  ): Promise<Api.BatchResult> {
+    return this.http.json('POST', '/mirror/proposals', { ...options, json: found });
   }
 
   /** Who the server takes the caller for. */

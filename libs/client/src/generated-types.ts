@@ -383,6 +383,39 @@ export interface Metadata {
   sensitive?: string[];
 }
 
+export interface MirrorStatus {
+  /** Whether a reader has CONTRACTS_MIRROR_URL set. */
+  enabled: boolean;
+  url: string | null;
+  mode: 'register' | 'import' | null;
+  /** Why the other registry cannot be used now. */
+  error: string | null;
+  /** How many versions are live there. */
+  mirrored: number;
+  /** Registrations and deletions still to be made. */
+  waiting: number;
+  /** The age of the oldest of those. */
+  lagSeconds: number;
+  refusals: MirroredVersion[];
+  /** What is live there and no merge approved, by its numbers. */
+  unapproved: VersionKey[];
+  /** When it was last searched for those. */
+  scannedAt: string | null;
+}
+
+export interface MirroredVersion {
+  subject: string;
+  version: number;
+  /** Its id here. */
+  id: number;
+  state: 'waiting' | 'refused' | 'registered' | 'deleted';
+  /** Its id in the other registry. */
+  targetId: number | null;
+  targetVersion: number | null;
+  /** Why the last attempt failed. */
+  error: string | null;
+}
+
 export interface NewApiKey {
   id: string;
   name: string;

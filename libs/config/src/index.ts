@@ -6,3 +6,4 @@ export * from './postgres.js';
 export * from './review.js';
 export * from './settings.js';
 export type { WebSettings } from './web.js';
+export { MIRROR_MODES, noteOnExternalRegistry, type MirrorSettings } from './mirror.js';

@@ -36,7 +36,9 @@ export function readMirrorSettings(environment: Environment): MirrorSettings | u
 
 /** Users of similar services set these two, and expect another registry to do the work. */
 export function noteOnExternalRegistry(environment: Environment): string | undefined {
-  const names = ['SCHEMA_REGISTRY_HOST', 'SCHEMA_REGISTRY_PORT'].filter((name) => environment.text(name));
+  const names = ['SCHEMA_REGISTRY_HOST', 'SCHEMA_REGISTRY_PORT'].filter((name) =>
+    environment.text(name),
+  );
   if (names.length === 0) return undefined;
   return (
     `${names.join(' and ')} ${names.length === 1 ? 'is' : 'are'} not used, since the registry core is embedded. ` +

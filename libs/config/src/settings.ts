@@ -7,6 +7,7 @@ import { COMPATIBILITY_LEVELS, DEFAULT_POLICY, type Policy, REVIEW_SETTINGS } fr
 import { type AccessSettings, readAccessSettings } from './access.js';
 import { type Environment, SettingError } from './environment.js';
 import { type KafkaSettings, namesKafka, readKafkaSettings } from './kafka.js';
+import { type MirrorSettings, readMirrorSettings } from './mirror.js';
 import { namesPostgres, type PostgresSettings, readPostgresSettings } from './postgres.js';
 import { readReviewSettings, type ReviewSettings } from './review.js';
 import type { ServerRole } from './server-role.js';
@@ -37,6 +38,7 @@ export interface Settings {
   web: WebSettings;
   usage: UsageSettings;
   review: ReviewSettings;
+  mirror: MirrorSettings | undefined;
   log: { level: (typeof LOG_LEVELS)[number]; format: (typeof LOG_FORMATS)[number] | undefined };
 }
 
@@ -65,6 +67,7 @@ export function readSettings(environment: Environment, role: ServerRole): Settin
     web: readWebSettings(environment),
     usage: readUsageSettings(environment),
     review: readReviewSettings(environment, role),
+    mirror: readMirrorSettings(environment),
     log: {
       level: environment.choice('CONTRACTS_LOG_LEVEL', LOG_LEVELS) ?? 'info',
       format: environment.choice('CONTRACTS_LOG_FORMAT', LOG_FORMATS),

@@ -42,10 +42,17 @@ export class Copying {
   }
 
   /** Whether anything was settled. */
-  private async round(arriving: MirroredVersion[], leaving: MirroredVersion[], lost: AbortSignal): Promise<boolean> {
+  private async round(
+    arriving: MirroredVersion[],
+    leaving: MirroredVersion[],
+    lost: AbortSignal,
+  ): Promise<boolean> {
     const waiting = new Map<string, number[]>();
     for (const { subject, version } of arriving.toSorted((a, b) => b.version - a.version)) {
-      waiting.set(subject, waiting.get(subject) ?? []).get(subject)?.push(version);
+      waiting
+        .set(subject, waiting.get(subject) ?? [])
+        .get(subject)
+        ?.push(version);
     }
     let [settled, errors] = [0, 0];
     for (const version of [...arriving, ...leaving]) {
@@ -84,7 +91,10 @@ export class Copying {
     return true;
   }
 
-  private async registerAsLatest({ subject, version }: MirroredVersion, own: TargetSchema): Promise<TargetPlace> {
+  private async registerAsLatest(
+    { subject, version }: MirroredVersion,
+    own: TargetSchema,
+  ): Promise<TargetPlace> {
     const { store, target, reader } = this.parts;
     const others = (await store.ofSubjects([subject])).filter(({ held }) => held === 'live');
     const latest = others.reduce<MirroredVersion | undefined>(
@@ -93,11 +103,16 @@ export class Copying {
     );
     // What is left out there is inherited from the latest version, unless it is stated as empty.
     const [before] = await reader.contracts(latest ? [latest] : []);
-    const schema = { ...(before?.metadata && { metadata: {} }), ...(before?.ruleSet && { ruleSet: {} }), ...own };
+    const schema = {
+      ...(before?.metadata && { metadata: {} }),
+      ...(before?.ruleSet && { ruleSet: {} }),
+      ...own,
+    };
     const place = await target.register(subject, schema);
     // A return to an earlier schema finds that one's version there, and must become the latest.
     const isReturn = others.some(({ targetVersion }) => targetVersion === place.version);
-    if (!isReturn || !latest || latest.targetVersion === place.version || latest.version > version) return place;
+    if (!isReturn || !latest || latest.targetVersion === place.version || latest.version > version)
+      return place;
     return target.register(subject, { ...schema, version: LATEST_NUMBER });
   }
 
@@ -112,7 +127,8 @@ export class Copying {
     const version = mirrored.targetVersion;
     // Versions that differ only in comments are one version there.
     const isShared = (await store.ofSubjects([subject])).some(
-      (other) => other.state === 'published' && other.held === 'live' && other.targetVersion === version,
+      (other) =>
+        other.state === 'published' && other.held === 'live' && other.targetVersion === version,
     );
     if (version !== null && !isShared) await target.softDelete({ subject, version });
     mirrored.held = 'deleted';

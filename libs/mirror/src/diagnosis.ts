@@ -11,7 +11,9 @@ export async function diagnoseTarget(settings: MirrorSettings): Promise<string> 
   const mode = await target.mode().catch(() => undefined);
   const needed = settings.mode === 'import' ? 'IMPORT' : 'READWRITE';
   if (mode !== undefined && mode !== needed) {
-    throw new Error(`${settings.url} is in ${mode} mode, and CONTRACTS_MIRROR_MODE=${settings.mode} needs ${needed}. Change it with PUT /mode there.`);
+    throw new Error(
+      `${settings.url} is in ${mode} mode, and CONTRACTS_MIRROR_MODE=${settings.mode} needs ${needed}. Change it with PUT /mode there.`,
+    );
   }
   return `${settings.url}, in ${settings.mode} mode: it has ${subjects.length} subjects`;
 }

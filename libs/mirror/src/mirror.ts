@@ -49,7 +49,11 @@ export class Mirror {
       }
       await store.noteError(null);
       this.failures = 0;
-      return Math.min(retryAt ?? Infinity, this.nextScanAt, Date.now() + settings.retrySeconds * 1000);
+      return Math.min(
+        retryAt ?? Infinity,
+        this.nextScanAt,
+        Date.now() + settings.retrySeconds * 1000,
+      );
     } catch (cause) {
       if (!(cause instanceof TargetUnavailable || cause instanceof TargetError)) throw cause;
       const longest = Math.min(LONGEST_OUTAGE_RETRY_MS, settings.retrySeconds * 1000);
@@ -67,7 +71,8 @@ export class Mirror {
       const [contract] = await reader.contracts([pending]);
       const schema = contract && (await this.schemas.of(contract, false));
       // It cannot judge a schema whose imports it lacks. A server error says nothing of the schema.
-      const refusal = schema && (await target.objection(pending.subject, schema).catch(unlessServerError));
+      const refusal =
+        schema && (await target.objection(pending.subject, schema).catch(unlessServerError));
       if (await store.saveCheck(pending, refusal ?? null)) await refresh(pending.proposalId);
     }
   }

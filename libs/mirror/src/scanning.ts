@@ -12,7 +12,10 @@ const MOST_UNAPPROVED = 5000;
 export async function scan(store: MirrorStore, target: Target): Promise<void> {
   const mirrored = await store.live();
   // Some servers list only the default context, or only their first thousand subjects.
-  const subjects = new Set([...(await target.subjects()), ...mirrored.map(({ subject }) => subject)]);
+  const subjects = new Set([
+    ...(await target.subjects()),
+    ...mirrored.map(({ subject }) => subject),
+  ]);
   const there = await inParallel([...subjects], async (subject) =>
     (await target.versions(subject)).map((version): VersionKey => ({ subject, version })),
   );
@@ -27,15 +30,26 @@ export async function scan(store: MirrorStore, target: Target): Promise<void> {
   }
 
   const knownAt = indexByVersion(await store.unapproved());
-  const foreign = there.filter((key) => !ours.has(nameOf(key)) && !isBuiltIn(splitSubject(key.subject).name) && !key.subject.includes('\0'));
-  const unapproved = await inParallel(foreign.slice(0, MOST_UNAPPROVED), async (key): Promise<UnapprovedVersion[]> => {
-    const content = knownAt(key)?.content ?? (await target.get(key.subject, key.version));
-    return content === undefined ? [] : [{ ...key, content }];
-  });
+  const foreign = there.filter(
+    (key) =>
+      !ours.has(nameOf(key)) &&
+      !isBuiltIn(splitSubject(key.subject).name) &&
+      !key.subject.includes('\0'),
+  );
+  const unapproved = await inParallel(
+    foreign.slice(0, MOST_UNAPPROVED),
+    async (key): Promise<UnapprovedVersion[]> => {
+      const content = knownAt(key)?.content ?? (await target.get(key.subject, key.version));
+      return content === undefined ? [] : [{ ...key, content }];
+    },
+  );
   await store.replaceUnapproved(unapproved);
 }
 
-async function inParallel<Item, Result>(items: Item[], read: (item: Item) => Promise<Result[]>): Promise<Result[]> {
+async function inParallel<Item, Result>(
+  items: Item[],
+  read: (item: Item) => Promise<Result[]>,
+): Promise<Result[]> {
   const queue = new PQueue({ concurrency: REQUESTS_AT_ONCE });
   const results = queue.addAll(items.map((item) => () => read(item)));
   return (await results.finally(() => queue.clear())).flat();

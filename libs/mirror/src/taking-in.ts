@@ -4,7 +4,10 @@ import { isBuiltIn } from '#libs/formats';
 import type { MirrorStore } from './ports.js';
 
 /** An unapproved version of the other registry, with its unapproved imports, as one proposal's files. */
-export async function submissionsFor(store: MirrorStore, wanted: VersionKey): Promise<SubmissionInput[]> {
+export async function submissionsFor(
+  store: MirrorStore,
+  wanted: VersionKey,
+): Promise<SubmissionInput[]> {
   const inputs = new Map<string, SubmissionInput>();
   const queue: (VersionKey & { path?: string })[] = [wanted];
   for (const { subject, version, path } of queue) {
@@ -12,7 +15,10 @@ export async function submissionsFor(store: MirrorStore, wanted: VersionKey): Pr
     const found = (await store.unapproved([subject])).find((other) => other.version === version);
     if (found === undefined) {
       const missing = nameOf(wanted) === nameOf({ subject, version }) ? 'It' : 'One of its imports';
-      throw new Refusal('not-found', `${missing} is not among the unapproved versions. GET /mirror lists them.`);
+      throw new Refusal(
+        'not-found',
+        `${missing} is not among the unapproved versions. GET /mirror lists them.`,
+      );
     }
     const { schema, schemaType = 'AVRO', metadata, ruleSet } = found.content;
     const references = [];
@@ -27,7 +33,15 @@ export async function submissionsFor(store: MirrorStore, wanted: VersionKey): Pr
       references.push({ name, subject: `:${parts.context}:${parts.name}`, version: ours?.version });
     }
     const named = schemaType === 'PROTOBUF' ? path : undefined;
-    inputs.set(nameOf(found), { subject, schema, schemaType, path: named, references, metadata, ruleSet });
+    inputs.set(nameOf(found), {
+      subject,
+      schema,
+      schemaType,
+      path: named,
+      references,
+      metadata,
+      ruleSet,
+    });
   }
   return [...inputs.values()];
 }

@@ -1,5 +1,11 @@
 import { builtInText, sha256, withPlainExponents } from '#libs/formats';
-import { builtInsNeedingReferences, contextOf, indexByVersion, qualify, relativeTo } from '#libs/registry';
+import {
+  builtInsNeedingReferences,
+  contextOf,
+  indexByVersion,
+  qualify,
+  relativeTo,
+} from '#libs/registry';
 import type { Reference, Version } from '#libs/registry';
 import type { MirrorStore, TargetSchema } from './ports.js';
 import type { Target } from './target.js';
@@ -19,7 +25,9 @@ export class TargetSchemas {
   async of(version: Version, mayWrite: boolean): Promise<TargetSchema | undefined> {
     const { subject, schemaType, canonical, metadata, ruleSet } = version;
     const context = contextOf(subject);
-    const mirroredAt = indexByVersion(await this.store.ofSubjects(version.references.map((to) => to.subject)));
+    const mirroredAt = indexByVersion(
+      await this.store.ofSubjects(version.references.map((to) => to.subject)),
+    );
     const references: Reference[] = [];
     for (const reference of version.references) {
       const number = mirroredAt(reference)?.targetVersion ?? null;
@@ -42,13 +50,21 @@ export class TargetSchemas {
   }
 
   /** A copy that the other registry has already is used as it is. */
-  private async builtIn(context: string, name: string, mayWrite: boolean): Promise<Reference | undefined> {
+  private async builtIn(
+    context: string,
+    name: string,
+    mayWrite: boolean,
+  ): Promise<Reference | undefined> {
     const subject = qualify(context, name);
     let place: { version: number } | undefined = await this.target.get(subject, 'latest');
     if (place === undefined && mayWrite) {
       const [schemaType, schema] = ['PROTOBUF', await builtInText(name)] as const;
       const references: Reference[] = [];
-      for (const imported of builtInsNeedingReferences({ schemaType, canonical: schema, references })) {
+      for (const imported of builtInsNeedingReferences({
+        schemaType,
+        canonical: schema,
+        references,
+      })) {
         references.push((await this.builtIn(context, imported, true)) as Reference);
       }
       const id = BUILT_IN_IDS.first + (parseInt(sha256(name).slice(0, 8), 16) % BUILT_IN_IDS.count);

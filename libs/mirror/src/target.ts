@@ -36,11 +36,21 @@ export class Target {
   ) {}
 
   /** Servers before Confluent 8 answer with the id alone, so the version is then looked up. */
-  async register(subject: string, schema: TargetSchema & Partial<TargetPlace>): Promise<TargetPlace> {
+  async register(
+    subject: string,
+    schema: TargetSchema & Partial<TargetPlace>,
+  ): Promise<TargetPlace> {
     const path = subjectPath(subject);
-    const { id, version = schema.version } = await this.send<Partial<TargetPlace>>('POST', `${path}/versions`, schema);
-    if (Number.isInteger(id) && id !== undefined && version !== undefined && version > 0) return { id, version };
-    const found = await (schema.version === undefined ? this.lookUp(subject, schema) : this.get(subject, 'latest'));
+    const { id, version = schema.version } = await this.send<Partial<TargetPlace>>(
+      'POST',
+      `${path}/versions`,
+      schema,
+    );
+    if (Number.isInteger(id) && id !== undefined && version !== undefined && version > 0)
+      return { id, version };
+    const found = await (schema.version === undefined
+      ? this.lookUp(subject, schema)
+      : this.get(subject, 'latest'));
     if (found !== undefined) return { id: found.id, version: found.version };
     throw new TargetError(500, 'It took the schema, and then did not find it.');
   }
@@ -49,7 +59,10 @@ export class Target {
     return unlessMissing(this.send('POST', subjectPath(subject), schema));
   }
 
-  get(subject: string, version: number | 'latest'): Promise<(TargetSchema & TargetPlace) | undefined> {
+  get(
+    subject: string,
+    version: number | 'latest',
+  ): Promise<(TargetSchema & TargetPlace) | undefined> {
     return unlessMissing(this.send('GET', `${subjectPath(subject)}/versions/${version}`));
   }
 
@@ -61,9 +74,13 @@ export class Target {
   async objection(subject: string, schema: TargetSchema): Promise<string | null> {
     type Verdict = { is_compatible?: boolean; messages?: unknown };
     const ask = (versions: string): Promise<Verdict | undefined> =>
-      unlessMissing(this.send('POST', `/compatibility${subjectPath(subject)}/${versions}?verbose=true`, schema), 405);
+      unlessMissing(
+        this.send('POST', `/compatibility${subjectPath(subject)}/${versions}?verbose=true`, schema),
+        405,
+      );
     try {
-      const { is_compatible: fits, messages } = (await ask('versions')) ?? (await ask('versions/latest')) ?? {};
+      const { is_compatible: fits, messages } =
+        (await ask('versions')) ?? (await ask('versions/latest')) ?? {};
       if (fits !== false) return null;
       return shortened([messages ?? []].flat().join(' ') || 'It is not compatible.');
     } catch (cause) {
@@ -99,7 +116,8 @@ export class Target {
     if (status >= 200 && status < 300 && answer !== undefined) return answer as Answer;
     if (status < 400) throw this.notARegistry();
     if (status === 401) {
-      const advice = 'Check CONTRACTS_MIRROR_USER and CONTRACTS_MIRROR_PASSWORD, or CONTRACTS_MIRROR_TOKEN.';
+      const advice =
+        'Check CONTRACTS_MIRROR_USER and CONTRACTS_MIRROR_PASSWORD, or CONTRACTS_MIRROR_TOKEN.';
       throw new TargetUnavailable(`${url} does not take the credentials. ${advice}`);
     }
     if ([408, 429, 502, 503, 504].includes(status)) {
@@ -107,10 +125,17 @@ export class Target {
       throw new TargetUnavailable(`${url} answers with HTTP ${status}.`, asked);
     }
     const { message } = Object(answer) as { message?: unknown };
-    throw new TargetError(status, typeof message === 'string' ? shortened(message) : `HTTP ${status}`);
+    throw new TargetError(
+      status,
+      typeof message === 'string' ? shortened(message) : `HTTP ${status}`,
+    );
   }
 
-  private async exchange(method: string, path: string, body?: object): Promise<Pick<Response, 'status' | 'headers'> & { text: string }> {
+  private async exchange(
+    method: string,
+    path: string,
+    body?: object,
+  ): Promise<Pick<Response, 'status' | 'headers'> & { text: string }> {
     const { url, authorization } = this.settings;
     this.stopping?.throwIfAborted();
     const timeout = AbortSignal.timeout(TIMEOUT_MS);
@@ -133,7 +158,9 @@ export class Target {
       this.stopping?.throwIfAborted();
       const { cause, name } = error as Error & { cause?: { code?: string } };
       const code = cause?.code ?? name;
-      const advice = /CERT|SIGNATURE/.test(code) ? ' Name its authority in CONTRACTS_MIRROR_TLS_CA.' : '';
+      const advice = /CERT|SIGNATURE/.test(code)
+        ? ' Name its authority in CONTRACTS_MIRROR_TLS_CA.'
+        : '';
       throw new TargetUnavailable(`${url} could not be reached (${code}).${advice}`);
     }
   }
@@ -144,7 +171,10 @@ export class Target {
   }
 }
 
-async function unlessMissing<Answer>(request: Promise<Answer>, ...others: number[]): Promise<Answer | undefined> {
+async function unlessMissing<Answer>(
+  request: Promise<Answer>,
+  ...others: number[]
+): Promise<Answer | undefined> {
   try {
     return await request;
   } catch (cause) {

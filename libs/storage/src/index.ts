@@ -9,4 +9,5 @@ export * from './outbox/index.js';
 export * from './reader/index.js';
 export * from './registry/index.js';
 export * from './served-ids/index.js';
+export * from './mirror/index.js';
 export * from './usage/usage-writer.js';

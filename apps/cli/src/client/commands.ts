@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { KEYS, POLICY } from './definitions/administering.js';
 import { LIFECYCLE } from './definitions/lifecycle.js';
+import { MIRROR } from './definitions/mirror.js';
 import { READING } from './definitions/reading.js';
 import { REVIEWING } from './definitions/reviewing.js';
 import { SUBMITTING } from './definitions/submitting.js';
@@ -12,7 +13,7 @@ const GROUPS = {
   'Read:': [...READING, USAGE],
   'Review:': REVIEWING,
   'After publication:': LIFECYCLE,
-  'Administer:': [POLICY],
+  'Administer:': [POLICY, MIRROR],
 };
 
 export function addClientCommands(program: Command): void {

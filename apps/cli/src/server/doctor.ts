@@ -1,15 +1,17 @@
 import colors from 'picocolors';
 import { diagnoseReview } from '#apps/reader';
 import { inspectDirectory, inspectIssuer, loadCedarPolicies } from '#libs/auth';
-import { loadEnvironment, readSettings, type Settings } from '#libs/config';
+import { loadEnvironment, noteOnExternalRegistry, readSettings, type Settings } from '#libs/config';
 import { inspectKafka } from '#libs/events';
 import { silentLogger } from '#libs/logging';
+import { diagnoseTarget } from '#libs/mirror';
 import type { Diagnosis } from '#libs/review';
 import { Database, inspectDatabase, inspectEmbedded } from '#libs/storage';
 import type { ProxySettings } from '../proxy/proxy-settings.js';
 import { useProxies } from '../proxy/use-proxies.js';
 import { describeEvents, describeStore } from './banner.js';
 import { reportFailure } from './failures.js';
+import { diagnoseMirroring } from './mirror-diagnosis.js';
 
 const ENTRA_ISSUER = /^https:\/\/(login\.microsoftonline\.\w+|sts\.windows\.net)\//;
 const PAINTS = { ok: colors.green, warning: colors.yellow, failed: colors.red };
@@ -26,11 +28,12 @@ export async function runDoctor({ json = false }: { json?: boolean }): Promise<v
   try {
     const environment = loadEnvironment();
     const settings = readSettings(environment, 'serve');
-    const proxies = await useProxies((name) => environment.text(name));
+    const proxies = await useProxies((name) => environment.text(name), settings.mirror);
     const parts = await Promise.all([
       diagnoseStoreAndReview(settings),
       diagnoseEvents(settings),
       diagnoseAccess(settings),
+      diagnoseMirror(settings, noteOnExternalRegistry(environment)),
     ]);
     const diagnoses = [...parts.flat(), ...diagnoseProxies(proxies, settings)];
     console.log(json ? JSON.stringify(diagnoses, null, 2) : render(diagnoses));
@@ -54,6 +57,7 @@ async function diagnoseStoreAndReview(settings: Settings): Promise<Diagnosis[]> 
     const notes = postgres === 'embedded' ? [] : (postgres.notes ?? []);
     const remarks = notes.map((detail) => warning('Database', detail));
     if (database?.cache.trusted === false) remarks.push(NO_NOTIFICATIONS);
+    remarks.push(...(await diagnoseMirroring(database)));
     return [store, ...remarks, ...(await diagnoseReview(settings, silentLogger, database))];
   } finally {
     await database?.close();
@@ -80,6 +84,11 @@ async function diagnoseAccess({ access }: Settings): Promise<Diagnosis[]> {
   const detail = 'Entra ID leaves the groups out of the token of anyone who is in more than 200.';
   const advice = 'Use app roles, or have it send only the groups assigned to this application.';
   return [...diagnoses, warning('Tokens', detail, advice)];
+}
+
+async function diagnoseMirror({ mirror }: Settings, note?: string): Promise<Diagnosis[]> {
+  const notes = note === undefined ? [] : [warning('Mirror', note)];
+  return mirror ? [await attempt('Mirror', () => diagnoseTarget(mirror)), ...notes] : notes;
 }
 
 function diagnoseProxies({ proxies }: ProxySettings, { kafka }: Settings): Diagnosis[] {

@@ -1,5 +1,10 @@
 import v8 from 'node:v8';
-import { loadEnvironment, readSettings, type ServerRole } from '#libs/config';
+import {
+  loadEnvironment,
+  noteOnExternalRegistry,
+  readSettings,
+  type ServerRole,
+} from '#libs/config';
 import { createLogger, type Logger } from '#libs/logging';
 import { useProxies } from '../proxy/use-proxies.js';
 import { bannerOf } from './banner.js';
@@ -19,8 +24,10 @@ export async function runServer(role: ServerRole): Promise<never> {
     const environment = loadEnvironment();
     const settings = readSettings(environment, role);
     // Again, since a server also reads .env.
-    await useProxies((name) => environment.text(name));
+    await useProxies((name) => environment.text(name), settings.mirror);
     const logger = createLogger(settings.log);
+    const note = noteOnExternalRegistry(environment);
+    if (note !== undefined) logger.warn(note);
     shutdown = new Shutdown(logger);
     surviveStrayFailures(logger);
     // Imported only now, so that a wrong setting is refused at once.

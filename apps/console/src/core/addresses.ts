@@ -21,6 +21,7 @@ export const to = {
   propose: (subject?: string, from?: number) => address(['propose'], { subject, from }),
   usage: (show?: string, days?: number) => address(['usage'], { show, days }),
   drift: () => address(['drift']),
+  mirror: () => address(['mirror']),
   signIn: (next: string) => address(['sign-in'], { next }),
 };
 

@@ -29,7 +29,10 @@ export function MirrorPage(): VNode {
             <Status {...status} />
           ) : (
             <Empty icon="file" title="No mirror is set">
-              <p>To keep a registry that you already run, give the reader its address in CONTRACTS_MIRROR_URL.</p>
+              <p>
+                To keep a registry that you already run, give the reader its address in
+                CONTRACTS_MIRROR_URL.
+              </p>
             </Empty>
           )
         }
@@ -43,7 +46,10 @@ function Status(status: MirrorStatus): VNode {
   const lag = `${count(waiting, 'change')} waiting, the oldest for ${count(lagSeconds, 'second')}`;
   return (
     <>
-      <Notice tone={error ? 'bad' : waiting > 0 ? 'warn' : 'good'} title={waiting > 0 ? lag : 'Nothing waits'}>
+      <Notice
+        tone={error ? 'bad' : waiting > 0 ? 'warn' : 'good'}
+        title={waiting > 0 ? lag : 'Nothing waits'}
+      >
         <p>
           <code>{url}</code> has {count(mirrored, 'version')} from here. {error}
         </p>
@@ -90,7 +96,9 @@ function UnapprovedRow({ subject, version }: VersionKey): VNode {
         <p class="muted small">Its version {version} there was approved by no merge.</p>
         {task.error && <Failure error={task.error} />}
       </div>
-      {mayPropose(grants, subject) && <Action label="Propose it" disabled={task.running} onAct={propose} />}
+      {mayPropose(grants, subject) && (
+        <Action label="Propose it" disabled={task.running} onAct={propose} />
+      )}
     </div>
   );
 }

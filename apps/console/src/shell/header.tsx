@@ -49,6 +49,7 @@ function Sections(): VNode {
     { label: 'Review', href: to.proposals(), current: section === 'proposals', count },
     { label: 'Usage', href: to.usage(), current: section === 'usage' },
     { label: 'Drift', href: to.drift(), current: section === 'drift' },
+    { label: 'Mirror', href: to.mirror(), current: section === 'mirror' },
   ];
   return <Tabs label="Sections" tabs={tabs} />;
 }

@@ -4,6 +4,7 @@ import { ContractPage, isContractTab } from '../contract/contract-page.js';
 import { segmentsOf, to } from '../core/addresses.js';
 import { useAddress } from '../core/router.js';
 import { useSession } from '../core/session.js';
+import { MirrorPage } from '../mirror/mirror-page.js';
 import { ProposePage } from '../propose/propose-page.js';
 import { DriftPage } from '../review/drift-page.js';
 import { ProposalPage } from '../review/proposal-page.js';
@@ -22,6 +23,7 @@ export function View(): VNode {
   if (section === undefined) return <Catalogue />;
   if (name === undefined) {
     if (section === 'proposals') return <Queue />;
+    if (section === 'mirror') return <MirrorPage />;
     if (section === 'propose') return <ProposePage key={address.search} />;
     if (section === 'usage') return <UsagePage />;
     if (section === 'drift') return <DriftPage />;

@@ -1,9 +1,21 @@
-import { Inject, Injectable, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
+import {
+  Inject,
+  Injectable,
+  type BeforeApplicationShutdown,
+  type OnApplicationBootstrap,
+} from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MirrorSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { Mirror, Target } from '#libs/mirror';
-import { Database, isUnavailable, OUTBOX_TAG, PostgresMirror, PostgresStore, TaskQueue } from '#libs/storage';
+import {
+  Database,
+  isUnavailable,
+  OUTBOX_TAG,
+  PostgresMirror,
+  PostgresStore,
+  TaskQueue,
+} from '#libs/storage';
 import { LOGGER, MIRROR_SETTINGS, STOPPING } from '../tokens.js';
 
 /** Between two passes, so that a burst of writes makes one. */

@@ -19,7 +19,8 @@ const NO_MIRROR = { url: null, mode: null, error: null, mirrored: 0, waiting: 0,
 
 class UnapprovedVersionDto {
   @Line(1024, { required: true }) subject!: string;
-  @WholeNumber({ required: true, description: 'Its number in the other registry.' }) version!: number;
+  @WholeNumber({ required: true, description: 'Its number in the other registry.' })
+  version!: number;
   @Prose(10_000, { description: 'Sends a deliberate break to review.' }) breakingReason?: string;
 }
 
@@ -37,7 +38,9 @@ export class MirrorController {
 
   @Get('mirror')
   @Needs('read')
-  @Documented("Get the mirror's lag, its refusals, and what is there unapproved", { 200: ref(MirrorStatus) })
+  @Documented("Get the mirror's lag, its refusals, and what is there unapproved", {
+    200: ref(MirrorStatus),
+  })
   async status(@CurrentCaller() caller: Caller): Promise<MirrorStatus> {
     const status = await readMirrorStatus(this.parts.database);
     const isReadable = ({ subject }: VersionKey): boolean => can(caller, 'read', subject);
@@ -53,15 +56,23 @@ export class MirrorController {
   @Get('contracts/:subject/mirror')
   @Needs('read')
   @OnSubject()
-  @Documented("List the ids and numbers of a subject's versions in the other registry", { 200: listOf(ref(MirroredVersion)) })
-  async ofSubject(@CurrentCaller() caller: Caller, @Addressed() { subject }: Lookup): Promise<MirroredVersion[]> {
+  @Documented("List the ids and numbers of a subject's versions in the other registry", {
+    200: listOf(ref(MirroredVersion)),
+  })
+  async ofSubject(
+    @CurrentCaller() caller: Caller,
+    @Addressed() { subject }: Lookup,
+  ): Promise<MirroredVersion[]> {
     authorize(caller, 'read', subject);
     return (await this.store.ofSubjects([subject])).map(mirroredView);
   }
 
   @Post('mirror/proposals')
   @Needs('propose')
-  @Documented('Propose an unapproved version of the other registry, with its unapproved imports', { 201: BATCH_RESULT, 200: BATCH_RESULT })
+  @Documented('Propose an unapproved version of the other registry, with its unapproved imports', {
+    201: BATCH_RESULT,
+    200: BATCH_RESULT,
+  })
   async propose(
     @CurrentCaller() caller: Caller,
     @Body() { version, breakingReason, ...named }: UnapprovedVersionDto,
@@ -70,7 +81,12 @@ export class MirrorController {
     const subject = parseSubject(named.subject);
     authorize(caller, 'propose', subject);
     const inputs = await submissionsFor(this.store, { subject, version });
-    authorizeUnnamed(caller, 'propose', inputs.map((input) => input.subject), 'It imports');
+    authorizeUnnamed(
+      caller,
+      'propose',
+      inputs.map((input) => input.subject),
+      'It imports',
+    );
     const description = `Found in the mirrored registry as version ${version}, which no merge approved.`;
     const reasoned = inputs.map((input) => ({ ...input, breakingReason }));
     const submitted = await this.submissions.submit(caller, reasoned, { description });
@@ -80,7 +96,8 @@ export class MirrorController {
 }
 
 function mirroredView(mirrored: Mirrored): MirroredVersion {
-  const { subject, version, id, targetId, targetVersion, error, refused, dueSince, held } = mirrored;
+  const { subject, version, id, targetId, targetVersion, error, refused, dueSince, held } =
+    mirrored;
   const settled = held === 'live' ? 'registered' : 'deleted';
   const state = refused ? 'refused' : dueSince || held === 'nothing' ? 'waiting' : settled;
   return { subject, version, id, state, targetId, targetVersion, error };

@@ -1,10 +1,21 @@
 import { MIRROR_MODES, type MirrorSettings } from '#libs/config';
 import { VersionKey } from '../contracts/responses.js';
-import { BOOLEAN, INTEGER, listOf, Member, oneOf, orNull, ref, STRING, TIME } from '../openapi/shapes.js';
+import {
+  BOOLEAN,
+  INTEGER,
+  listOf,
+  Member,
+  oneOf,
+  orNull,
+  ref,
+  STRING,
+  TIME,
+} from '../openapi/shapes.js';
 
 export class MirroredVersion extends VersionKey {
   @Member(INTEGER, 'Its id here.') id!: number;
-  @Member(oneOf(['waiting', 'refused', 'registered', 'deleted'])) state!: 'waiting' | 'refused' | 'registered' | 'deleted';
+  @Member(oneOf(['waiting', 'refused', 'registered', 'deleted'])) state!:
+    'waiting' | 'refused' | 'registered' | 'deleted';
   @Member(orNull(INTEGER), 'Its id in the other registry.') targetId!: number | null;
   @Member(orNull(INTEGER)) targetVersion!: number | null;
   @Member(orNull(STRING), 'Why the last attempt failed.') error!: string | null;

@@ -22,6 +22,7 @@ import { VersionReads } from './read/versions.js';
 export { overlayRuleSets, RULE_PHASES, tidyMetadata } from '../policy/annotations.js';
 export type { ConfigPatch } from './settings/configs.js';
 export { ConfluentRefusal, ErrorCode, invalidSchema, isInvalidSchema } from './errors.js';
+export { builtInsNeedingReferences } from './read/built-ins.js';
 export type { IdAddress } from './read/ids.js';
 export type { Aliased } from './read/listings.js';
 export * from './model.js';

@@ -119,6 +119,8 @@ export interface Reader extends TreeReader {
   catalogue(query: CatalogueQuery): Promise<CatalogueRow[]>;
   publishedFiles(page: Page<VersionKey>): Promise<PublishedFile[]>;
   proposals(query: ProposalQuery): Promise<Proposal[]>;
+  /** Why the registry that is mirrored to would refuse these pending versions. */
+  mirrorRefusals(keys: readonly VersionKey[]): Promise<(VersionKey & { refusal: string })[]>;
   policyRecords(scopes: readonly string[]): Promise<Map<string, PolicyRecord>>;
 }
 

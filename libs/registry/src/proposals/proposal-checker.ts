@@ -1,6 +1,7 @@
 import type { Finding } from '#libs/formats';
 import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { checkImporters, consequencesOfDeleting } from '../checks/deletion.js';
+import { checkMirror } from '../checks/mirror.js';
 import type { CheckedVersion } from '../checks/version-checks.js';
 import { about, error } from '../model/findings.js';
 import { subjectsOf } from '../model/loading.js';
@@ -71,6 +72,7 @@ export class ProposalChecker {
       additions.flatMap(({ row, follows }) => (follows ? row.subject : [])),
     );
     const deletions = proposal.changes.filter(({ action }) => action === 'delete');
+    const refusedByMirror = await checkMirror(reader, proposal.changes);
     const stillImported = await checkImporters(reader, deletions, 'any reader');
 
     const changes: ProposalCheck['changes'] = [];
@@ -80,6 +82,7 @@ export class ProposalChecker {
       const findings = [
         ...overtakenBy(proposal, change, storedAt(change), state.histories),
         ...stillImported(change),
+        ...refusedByMirror(change),
       ];
       if (change.action !== 'delete') findings.push(...row.findings);
       if (proposal.kind === 'delete') {

@@ -30,12 +30,18 @@ const COUNTS = `
 
 /** Undefined where no reader has a mirror set. */
 export async function readMirrorStatus(database: Database): Promise<MirrorStatus | undefined> {
-  const mirror = await database.run((manager) => manager.findOneBy(MirrorEntity, { enabled: true }));
+  const mirror = await database.run((manager) =>
+    manager.findOneBy(MirrorEntity, { enabled: true }),
+  );
   if (mirror === null) return undefined;
   const { url, mode, error, scannedAt, startedAt } = mirror;
   type Counts = Pick<MirrorStatus, 'mirrored' | 'waiting' | 'lagSeconds'>;
   const [counts] = (await database.query<Counts>(COUNTS, [startedAt])) as [Counts];
-  const refusals = await database.query<MirroredVersion>(`${MIRRORED} WHERE m.due_since IS NOT NULL AND m.refused ORDER BY 1, 2`);
-  const unapproved = await database.query<VersionKey>('SELECT subject, version FROM mirror_unapproved ORDER BY 1, 2');
+  const refusals = await database.query<MirroredVersion>(
+    `${MIRRORED} WHERE m.due_since IS NOT NULL AND m.refused ORDER BY 1, 2`,
+  );
+  const unapproved = await database.query<VersionKey>(
+    'SELECT subject, version FROM mirror_unapproved ORDER BY 1, 2',
+  );
   return { url, mode, error, scannedAt, ...counts, refusals, unapproved };
 }

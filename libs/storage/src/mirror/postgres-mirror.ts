@@ -2,7 +2,12 @@ import { In } from 'typeorm';
 import type { MirrorSettings } from '#libs/config';
 import type { MirroredVersion, MirrorStore, PendingCheck, UnapprovedVersion } from '#libs/mirror';
 import type { Database } from '../database/index.js';
-import { MirrorCheckEntity, MirroredVersionEntity, MirrorEntity, UnapprovedVersionEntity } from './mirror.entity.js';
+import {
+  MirrorCheckEntity,
+  MirroredVersionEntity,
+  MirrorEntity,
+  UnapprovedVersionEntity,
+} from './mirror.entity.js';
 
 const OWN_VERSION = `(v.subject, v.version, v.schema_id) = (m.subject, m.version, m.schema_id)`;
 
@@ -63,12 +68,17 @@ export class PostgresMirror implements MirrorStore {
 
   async due(withDeleted: boolean): Promise<MirroredVersion[]> {
     await this.database.query(NOTE_DUE, [withDeleted]);
-    return this.database.query(`${MIRRORED} WHERE m.due_since IS NOT NULL ORDER BY v.published_at, m.schema_id, m.version`);
+    return this.database.query(
+      `${MIRRORED} WHERE m.due_since IS NOT NULL ORDER BY v.published_at, m.schema_id, m.version`,
+    );
   }
 
   async ofSubjects(subjects: readonly string[]): Promise<MirroredVersion[]> {
     if (subjects.length === 0) return [];
-    return this.database.query(`${MIRRORED} WHERE m.subject = ANY($1) ORDER BY m.version, v.state NULLS FIRST`, [subjects]);
+    return this.database.query(
+      `${MIRRORED} WHERE m.subject = ANY($1) ORDER BY m.version, v.state NULLS FIRST`,
+      [subjects],
+    );
   }
 
   live(): Promise<MirroredVersion[]> {
@@ -90,7 +100,10 @@ export class PostgresMirror implements MirrorStore {
   saveCheck({ subject, version, stamp }: PendingCheck, refusal: string | null): Promise<boolean> {
     return this.database.run(async (manager) => {
       const before = await manager.findOneBy(MirrorCheckEntity, { subject, version });
-      await manager.upsert(MirrorCheckEntity, { subject, version, stamp, refusal }, ['subject', 'version']);
+      await manager.upsert(MirrorCheckEntity, { subject, version, stamp, refusal }, [
+        'subject',
+        'version',
+      ]);
       return refusal !== (before?.refusal ?? null);
     });
   }
@@ -105,13 +118,19 @@ export class PostgresMirror implements MirrorStore {
       await tx.manager.deleteAll(UnapprovedVersionEntity);
       await tx.query(
         'INSERT INTO mirror_unapproved SELECT * FROM unnest($1::text[], $2::integer[], $3::json[])',
-        [versions.map(({ subject }) => subject), versions.map(({ version }) => version), versions.map(({ content }) => JSON.stringify(content))],
+        [
+          versions.map(({ subject }) => subject),
+          versions.map(({ version }) => version),
+          versions.map(({ content }) => JSON.stringify(content)),
+        ],
       );
       await tx.manager.update(MirrorEntity, { singleton: true }, { scannedAt: new Date() });
     });
   }
 
   async noteError(error: string | null): Promise<void> {
-    await this.database.query('UPDATE mirror SET error = $1 WHERE error IS DISTINCT FROM $1', [error]);
+    await this.database.query('UPDATE mirror SET error = $1 WHERE error IS DISTINCT FROM $1', [
+      error,
+    ]);
   }
 }

@@ -232,6 +232,14 @@ export class PostgresReader implements Reader {
     return rows.map(withoutUnset);
   }
 
+  mirrorRefusals(keys: readonly VersionKey[]): Promise<(VersionKey & { refusal: string })[]> {
+    return select(
+      this.sql,
+      ($) => `SELECT subject, version, refusal FROM ${$.keys(keys)} k
+              JOIN mirror_checks USING (subject, version) JOIN mirror ON enabled WHERE refusal IS NOT NULL`,
+    );
+  }
+
   async policyRecords(scopes: readonly string[]): Promise<Map<string, PolicyRecord>> {
     const rows = await this.sql.query<{ scope: string; record: PolicyRecord }>(
       'SELECT scope, record FROM policies WHERE scope = ANY($1)',

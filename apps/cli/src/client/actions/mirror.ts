@@ -28,7 +28,14 @@ export async function mirror(context: Context, input: Input): Promise<void> {
   }
   const versions = await client.mirrored(subject);
   const rows = versions.map((each) =>
-    [each.version, each.id, each.state, each.targetVersion ?? '-', each.targetId ?? '-', each.error ?? ''].map(String),
+    [
+      each.version,
+      each.id,
+      each.state,
+      each.targetVersion ?? '-',
+      each.targetId ?? '-',
+      each.error ?? '',
+    ].map(String),
   );
   const head = ['VERSION', 'ID', 'STATE', 'VERSION THERE', 'ID THERE', 'ERROR'];
   out.result(versions, () => out.table(head, rows, 'Nothing of it is mirrored.'));
@@ -37,7 +44,8 @@ export async function mirror(context: Context, input: Input): Promise<void> {
 function describe(out: Output, status: MirrorStatus): void {
   const { enabled, url, mode, error, mirrored, waiting, lagSeconds, refusals, unapproved } = status;
   if (!enabled) return out.line('No mirror is set. Give the reader CONTRACTS_MIRROR_URL.');
-  const lag = waiting === 0 ? 'nothing waits' : `${waiting} waiting, the oldest for ${lagSeconds} s`;
+  const lag =
+    waiting === 0 ? 'nothing waits' : `${waiting} waiting, the oldest for ${lagSeconds} s`;
   out.line(`${url}, in ${mode} mode: ${count(mirrored, 'version')} there, ${lag}.`);
   if (error !== null) out.line(['red', 'error: '], error);
   for (const { subject, version, error: reason } of refusals.slice(0, ROWS_SHOWN)) {
@@ -47,7 +55,9 @@ function describe(out: Output, status: MirrorStatus): void {
     out.line(['yellow', 'unapproved: '], `${subject}, version ${version} there`);
   }
   if (Math.max(refusals.length, unapproved.length) > ROWS_SHOWN) {
-    out.line(`In all, ${refusals.length} are refused and ${unapproved.length} unapproved. --json lists them.`);
+    out.line(
+      `In all, ${refusals.length} are refused and ${unapproved.length} unapproved. --json lists them.`,
+    );
   }
   if (unapproved.length > 0) out.note('To review one: contracts mirror SUBJECT --propose VERSION');
 }

@@ -2,7 +2,7 @@ import { Counter, Gauge, Registry } from 'prom-client';
 import type { Reader } from '#apps/reader';
 import type { EventSource } from '#libs/events';
 import type { Registry as Core } from '#libs/registry';
-import { Counts, PostgresOutbox, type Database } from '#libs/storage';
+import { Counts, PostgresOutbox, readMirrorStatus, type Database } from '#libs/storage';
 import { probe } from '../probe.js';
 
 export interface MeasuredParts {
@@ -19,10 +19,17 @@ type Figure = [name: string, help: string, value: number | boolean | null | unde
 export function stateOf(parts: MeasuredParts): () => Promise<Registry> {
   const { database, reader } = parts;
   const [counts, outbox] = [new Counts(database), new PostgresOutbox(database)];
-  const ask = probe(() => Promise.all([counts.backlog(), outbox.lag(), reader?.metrics()]));
+  const ask = probe(() =>
+    Promise.all([
+      counts.backlog(),
+      outbox.lag(),
+      reader?.metrics(),
+      reader && readMirrorStatus(database),
+    ]),
+  );
 
   return async () => {
-    const [backlog, lag, review] = (await ask()) ?? [];
+    const [backlog, lag, review, mirror] = (await ask()) ?? [];
     const metrics = new Registry();
     addGauges(metrics, [
       ['database_up', '1 if the database answered this scrape.', backlog !== undefined],
@@ -41,6 +48,14 @@ export function stateOf(parts: MeasuredParts): () => Promise<Registry> {
       ],
       ['github_quota_remaining', 'Requests that GitHub still allows this hour.', review?.quota],
       ['drift_files', 'Files that differ from the published contracts.', review?.drift],
+      ['mirror_up', '1 if the mirrored registry can be used.', mirror && mirror.error === null],
+      ['mirror_lag_seconds', 'Age of the oldest change that the mirror lacks.', mirror?.lagSeconds],
+      ['mirror_refused_versions', 'Versions that the mirror refuses.', mirror?.refusals.length],
+      [
+        'mirror_unapproved_versions',
+        'Versions there that no merge approved.',
+        mirror?.unapproved.length,
+      ],
       ['events_connected', '1 if the event consumer is connected.', reader?.health().connected],
       ['cache_trusted', "1 if other replicas' changes are being heard.", database.cache.trusted],
     ]);

@@ -1,4 +1,4 @@
-import type { SchemaEngine } from '#libs/formats';
+import { isBuiltIn, type SchemaEngine } from '#libs/formats';
 import type { Reference, Version } from '../../model/types.js';
 import { DEFAULT_CONTEXT, splitSubject } from '../../model/subject.js';
 import { identify } from '../../model/identity.js';
@@ -21,6 +21,17 @@ const IMPORT_LINE = /^import (?:public |weak )?"(.+)";$/gm;
 const VERSION = 1;
 /** No counter gives it. */
 const ID = 0;
+
+type Importing = Pick<Version, 'schemaType' | 'canonical' | 'references'>;
+
+/** The built-in files that a schema imports, and that Confluent's clients and server lack. */
+export function builtInsNeedingReferences(schema: Importing): string[] {
+  if (schema.schemaType !== 'PROTOBUF') return [];
+  const declared = new Set(schema.references.map(({ name }) => name));
+  return Array.from(schema.canonical.matchAll(IMPORT_LINE), ([, name = '']) => name).filter(
+    (name) => isBuiltIn(name) && !KNOWN_TO_CLIENTS.has(name) && !declared.has(name),
+  );
+}
 
 /**
  * Clients take each imported file for a subject. The built-in files answer as such subjects, with
@@ -46,12 +57,12 @@ export class BuiltIns {
   }
 
   /** The references that a client needs besides the stored ones. */
-  referencesOf(schema: Pick<Version, 'schemaType' | 'canonical' | 'references'>): Reference[] {
-    if (schema.schemaType !== 'PROTOBUF') return [];
-    const declared = new Set(schema.references.map(({ name }) => name));
-    return Array.from(schema.canonical.matchAll(IMPORT_LINE), ([, name = '']) => name)
-      .filter((name) => this.has(name) && !KNOWN_TO_CLIENTS.has(name) && !declared.has(name))
-      .map((name) => ({ name, subject: name, version: VERSION }));
+  referencesOf(schema: Importing): Reference[] {
+    return builtInsNeedingReferences(schema).map((name) => ({
+      name,
+      subject: name,
+      version: VERSION,
+    }));
   }
 
   private async make(name: string): Promise<Registered> {
