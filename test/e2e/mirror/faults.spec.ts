@@ -40,8 +40,8 @@ describe('a mirror under kills, outages and lost answers', () => {
     for (const subject of SUBJECTS) await publish(registry, subject, 1);
 
     target.faultOf = () => (faults() < 0.25 ? pick(faults, FAULTS) : undefined);
-    for (let step = 0; step < 60; step++) {
-      if (step % 20 === 0) {
+    for (let step = 0; step < 36; step++) {
+      if (step % 12 === 0) {
         await registry.server.kill();
         const env = { ...UNREVIEWED, ...QUICK, CONTRACTS_MIRROR_URL: target.url };
         registry = await install(

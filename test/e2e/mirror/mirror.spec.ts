@@ -230,7 +230,6 @@ describeNeeding(CHROMIUM, "the console's page of the mirror", () => {
     await open(page, 'ui/mirror');
     await shows(region(page, 'There without approval'), 'stray');
     expect(await accessibilityFaults(page)).toEqual([]);
-    await page.screenshot({ path: '/tmp/m1.png' });
     await button(page, 'Propose it').click();
     await shows(page.locator('h1'), 'Add contract stray_1');
   });
