@@ -37,6 +37,7 @@ const BODIES: [RegExp, unknown, object?][] = [
   [/^\/(policy|config)/, { compatibility: 'NONE' }],
   [/^\/mode/, { mode: 'READONLY' }],
   [/^\/(subjects|compatibility)\//, { schema, schemaType: 'PROTOBUF' }],
+  [/^\/mirror\/proposals$/, { subject: 'staff', version: 1 }],
   [/^\/admin\/keys$/, { name: 'wider', role: 'admin' }],
   [/^\/archive\/restore$/, '\n', { 'content-type': ARCHIVE_MEDIA_TYPE }],
 ];

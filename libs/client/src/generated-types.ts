@@ -477,10 +477,10 @@ export interface OwnPolicy {
   reviewers?: string[];
   /** Holds `contracts/check` until someone other than the proposer approves. */
   independentApproval?: boolean;
-  /** What a context is for. It is not inherited. */
-  description?: string;
   /** Also asks the owners of the clients that a change would reach to review it. */
   reviewByClientOwners?: boolean;
+  /** What a context is for. It is not inherited. */
+  description?: string;
   rules?: Rules;
   mode?: 'READWRITE' | 'READONLY' | 'READONLY_OVERRIDE' | 'IMPORT';
 }
@@ -517,10 +517,10 @@ export interface Policy {
   validateRules?: boolean;
   /** Holds `contracts/check` until someone other than the proposer approves. */
   independentApproval?: boolean;
-  /** What a context is for. It is not inherited. */
-  description?: string;
   /** Also asks the owners of the clients that a change would reach to review it. */
   reviewByClientOwners?: boolean;
+  /** What a context is for. It is not inherited. */
+  description?: string;
   compatibility: Compatibility;
   enforce: BreakClass[];
   review: 'required' | 'none';
