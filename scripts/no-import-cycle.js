@@ -5,6 +5,8 @@ import path from 'node:path';
 import ts from 'typescript';
 import { ROOT } from './files.js';
 
+// An editor keeps ESLint running while files change. Asking the disk at each step is too slow.
+const FRESH_MS = 30_000;
 const importsByFile = new Map();
 
 function resolve(file, name) {
@@ -16,13 +18,12 @@ function resolve(file, name) {
 }
 
 function importsOf(file) {
-  const { mtimeMs } = fs.statSync(file);
-  if (importsByFile.get(file)?.mtimeMs !== mtimeMs) {
-    const { importedFiles } = ts.preProcessFile(fs.readFileSync(file, 'utf8'));
-    const files = importedFiles.flatMap(({ fileName }) => resolve(file, fileName) ?? []);
-    importsByFile.set(file, { mtimeMs, files });
-  }
-  return importsByFile.get(file).files;
+  const known = importsByFile.get(file);
+  if (known && Date.now() - known.readAt < FRESH_MS) return known.files;
+  const { importedFiles } = ts.preProcessFile(fs.readFileSync(file, 'utf8'));
+  const files = importedFiles.flatMap(({ fileName }) => resolve(file, fileName) ?? []);
+  importsByFile.set(file, { readAt: Date.now(), files });
+  return files;
 }
 
 /** The shortest chain of imports from one file to another, if there is one. */

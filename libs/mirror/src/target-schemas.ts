@@ -58,7 +58,7 @@ export class TargetSchemas {
     const subject = qualify(context, name);
     let place: { version: number } | undefined = await this.target.get(subject, 'latest');
     if (place === undefined && mayWrite) {
-      const [schemaType, schema] = ['PROTOBUF', await builtInText(name)] as const;
+      const [schemaType, schema] = ['PROTOBUF', builtInText(name)] as const;
       const references: Reference[] = [];
       for (const imported of builtInsNeedingReferences({
         schemaType,

@@ -72,7 +72,7 @@ export class Target {
 
   /** Why it would refuse the schema, or null. Some servers check only against one version. */
   async objection(subject: string, schema: TargetSchema): Promise<string | null> {
-    type Verdict = { is_compatible?: boolean; messages?: unknown };
+    type Verdict = { is_compatible?: boolean; messages?: string | string[] | null };
     const ask = (versions: string): Promise<Verdict | undefined> =>
       unlessMissing(
         this.send('POST', `/compatibility${subjectPath(subject)}/${versions}?verbose=true`, schema),

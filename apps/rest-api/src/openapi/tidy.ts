@@ -11,7 +11,7 @@ type RequestBody = Exclude<Operation['requestBody'], { $ref: string }>;
 const REQUEST_NAME = /(Dto|Request)$/;
 
 export function tidyDocument(document: OpenAPIObject): OpenAPIObject {
-  const derived = mapValues((document.components?.schemas ?? {}) as Schemas, (schema, name) =>
+  const derived = mapValues(document.components?.schemas ?? {}, (schema, name) =>
     REQUEST_NAME.test(name) ? asRequest(schema, name) : schema,
   );
   const schemas = mapValues(derived, (schema) => tidySchema(schema, derived));
@@ -28,7 +28,7 @@ export function tidyDocument(document: OpenAPIObject): OpenAPIObject {
 
 /** Every optional member of a request may be null. */
 function asRequest(schema: Shape, name: string): Shape {
-  const properties = mapValues((schema.properties ?? {}) as Schemas, (member, key) =>
+  const properties = mapValues(schema.properties ?? {}, (member, key) =>
     schema.required?.includes(key) ? member : { ...member, nullable: true },
   );
   return { ...schema, properties, ...(name.endsWith('Dto') && { additionalProperties: false }) };
@@ -64,7 +64,8 @@ function parametersOf(template: string, declared: Parameter[]): Parameter[] {
 /** The native API takes an absent body for an empty object. */
 function markOptionalBody(body: RequestBody, schemas: Schemas): void {
   const [only, ...others] = Object.values(body?.content ?? {});
-  const $ref = (only?.schema as Shape | undefined)?.$ref;
+  const schema: Shape | undefined = only?.schema;
+  const $ref = schema?.$ref;
   if (body === undefined || $ref === undefined || others.length > 0) return;
   body.required = schemas[nameIn($ref)]?.required !== undefined;
 }

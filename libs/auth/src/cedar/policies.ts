@@ -65,7 +65,7 @@ export class CedarPolicies {
     const ranges: Partial<Record<Permission, Range>> = {};
     return {
       decide: (permission, subject) => {
-        const table = (decisions[permission] ??= new Map());
+        const table = (decisions[permission] ??= new Map<string, AccessDecision>());
         return (
           table.get(subject) ??
           this.keep(table, subject, this.decide(principal, permission, subject))

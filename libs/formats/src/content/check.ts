@@ -3,9 +3,10 @@ import type * as Re2 from 're2js';
 import { FORMATS } from '../formats.js';
 import { quote } from '../json/errors.js';
 import { Lines } from '../text/lines.js';
-import type { Observation, Schema, SchemaType } from '../types.js';
+import type { Schema, SchemaType } from '../types.js';
 import { outlineViolations } from './outline-schema.js';
 import { typeUsesOf } from './type-uses.js';
+import type { Violation } from './violation.js';
 
 const MAX_MATCHES = 10_000;
 const NEAR_LENGTH = 200;
@@ -24,14 +25,6 @@ export interface ContentRules {
 }
 
 type TextRule = string | { pattern: string; message?: string };
-
-export interface Violation extends Omit<Observation, 'breaks'> {
-  /** Equal for the same fault in another version. It is missing where the check did not finish. */
-  cause?: string;
-  /** The text of its line, which tells apart faults with one cause. */
-  near?: string;
-  teamMessage?: string;
-}
 
 export function checkContent(schema: Schema, rules: ContentRules): Violation[] {
   const { outlineSchema } = rules;

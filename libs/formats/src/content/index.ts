@@ -1,2 +1,3 @@
-export type { ContentRules, Violation } from './check.js';
+export type { ContentRules } from './check.js';
 export { faultOfOutlineSchema } from './outline-schema.js';
+export type { Violation } from './violation.js';

@@ -5,7 +5,7 @@ import { createAjv } from '../json-schema/ajv.js';
 import { DEFAULT_DIALECT, dialectAt } from '../json-schema/dialect.js';
 import { quote } from '../json/errors.js';
 import type { Outline } from '../types.js';
-import type { Violation } from './check.js';
+import type { Violation } from './violation.js';
 
 const RULE = 'OUTLINE_SCHEMA';
 const TIME_LIMIT_MS = 2000;

@@ -23,5 +23,3 @@ export class PostgresStore implements Store {
     return this.database.cache.get(tag, key, load);
   }
 }
-
-export { refuseIfFenced } from '../archive/fence.js';

@@ -87,7 +87,10 @@ function* multiplesOf(
   const [first, last] = [Math.floor((low * scale) / units), Math.ceil((high * scale) / units)];
   const nearest = Math.min(Math.max(0, first), last);
   for (let distance = 0; nearest + distance <= last || nearest - distance >= first; distance++) {
-    if (distance > tries) return yield 'unknown';
+    if (distance > tries) {
+      yield 'unknown';
+      return;
+    }
     for (const index of new Set([nearest + distance, nearest - distance])) {
       yield Number.isSafeInteger(index * units) ? check((index * units) / scale) : 'unknown';
     }

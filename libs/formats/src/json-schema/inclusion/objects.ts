@@ -75,7 +75,10 @@ export class ObjectSearch {
   ): Iterable<Outcome> {
     const names = rule.name === undefined ? this.namesIn(partOf(rule, 0), present) : [rule.name];
     for (const name of names) {
-      if (name === undefined) return yield 'unknown';
+      if (name === undefined) {
+        yield 'unknown';
+        return;
+      }
       const asked = [...(present.get(name) ?? []), failing(partOf(rule, 1))];
       if (this.valueOf(name, asked) === 'none') continue;
       this.evaluator.budget.spend(present.size);
@@ -128,11 +131,17 @@ export class ObjectSearch {
     for (;;) {
       const found = this.find(goal);
       if (found === 'none') return;
-      if (found === 'unknown') return yield undefined;
+      if (found === 'unknown') {
+        yield undefined;
+        return;
+      }
       const name = found.value as string;
       yield name;
       const group = rules.map((rule) => this.sideOf(partOf(rule, 0), name));
-      if (!group.every((side) => side !== undefined)) return yield undefined;
+      if (!group.every((side) => side !== undefined)) {
+        yield undefined;
+        return;
+      }
       goal.push(failing(all(group)));
     }
   }
