@@ -1,4 +1,4 @@
-// Writes docs/rules.md from the built rule tables. With --print, prints the page instead.
+// Writes docs/reference/rules.md from the built rule tables. With --print, prints the page instead.
 import fs from 'node:fs';
 import path from 'node:path';
 import { format } from 'prettier';
@@ -79,4 +79,4 @@ function section([title, checks]) {
 const parts = [INTRODUCTION, ...Object.entries(CATALOG).map(section), DETAILS];
 const page = await format(parts.join('\n\n'), { parser: 'markdown' });
 if (process.argv.includes('--print')) process.stdout.write(page);
-else fs.writeFileSync(path.join(ROOT, 'docs/rules.md'), page);
+else fs.writeFileSync(path.join(ROOT, 'docs/reference/rules.md'), page);

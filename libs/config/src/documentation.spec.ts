@@ -33,8 +33,8 @@ function settingsOfTheCode(): Set<string> {
 describe('the documentation', () => {
   const settings = settingsOfTheCode();
 
-  it('has every setting in docs/settings.md under its full name, and no other', () => {
-    const documented = new Set(namesIn(read('docs/settings.md'), '`', '[`=]'));
+  it('has every setting in docs/reference/settings.md under its full name, and no other', () => {
+    const documented = new Set(namesIn(read('docs/reference/settings.md'), '`', '[`=]'));
     expect([...documented].sort()).toEqual([...settings].sort());
   });
 

@@ -63,7 +63,7 @@ describe('loading', () => {
   });
 
   it('validates against the schema that the docs ship', () => {
-    expect(fs.readFileSync(path.join(ROOT, 'docs/contracts.cedarschema'), 'utf8')).toBe(
+    expect(fs.readFileSync(path.join(ROOT, 'docs/reference/contracts.cedarschema'), 'utf8')).toBe(
       CEDAR_SCHEMA,
     );
   });

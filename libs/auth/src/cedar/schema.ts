@@ -1,4 +1,4 @@
-/** What policies are validated against. docs/contracts.cedarschema is its copy for Cedar's tools. */
+/** What policies are validated against. docs/reference/contracts.cedarschema is its copy for Cedar's tools. */
 export const CEDAR_SCHEMA = `namespace Contracts {
   entity Group;
   entity Caller in [Group] { name: String, id: String };

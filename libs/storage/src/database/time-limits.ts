@@ -1,4 +1,4 @@
-// Every wait on PostgreSQL, in milliseconds. docs/deployment.md lists them for operators.
+// Every wait on PostgreSQL, in milliseconds. docs/guides/deployment.md lists them for operators.
 
 /** For each host, unless `connect_timeout` says otherwise. */
 export const CONNECT_TIMEOUT_MS = 5000;

@@ -9,7 +9,7 @@ import { reservationRemoved } from './checks/reserved.js';
 import { numberReused } from './checks/reuse.js';
 import { METHOD_CHECKS, methodRemoved, serviceRemoved } from './checks/services.js';
 
-/** Every check, under its heading in docs/rules.md. */
+/** Every check, under its heading in docs/reference/rules.md. */
 export const CATALOG: Record<string, readonly Check<never>[]> = {
   Fields: [fieldRemoved, ...FIELD_CHECKS, ...ADDED_FIELD_CHECKS],
   Oneofs: [oneofChanged, oneofRemoved],

@@ -34,7 +34,7 @@ export interface Note {
 
 /** One kind of change, and every rule that has an opinion on it. */
 export interface Check<Subject> {
-  /** With `reason`, a row of docs/rules.md. */
+  /** With `reason`, a row of docs/reference/rules.md. */
   change: string;
   reason: string;
   /** Left out where every subject is such a change, as a removed field is. */

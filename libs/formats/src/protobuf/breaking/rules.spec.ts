@@ -36,10 +36,10 @@ describe('the rule table', () => {
     expect(new Set(ours)).toEqual(new Set(theirs.map(([id, classes]) => `${id} ${classes}`)));
   });
 
-  it('is what docs/rules.md shows (run `node scripts/write-rules-page.js`)', () => {
+  it('is what docs/reference/rules.md shows (run `node scripts/write-rules-page.js`)', () => {
     const script = path.join(ROOT, 'scripts/write-rules-page.js');
     const page = execFileSync(process.execPath, [script, '--print'], { encoding: 'utf8' });
-    expect(fs.readFileSync(path.join(ROOT, 'docs/rules.md'), 'utf8')).toBe(page);
+    expect(fs.readFileSync(path.join(ROOT, 'docs/reference/rules.md'), 'utf8')).toBe(page);
   });
 });
 
