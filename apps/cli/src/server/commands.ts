@@ -6,7 +6,8 @@ const SERVERS = [
   ['reader', 'run the reader alone: events in, GitHub pull requests out'],
 ] as const;
 
-const SETTINGS_HELP = '\nSettings come from the environment or .env: see docs/reference/settings.md.';
+const SETTINGS_HELP =
+  '\nSettings come from the environment or .env: see docs/reference/settings.md.';
 
 /** Actions import their code when they run, so that `--help` and the client commands start fast. */
 export function addServerCommands(program: Command): void {
