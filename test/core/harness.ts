@@ -2,6 +2,7 @@ import { afterAll, beforeAll } from '@jest/globals';
 import { createSchemaEngine, type SchemaEngine } from '#libs/formats';
 import { silentLogger } from '#libs/logging';
 import {
+  Confluent,
   createRegistry,
   DEFAULT_POLICY,
   LATEST,
@@ -11,7 +12,7 @@ import {
   type Registry,
   type SubmissionInput,
 } from '#libs/registry';
-import { Database, PostgresStore } from '#libs/storage';
+import { Database, PostgresConfluentStore, PostgresStore } from '#libs/storage';
 import { createTestDatabase, type TestDatabase } from '../support/postgres.js';
 import { proto } from '../support/protos.js';
 
@@ -43,6 +44,12 @@ export class Core {
   forget() {
     const store = (this.store = new PostgresStore(this.database));
     this.registry = createRegistry({ store, engine: this.engine, defaults: DEFAULT_POLICY });
+  }
+
+  confluent() {
+    const { database, engine, registry } = this;
+    const parts = { store: new PostgresConfluentStore(database), engine, registry };
+    return new Confluent({ ...parts, isReviewLocal: true, builtInText: async () => '' });
   }
 
   async submit(subject: string, schema: string | string[], more: Partial<SubmissionInput> = {}) {

@@ -35,6 +35,28 @@ describe('a type that moves', () => {
     expect((await refusal(tree.push({}, { retire: ['a.proto'] }))).code).toBe('incompatible');
   });
 
+  it.each([
+    ['unchanged', 'HEAT_LOW = 1;', 'merged'],
+    ['broken', 'HEAT_SECRET = 2;', 'incompatible'],
+  ])('gets one verdict whoever asks, and names no hidden file: %s', async (_, values, verdict) => {
+    for (const [files, retire] of [
+      [{ 'a.proto': '' }, []],
+      [{}, ['a.proto']],
+    ] as const) {
+      const tree = await treeWith({ 'a.proto': heat('HEAT_LOW = 1;') });
+      await tree.publish({ 'secret.proto': heat(values) });
+      const grants = [{ role: 'writer' as const, context: tree.context, subjects: 'a.proto' }];
+      const pushed = tree.push(files, { retire }, { id: 'w', name: 'w', grants });
+      const told = await pushed.then(
+        ({ proposal }) => core.merge(proposal.id),
+        () => refusal(pushed),
+      );
+      expect('code' in told ? told.code : told.state).toBe(verdict);
+      expect(JSON.stringify(told)).toContain('another contract');
+      expect(JSON.stringify(told)).not.toMatch(/secret/i);
+    }
+  });
+
   it('is remembered when it is removed first and declared again later', async () => {
     const tree = await treeWith({ 'a.proto': heat('HEAT_LOW = 1;') });
     await tree.publish({ 'a.proto': '' });

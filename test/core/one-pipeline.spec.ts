@@ -1,6 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { Confluent, type Caller } from '#libs/registry';
-import { PostgresConfluentStore } from '#libs/storage';
+import type { Caller } from '#libs/registry';
 import { proto } from '../support/protos.js';
 import { ADMIN, Core, refusal } from './harness.js';
 
@@ -49,6 +48,47 @@ describe('what a new version inherits', () => {
     await core.merge(second.proposalId);
     await core.merge(third.proposalId);
     expect(await core.latest(subject)).toMatchObject({ version: 3, ruleSet: rules('pii') });
+  });
+
+  it('is what was merged while it waited, in place of what it inherited first', async () => {
+    const subject = `${fresh()}user`;
+    const metadata = (team: string) => ({ properties: { team } });
+    await core.publish(subject, [ID], { ruleSet: rules('audit'), metadata: metadata('shop') });
+    const changed = { ruleSet: rules('audit', 'pii'), metadata: metadata('legal') };
+    const second = await core.submit(subject, [ID], changed);
+    const third = await core.submit(subject, [ID, NAME]);
+    await core.merge(second.proposalId);
+    const { changes } = await core.registry.reviews.details(third.proposalId);
+    expect(changes[0].findings).toEqual([]);
+    await core.merge(third.proposalId);
+    expect(await core.latest(subject)).toMatchObject({ version: 3, ...changed });
+  });
+
+  it('is not a rule that it was sent to drop, or that it names others in place of', async () => {
+    const subject = `${fresh()}user`;
+    await core.publish(subject, [ID], { ruleSet: rules('audit') });
+    await core.publish(subject, [ID], { ruleSet: rules('audit', 'pii') });
+    const back = await core.publish(subject, [ID], { ruleSet: rules('audit') });
+    expect([back.ruleSet, rulesOf(back)]).toEqual([rules('audit'), ['RULE_REMOVED']]);
+
+    const fourth = await core.submit(subject, [ID], { ruleSet: rules('audit', 'pii') });
+    const fifth = await core.submit(subject, [ID, NAME], { ruleSet: rules('mask') });
+    await core.merge(fourth.proposalId);
+    await core.merge(fifth.proposalId);
+    const latest = await core.latest(subject);
+    expect(latest.ruleSet).toEqual(rules('mask'));
+    expect(rulesOf(latest)).toEqual(['RULE_REMOVED', 'RULE_REMOVED']);
+  });
+
+  it('is no rule of a lower version that merges late, whose reviewer is told', async () => {
+    const subject = `${fresh()}user`;
+    await core.publish(subject, [ID]);
+    const second = await core.submit(subject, [ID], { ruleSet: rules('pii') });
+    await core.publish(subject, [ID, NAME]);
+    const { changes } = await core.registry.reviews.details(second.proposalId);
+    expect(changes[0].findings).toMatchObject([
+      { rule: 'RULE_REMOVED', message: expect.stringContaining('version 3') },
+    ]);
   });
 
   it('ends with an empty rule set, which gets a warning', async () => {
@@ -117,9 +157,7 @@ describe('a refusal', () => {
 
 describe('an import', () => {
   function importing(subject: string, schema: string, id: number) {
-    const store = new PostgresConfluentStore(core.database);
-    const parts = { store, engine: core.engine, registry: core.registry, isReviewLocal: true };
-    const { parser, importer } = new Confluent({ ...parts, builtInText: async () => '' });
+    const { parser, importer } = core.confluent();
     const request = {
       schemaType: 'PROTOBUF',
       schema,

@@ -1,7 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { Confluent, Refusal } from '#libs/registry';
-import { PostgresConfluentStore } from '#libs/storage';
+import { Refusal } from '#libs/registry';
 import { ADMIN, Core } from './harness.js';
 import { scenarios, textOf, type Draft, type Scenario } from './parity-scenarios.js';
 
@@ -9,12 +8,6 @@ const core = new Core();
 
 /** Takes a draft to publication under the scenario's policy, and says whether it got there. */
 type Route = (subject: string, draft: Draft, scenario: Scenario) => Promise<boolean>;
-
-function confluent() {
-  const store = new PostgresConfluentStore(core.database);
-  const parts = { store, engine: core.engine, registry: core.registry, isReviewLocal: true };
-  return new Confluent({ ...parts, builtInText: async () => '' });
-}
 
 const inputOf = (draft: Draft) => {
   const { schemaType, metadata, ruleSet } = draft;
@@ -59,7 +52,7 @@ const native: Route = async (subject, draft) =>
   (await succeeds(submit(subject, draft))) && ((await mergeOpen(subject)) ?? true);
 
 const registration: Route = async (subject, draft) =>
-  (await succeeds(confluent().registrations.register(ADMIN, subject, requestOf(draft)))) ||
+  (await succeeds(core.confluent().registrations.register(ADMIN, subject, requestOf(draft)))) ||
   ((await mergeOpen(subject)) ?? false);
 
 const WRITES: Record<string, Route> = {
@@ -136,7 +129,7 @@ describe('every route', () => {
       const [report] = await core.registry.submissions.check(ADMIN, [
         { subject, ...inputOf(last) },
       ]);
-      const messages = await confluent().checks.check(ADMIN, subject, requestOf(last));
+      const messages = await core.confluent().checks.check(ADMIN, subject, requestOf(last));
       expect(messages.length === 0).toBe(report!.ok);
       verdicts.add(report!.ok);
 

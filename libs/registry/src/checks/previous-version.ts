@@ -1,11 +1,14 @@
 import type { Finding } from '#libs/formats';
 import { error, warning } from '../model/findings.js';
-import type { Metadata } from '../model/types.js';
-import { isPublished, latestBelow, pathSetter } from '../model/version-history.js';
+import { LATEST } from '../model/selector.js';
+import type { Metadata, Version } from '../model/types.js';
+import { isPublished, latestBelow, pathSetter, select } from '../model/version-history.js';
 import { ruleNames } from '../policy/annotations.js';
 import type { PreparedVersion } from '../publish/prepare.js';
 
 export const RESERVED_FIELD = 'RESERVED_FIELD';
+
+type RuleHolder = Pick<Version, 'version' | 'ruleSet'>;
 
 export function checkPath({ history, row: { path, version } }: PreparedVersion): Finding[] {
   const before = pathSetter(history, version);
@@ -20,12 +23,22 @@ export function checkPath({ history, row: { path, version } }: PreparedVersion):
 /** Clients run a schema's rules, so one that goes may leave a field unencrypted. */
 export function checkRules({ history, row }: PreparedVersion): Finding[] {
   const before = latestBelow(history, row.version);
-  const kept = ruleNames(row.ruleSet);
-  const fix = 'To keep it, put it in "ruleSet", or leave "ruleSet" out.';
-  return ruleNames(before?.ruleSet)
-    .filter((name) => !kept.includes(name))
-    .map((name) => `The rule "${name}" of version ${before?.version} is not in this version.`)
-    .map((message) => warning({ rule: 'RULE_REMOVED', path: row.path, message, fix }));
+  const latest = select(history, LATEST);
+  const lost = (from: RuleHolder | undefined, to: RuleHolder, fix: string): Finding[] => {
+    const label = (one?: RuleHolder): string =>
+      one === row ? 'this version' : `version ${one?.version}`;
+    return ruleNames(from?.ruleSet)
+      .filter((name) => !ruleNames(to.ruleSet).includes(name))
+      .map((name) => `The rule "${name}" of ${label(from)} is not in ${label(to)}.`)
+      .map((message) => warning({ rule: 'RULE_REMOVED', path: row.path, message, fix }));
+  };
+  const isOvertaken = latest !== undefined && latest.version > row.version;
+  return [
+    ...lost(before, row, 'To keep it, put it in "ruleSet", or leave "ruleSet" out.'),
+    ...(isOvertaken
+      ? lost(row, latest, 'That one stays the latest. Submit it with the rule.')
+      : []),
+  ];
 }
 
 /** With `validateFields`, a name that the metadata reserves stays reserved and unused. */

@@ -72,8 +72,10 @@ export class VersionChecks {
 
     const broken = await importers.check(reader, survey.fileChanges(), changes.mayName);
     const repeated = repeatedFindings([...versions, ...retirements].map(([, grades]) => grades));
-    const findingsOf = ({ subject }: Version, { findings }: Grades): Finding[] => [
-      ...findings.filter((finding) => !repeated.has(finding)),
+    const findingsOf = ({ subject, path }: Version, { findings, causes }: Grades): Finding[] => [
+      ...findings
+        .filter((finding) => !repeated.has(finding))
+        .map((finding) => (causes.has(finding) ? survey.withoutSecrets(finding, path) : finding)),
       ...(broken.get(subject) ?? []),
     ];
     return {

@@ -28,8 +28,11 @@ export function clientLanguageOf(version: unknown, userAgent = ''): ClientLangua
 
 /** A client's schema as the core takes it. */
 export interface ParsedRegistration extends ClientSubmission {
-  /** What a version must share with it. By default a reviewed one needs only the meaning. */
-  matchMode: 'meaning' | 'default' | 'text';
+  /**
+   * What a version must share with it. By default a reviewed one needs only the meaning.
+   * With `lookup`, any other may name other versions of its imports that mean the same.
+   */
+  matchMode: 'meaning' | 'lookup' | 'default' | 'text';
 }
 
 export interface Retagging {

@@ -44,6 +44,8 @@ export type VersionPatch = Partial<Omit<Version, keyof Source | 'createdAt' | 'r
 /** A subject's highest published, or highest pending, version with a path. */
 export interface VersionAtPath extends PathQuery, VersionKey {
   state: VersionState;
+  /** When the subject first published there. */
+  since: Date | null;
 }
 
 export interface Importer extends VersionKey {

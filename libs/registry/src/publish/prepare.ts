@@ -22,6 +22,7 @@ import { annotationsFor, keepingEmpty, versionIn, withVersion } from '../policy/
 import type { RegistryState } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import { isLintRule, needsSource } from '../policy/team-rules.js';
+import { ownAnnotations } from './inheritance.js';
 
 declare const PREPARED: unique symbol;
 
@@ -77,7 +78,7 @@ export class VersionPreparer {
       const { candidate, stored, subject, breakingReason } = source;
       const history = afterSiblings(state.histories.of(subject), source.version, siblingAt);
       const policy = state.policyOf(subject);
-      const annotations = annotationsOf(source, history, policy, isReviewed);
+      const annotations = await annotationsOf(state.reader, source, history, policy, isReviewed);
       const { row, content } = rowOf(source, annotations, numbers);
       const imports = row.references
         .filter((to) => !siblingAt(to))
@@ -143,16 +144,20 @@ function statedIn({ candidate, stored }: VersionSource): Contract | Submission {
   return candidate === undefined ? stored : (stored ?? candidate.submission);
 }
 
-function annotationsOf(
+async function annotationsOf(
+  reader: Reader,
   source: VersionSource & VersionKey,
   history: VersionHistory,
   policy: Policy,
   isReviewed: boolean,
-): Annotations {
+): Promise<Annotations> {
   const { candidate, stored, version } = source;
   // They are part of what an id stands for, so an undeleted version keeps its own.
   if (stored && stored.id !== null) return { metadata: stored.metadata, ruleSet: stored.ruleSet };
-  const [stated, previous] = [statedIn(source), latestBelow(history, version)];
+  const stated = stored
+    ? await ownAnnotations(reader, stored, history, policy.confluent)
+    : statedIn(source);
+  const previous = latestBelow(history, version);
   const merged = annotationsFor(policy.confluent, stated, previous);
   const recordsVersion = candidate?.submission.recordsVersion || versionIn(merged) !== undefined;
   const annotations = withVersion(merged, recordsVersion ? version : undefined);

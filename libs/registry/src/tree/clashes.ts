@@ -65,14 +65,14 @@ export function checkPathTaken(survey: Survey, version: PreparedVersion): Findin
     const fix = 'Choose another subject and path, or submit this as a version of that contract.';
     return [error({ rule: 'PATH_TAKEN', path: row.path, message, fix })];
   }
-  const holder = holderOf(row.path);
+  const holder = holderOf(row.path) ?? shadowed;
   if (holder === undefined) return [];
   return gradeLint(policy.rules, [
     {
       rule: 'PATH_TAKEN',
       breaks: [],
       path: row.path,
-      message: `${nameOfHolder(holder)} had the path "${row.path}" first, so imports of it mean that contract.`,
+      message: `${nameOfHolder(holder)} had the path "${holder.path}" first, so imports of it mean that contract.`,
       fix: 'Give this file a path of its own, or retire that contract in the same proposal.',
     },
   ]);

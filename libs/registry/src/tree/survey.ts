@@ -1,4 +1,4 @@
-import type { Schema } from '#libs/formats';
+import type { Finding, Schema } from '#libs/formats';
 import { groupBy } from '../model/group-by.js';
 import type { Reader } from '../model/ports.js';
 import { LATEST } from '../model/selector.js';
@@ -103,11 +103,22 @@ export class Survey {
     const copies = after ? [] : [...this.added.values()].filter((file) => isCopy(file, before));
     // Topics that carry one message each have a copy. One that drops it has not moved it.
     const published = this.staying(before, left).filter(
-      ({ file, schema }) =>
-        this.changes.mayName(file) && (!after || [before.schema, schema].every(isProtoFile)),
+      ({ schema }) => !after || [before.schema, schema].every(isProtoFile),
     );
     const files = [...lookUp(this.addedByName, before, left), ...copies, ...published];
     return files.map((file) => (after ? file : this.inTree(file)).schema);
+  }
+
+  /** Types are followed into every file, whoever asks. What a hidden one holds is not told. */
+  withoutSecrets(finding: Finding, ownPath: string): Finding {
+    const hidden = this.published
+      .filter(({ file }) => !this.replaced.has(file.subject) && !this.changes.mayName(file))
+      .some(({ file: { path } }) => path !== ownPath && finding.message.includes(`"${path}"`));
+    if (!hidden) return finding;
+    const { rule, breaks, severity } = finding;
+    const message = `A type of "${ownPath}" moves to another contract, and was compared with it.`;
+    const fix = 'Keep the type in this file, or ask someone who may read that contract.';
+    return { rule, breaks, severity, message, fix, path: ownPath };
   }
 
   /** The other files that take one of its names once the proposal is merged, each pair once. */

@@ -43,7 +43,8 @@ function atPaths($: Parameters, paths: readonly PathQuery[]): string {
 export function versionsAtPath(sql: Sql, paths: readonly PathQuery[]): Promise<VersionAtPath[]> {
   return select(
     sql,
-    ($) => `SELECT p.context, p.path, p.schema_type AS "schemaType", p.subject, p.state, p.version
+    ($) => `SELECT p.context, p.path, p.schema_type AS "schemaType", p.subject, p.state,
+              p.version, p.since
             FROM ${atPaths($, paths)} p JOIN subjects s ON s.name = p.subject
             ORDER BY ${IS_RETIRED}, p.version IS DISTINCT FROM ${LATEST_NUMBER}, p.since, p.subject`,
   );

@@ -82,7 +82,13 @@ class ServingReader extends PostgresReader {
           .search(
             ({ subject, path }) => path === query.path && contextOf(subject) === query.context,
           )
-          .map(({ subject, version, state }) => ({ ...query, subject, version, state })),
+          .map(({ subject, version, state, publishedAt: since }) => ({
+            ...query,
+            subject,
+            version,
+            state,
+            since,
+          })),
       );
       return { answer, tags: 'only in an outage' };
     });

@@ -3,13 +3,15 @@ import type { Caller } from '../../model/access.js';
 import type { Policies } from '../../policy/policies.js';
 import type { Policy } from '../../policy/policy.js';
 import { CacheTag } from '../../model/ports.js';
+import { contextOf, withContext } from '../../model/subject.js';
+import type { Reference } from '../../model/types.js';
 import { annotationsFor } from '../../policy/annotations.js';
 import { findAnnotated } from '../register/existing-version.js';
 import type { BuiltIns } from './built-ins.js';
 import { schemaNotFound, unlessInvalid } from '../errors.js';
 import { normalizes, type RegistrationParser } from '../register/registration-parser.js';
 import type { Registered, SchemaRequest } from '../model.js';
-import { soughtSubject, type SubjectResolver } from './subject-resolver.js';
+import { possibleSubject, soughtSubject, type SubjectResolver } from './subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
 import type { MessageLayouts } from './message-layouts.js';
 import type { PublishedSchemaCache } from './published-schema-cache.js';
@@ -45,7 +47,9 @@ export class SchemaLookups {
       named,
       request.schemaType === 'PROTOBUF',
     );
-    const own = await this.within(caller, subject, request, deleted);
+    const own =
+      (await this.byPaths(caller, subject, request, deleted)) ??
+      (await this.within(caller, subject, request, deleted));
     if (own !== undefined) return layouts.forProducer(own, request);
     for (const other of await subjectResolver.fallbacks(caller, subject)) {
       // There, the same references may mean other schemas, or none.
@@ -70,12 +74,39 @@ export class SchemaLookups {
       : undefined;
   }
 
+  /**
+   * A producer names a Protobuf file by its path, which a later subject may have taken as its name.
+   * This reads every such name in the request as the contract that had the path first.
+   */
+  async byPaths(
+    caller: Caller,
+    subject: string,
+    request: SchemaRequest,
+    deleted = false,
+  ): Promise<Registered | undefined> {
+    if (request.schemaType !== 'PROTOBUF') return undefined;
+    const { subjectResolver } = this.parts;
+    const references: Reference[] = [];
+    for (const reference of request.references) {
+      const named = possibleSubject(reference.subject, contextOf(subject));
+      const holder = named && (await subjectResolver.shadowedBy(caller, named));
+      references.push(holder ? { ...reference, subject: withContext(holder) } : reference);
+    }
+    const holder = await subjectResolver.shadowedBy(caller, subject);
+    if (!holder && references.every((to, index) => to === request.references[index])) {
+      return undefined;
+    }
+    const asked = { ...request, references };
+    return this.within(caller, holder ?? subject, asked, deleted).catch(unlessInvalid);
+  }
+
   /** The versions with an id that hold the request's schema, whatever their annotations. */
   async versionsWithSchema(
     caller: Caller,
     subject: string,
     request: SchemaRequest,
     policy: Policy,
+    purpose: 'lookup' | 'default' = 'default',
   ): Promise<Registered[]> {
     const { store, publishedSchemas, parser } = this.parts;
     const { schemaType, schema } = request;
@@ -83,12 +114,13 @@ export class SchemaLookups {
       return [];
     const references = await parser.references(caller, subject, request);
     const frame = JSON.stringify([schemaType, references, normalizes(request, policy)]);
-    const key = `versions with schema ${policy.review} ${hash('sha256', frame + schema)}`;
-    return store.cached(CacheTag.subject(subject), key, async () =>
-      publishedSchemas.present(
-        await parser.versionsWithSchema(await parser.parse(caller, subject, request, policy)),
-      ),
-    );
+    const mode = references.length > 0 ? purpose : 'default';
+    const key = `versions with schema ${policy.review} ${mode} ${hash('sha256', frame + schema)}`;
+    return store.cached(CacheTag.subject(subject), key, async () => {
+      const parsed = await parser.parse(caller, subject, request, policy);
+      const matchMode = parsed.matchMode === 'default' ? mode : parsed.matchMode;
+      return publishedSchemas.present(await parser.versionsWithSchema({ ...parsed, matchMode }));
+    });
   }
 
   /** Tries the annotations as they are sent, and then as a registration would store them. */
@@ -99,9 +131,8 @@ export class SchemaLookups {
     deleted: boolean,
   ): Promise<Registered | undefined> {
     const policy = await this.parts.policies.inForce(subject);
-    const versions = (await this.versionsWithSchema(caller, subject, request, policy)).filter(
-      (found) => !found.disabled && (deleted || !found.deleted),
-    );
+    const all = await this.versionsWithSchema(caller, subject, request, policy, 'lookup');
+    const versions = all.filter((found) => !found.disabled && (deleted || !found.deleted));
     const isReviewed = policy.review === 'required';
     const asSent = findAnnotated(versions, request, isReviewed);
     if (asSent !== undefined || versions.length === 0) return asSent;

@@ -2,7 +2,7 @@ import { yieldsToPublishedCopy } from '#libs/formats';
 import { authorize, can, type Caller } from '../../model/access.js';
 import { Refusal } from '../../model/errors.js';
 import type { Policies } from '../../policy/policies.js';
-import { CacheTag } from '../../model/ports.js';
+import { CacheTag, type VersionAtPath } from '../../model/ports.js';
 import { contextOf, DEFAULT_CONTEXT, parseSubject, splitSubject } from '../../model/subject.js';
 import { subjectNotFound } from '../errors.js';
 import type { ConfluentStore, NameRange } from '../ports.js';
@@ -73,14 +73,19 @@ export class SubjectResolver {
       this.store.queries.hasVersions(subject),
     );
     if (hasVersions) return subject;
-    const { context, name: path } = splitSubject(subject);
-    const versions = await this.store.cached(CacheTag.published, `path ${subject}`, async () => {
-      const all = await this.store.reader.versionsAtPath([
-        { context, path, schemaType: 'PROTOBUF' },
-      ]);
-      return all.filter(({ state }) => state === 'published');
-    });
+    const versions = await this.atPath(subject);
     return versions.find((found) => can(caller, 'read', found.subject))?.subject ?? subject;
+  }
+
+  /** The contract that holds a subject's name as its path, and did before that subject came. */
+  async shadowedBy(caller: Caller, subject: string): Promise<string | undefined> {
+    if (!(await this.isReviewed(subject))) return undefined;
+    // A holder cannot become the earlier one later, so most subjects ask only once.
+    const cameLater = await this.store.cached(CacheTag.subject(subject), 'came later', async () =>
+      Boolean(await this.earlierHolder(subject)),
+    );
+    const holder = cameLater ? await this.earlierHolder(subject) : undefined;
+    return holder && can(caller, 'read', holder) ? holder : undefined;
   }
 
   /** Whether the name stands for a built-in file, and not for a published copy of it. */
@@ -97,5 +102,24 @@ export class SubjectResolver {
 
   async isReviewed(subject: string): Promise<boolean> {
     return (await this.policies.inForce(subject)).review === 'required';
+  }
+
+  private async earlierHolder(subject: string): Promise<string | undefined> {
+    const [listed] = await this.publishedSchemas.listVersions(subject);
+    const first = listed && (await this.publishedSchemas.get(listed));
+    if (first === undefined) return undefined;
+    const [holder] = await this.atPath(subject);
+    return holder?.since && holder.since < first.publishedAt ? holder.subject : undefined;
+  }
+
+  /** The published contracts whose path is the subject's name, its holder first. */
+  private atPath(subject: string): Promise<VersionAtPath[]> {
+    const { context, name: path } = splitSubject(subject);
+    return this.store.cached(CacheTag.published, `path ${subject}`, async () => {
+      const all = await this.store.reader.versionsAtPath([
+        { context, path, schemaType: 'PROTOBUF' },
+      ]);
+      return all.filter(({ state }) => state === 'published');
+    });
   }
 }

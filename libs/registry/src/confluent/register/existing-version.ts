@@ -73,18 +73,27 @@ export function sameSchemaAmong(
   parsed: ParsedRegistration,
   canonical: string,
 ): Contract[] {
+  const hasText = (match: Contract): boolean =>
+    match.canonical === canonical || isServedAs(match, canonical);
   const isExact = (match: Contract): boolean =>
-    (match.canonical === canonical || isServedAs(match, canonical)) &&
-    hasSameTypeAndReferences(parsed, match);
+    hasText(match) && hasSameTypeAndReferences(parsed, match);
   if (parsed.matchMode === 'text') return matches.filter(isExact);
-  const isNear = ({ proposalId, references }: Contract): boolean =>
+  // An import that changes only its comments or layout gets no follower, so its pin stays behind.
+  const isRepinned = (match: Contract): boolean =>
+    hasText(match) && hasSameTypeAndReferences(unpinned(parsed), unpinned(match));
+  const isNear = (match: Contract): boolean =>
     parsed.matchMode === 'meaning' ||
-    proposalId !== null ||
-    (parsed.references.length === 0 && references.length > 0);
+    match.proposalId !== null ||
+    (parsed.references.length === 0 && match.references.length > 0) ||
+    (parsed.matchMode === 'lookup' && isRepinned(match));
   return [
     ...matches.filter(isExact),
     ...matches.filter((match) => !isExact(match) && isNear(match)),
   ];
+}
+
+function unpinned<Item extends { references: Reference[] }>(item: Item): Item {
+  return { ...item, references: item.references.map((to) => ({ ...to, version: 0 })) };
 }
 
 function isServedAs({ schemaType, canonical }: Contract, text: string): boolean {

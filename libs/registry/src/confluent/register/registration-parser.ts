@@ -49,7 +49,7 @@ export class RegistrationParser {
       if (byName.has(reference.name)) continue;
       const isBuiltIn = namesBuiltIn(request, reference);
       if (isBuiltIn && (await this.subjectResolver.isBuiltIn(caller, named))) continue;
-      const target = isProtobuf ? await this.subjectResolver.ownerOfPath(caller, named) : named;
+      const target = isProtobuf ? await this.importedAs(caller, named, reference.version) : named;
       authorize(caller, 'read', target);
       const pinned = await this.pinned({ ...reference, subject: target });
       const isSpeltOut = target === named && reference.subject.startsWith(contextScope(context));
@@ -129,6 +129,13 @@ export class RegistrationParser {
     const text = await this.engine.render(await this.compile(registration), 'normalized');
     const references = registration.references.toSorted((a, b) => (a.name < b.name ? -1 : 1));
     return { ...registration, text, references };
+  }
+
+  /** A number that the subject of that name lacks comes from a lookup in the holder of that path. */
+  private async importedAs(caller: Caller, named: string, version: number): Promise<string> {
+    const subject = await this.subjectResolver.ownerOfPath(caller, named);
+    if (pick(await this.publishedSchemas.listVersions(subject), version)) return subject;
+    return (await this.subjectResolver.shadowedBy(caller, subject)) ?? subject;
   }
 
   private async pinned(reference: Reference): Promise<Reference> {

@@ -92,7 +92,10 @@ export class Registrations {
     const isProtobuf = request.schemaType === 'PROTOBUF';
     const subject = await subjectResolver.forProducer(caller, named, isPlain && isProtobuf);
     const policy = await policies.inForce(subject);
-    const known = await this.known(caller, subject, request, policy);
+    const asksForAny = isPlain && request.version === undefined && !request.retagging;
+    const known =
+      (asksForAny ? await lookups.byPaths(caller, subject, request) : undefined) ??
+      (await this.known(caller, subject, request, policy));
     if (known !== undefined) return known;
 
     requireMode(subject, policy, isPlain ? 'change' : 'import');
