@@ -358,6 +358,12 @@ describe("a context's content rules", () => {
   });
 });
 
+it('knows no users and no mirrored versions of a contract that nobody has read', async () => {
+  await publish('unread', proto([ID], { package: 'unread' }));
+  expect((await call('GET /contracts/unread/usage')).body).toEqual([]);
+  expect((await call('GET /contracts/unread/mirror')).body).toEqual([]);
+});
+
 it('has had a documented success from every route of these resources', () => {
   const idle = openApi.operations
     .filter(({ template }) => /^\/(contracts|proposals|policy)/.test(template))
