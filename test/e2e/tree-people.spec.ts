@@ -23,6 +23,8 @@ const OWNED = [
   'withdrawn',
   'ordered',
   'guarded',
+  'stale',
+  'overtaken',
 ];
 const EXISTING = inRepository(
   Object.fromEntries(OWNED.map((name) => [`${name}.proto`, text(name)])),
@@ -125,6 +127,44 @@ describe("people's own pull requests", () => {
     await stage.comment(number, 'Retired `moved.proto_1`');
     expect(await proposalsOf('moved')).toHaveLength(1);
     expect(await stage.latest('new%2Fhome.proto')).toMatchObject({ schema: text('moved') });
+  });
+
+  it('keep their proposal while GitHub still calls a merged one open', async () => {
+    const { github } = stage;
+    const number = open('stale', text('stale', 'bool more = 2'));
+    await stage.check(number, 'success');
+    const route = 'GET /pulls/{pull_number}';
+    const lag = github.inject({ kind: 'stale', route, branch: 'stale', frozen: true, times: 1 });
+    github.merge(number);
+    expect(await published('stale', text('stale', 'bool more = 2'))).toMatchObject({ version: 2 });
+    expect([lag.hits, await proposalsOf('stale')]).toMatchObject([1, [{ state: 'merged' }]]);
+  });
+
+  it('are proposed anew once another version has overtaken their retirement', async () => {
+    const { github, api } = stage;
+    const number = open('overtaken', null, { body: 'Breaking-Reason: Nobody reads it' });
+    const { id } = await proposalOf('overtaken');
+    github.close(number);
+    await stage.reaches(id, 'rejected');
+    await stage.publish('overtaken.proto', text('overtaken', 'bool more = 2'));
+
+    github.reopen(number);
+    const anew = await waitFor(
+      async () => (await proposalsOf('overtaken')).find(({ state }) => state === 'open'),
+      'a new proposal',
+    );
+    expect(anew.changes).toEqual([{ action: 'retire', subject: 'overtaken.proto', version: 2 }]);
+    expect(await stage.proposal(id)).toMatchObject({ state: 'rejected', url: null });
+    const inBase = { 'contracts/overtaken.proto': text('overtaken', 'bool more = 2') };
+    github.edit(number, inBase);
+    github.updateBranch(number);
+    github.edit(number, { 'contracts/overtaken.proto': null });
+    await stage.check(number, 'success');
+    github.merge(number);
+    await stage.comment(number, 'Retired `overtaken.proto_2`');
+    expect((await api.get('/contracts/overtaken.proto/latest')).headers.has('deprecation')).toBe(
+      true,
+    );
   });
 
   it('use up no version number from a fork before the merge', async () => {

@@ -60,8 +60,10 @@ export class PersonPulls {
   ) {}
 
   /** Keeps an open pull request's proposal, comments and reviewers current, and gives its check. */
-  async review(site: ReviewSite, pull: AnyPull, note: PullNote): Promise<Check> {
+  async review(site: ReviewSite, pull: AnyPull, note: PullNote): Promise<Check | undefined> {
     const checked = await this.check(pull);
+    // One that was merged since it was read seems to change nothing. The next look publishes it.
+    if (checked === undefined && note.touchesContracts && (await this.isInBase(pull))) return;
     note.touchesContracts = checked !== undefined;
     if (checked === undefined) {
       await this.proposals.discard(pull.number);
@@ -125,6 +127,11 @@ export class PersonPulls {
     if (proposal?.state !== 'open') return;
     const actor = pull.state === 'closed' ? await site.who(pull, 'closed') : pull.mergedBy;
     await this.reviews.reject(proposal.id, actor ?? UNKNOWN_REVIEWER);
+  }
+
+  private async isInBase({ head }: AnyPull): Promise<boolean> {
+    const { repository } = this.host;
+    return (await repository.mergeBase((await repository.base()).commit, head)) === head;
   }
 
   /** Undefined where a merge would change no contract. */
