@@ -141,6 +141,31 @@ describe('the ledger', () => {
     expect(latest).toMatchObject({ version: 1, path: 'shop/money.proto', schema: MONEY });
   });
 
+  it.each(['versions', 'tree'])(
+    'brings back a lost retirement in the %s layout',
+    async (layout) => {
+      const env = { CONTRACTS_LAYOUT: layout };
+      const old = await start(env);
+      await old.publish('pings', PING);
+      await old.server.stop();
+      const blind = await start({ ...env, CONTRACTS_LEDGER: 'false' }, old.database);
+      const contracts = [{ subject: 'net/ping.proto', schema: PING }];
+      const { id } = await ok(blind.api.post('/proposals', { contracts, retire: ['pings'] }));
+      const number = await pullOf(blind.api, id);
+      await blind.destroy();
+      github.merge(number);
+
+      const fresh = await start(env);
+      const { stdout } = await fresh.run('restore', checkOut(github), '--json');
+      expect(JSON.parse(stdout).recovery.report).toMatchObject({
+        unrecovered: [],
+        pulls: [{ title: 'Add 1 contract, retire 1', state: 'merged' }],
+      });
+      const { status, headers } = await fresh.api.get('/contracts/pings/latest');
+      expect([status, headers.has('deprecation')]).toEqual([200, true]);
+    },
+  );
+
   it("names a contract that differs from the repository's history", async () => {
     const old = await start();
     await old.publish('pings', PING);

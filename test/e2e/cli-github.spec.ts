@@ -63,4 +63,20 @@ describe('the command, with review on GitHub', () => {
     const { status, stderr } = await user.run(`approve ${id}`);
     expect([status, stderr]).toEqual([1, expect.stringContaining(`/pull/${number}`)]);
   });
+
+  it('shows the example of a break, as does its pull request', async () => {
+    const sized = (maximum: number) => JSON.stringify({ type: 'integer', maximum });
+    const { id } = await stage.propose('sizes', sized(9), { schemaType: 'JSON' });
+    stage.github.merge(await stage.pullNumber(id));
+    await stage.reaches(id, 'merged');
+    user.write('narrow', { 'size.schema.json': sized(8) });
+    const check = 'check narrow/size.schema.json --subject sizes';
+    const { stdout, stderr } = await user.run(check);
+    expect(stdout + stderr).toContain('example: 9');
+    expect((await user.run(`${check} --format github`)).stdout).toContain('Example: 9');
+
+    const reasoned = { schemaType: 'JSON', breakingReason: 'Nobody sends 9.' };
+    const { number } = await stage.propose('sizes', sized(8), reasoned);
+    expect(stage.github.pull(number).body).toContain('Example: `9`');
+  });
 });

@@ -78,6 +78,16 @@ describeNeeding(CHROMIUM, 'the console with review on GitHub', () => {
     expect(review.github.findPull('repair-drift')).toMatchObject({ state: 'open' });
   });
 
+  it('shows the example of a break', async () => {
+    const sized = (maximum: number) => JSON.stringify({ type: 'integer', maximum });
+    await review.publish('sizes', sized(9), { schemaType: 'JSON' });
+    const reasoned = { schemaType: 'JSON', breakingReason: 'Nobody sends 9.' };
+    const { id } = await review.submit('sizes', sized(8), reasoned);
+    const page = await stage.newPage();
+    await open(page, `/ui/proposals/${id}`);
+    await shows(page.locator('main'), 'Example: 9');
+  });
+
   it('shows a wait, drops a late answer, and recovers from an error', async () => {
     stage.allowRefusals(404, 500);
     const page = await stage.newPage();
