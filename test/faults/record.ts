@@ -53,13 +53,18 @@ export class RunRecord {
   readonly violations = new Set<string>();
   private readonly idOfName = new Map<string, number>();
 
+  /** `tell` hears of each violation at once, since a long run should not keep it to its end. */
+  constructor(private readonly tell: (violation: string) => void = () => {}) {}
+
   /** The same facts, with violations of its own. */
   forTrial(): RunRecord {
-    return Object.assign(new RunRecord(), this, { violations: new Set() });
+    return Object.assign(new RunRecord(), this, { violations: new Set(), tell() {} });
   }
 
   violate(invariant: Invariant, detail: string): void {
-    this.violations.add(`${invariant}: ${detail}`);
+    const violation = `${invariant}: ${detail}`;
+    if (!this.violations.has(violation)) this.tell(violation);
+    this.violations.add(violation);
   }
 
   expect(invariant: Invariant, what: string, actual: unknown, expected: unknown): void {

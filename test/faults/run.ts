@@ -40,7 +40,7 @@ export async function runFaults(options: RunOptions): Promise<Report> {
   const { proposals, seed, layout, patienceMs } = options;
   const cluster = await startCluster(seed, { CONTRACTS_LAYOUT: layout });
   const { github, apis, readers, kafka } = cluster;
-  const record = new RunRecord();
+  const record = new RunRecord((violation) => options.log(`BROKEN ${violation}`));
   const client = new Client(apis, record, patienceMs);
   const world = { github, record, client, pulls: new PullFinder(github) };
   const topics = new Topics(kafka.address);

@@ -151,7 +151,8 @@ describeNeeding(
 
       const received = collect(transport);
       await waitFor(() => received.at(-1)?.version === 3, 'the last event');
-      expect(received.map(({ version }) => version)).toEqual([1, 2, 2, 2, 3]);
+      // A send that a new topic is slow to take is made again.
+      expect(received.map(({ version }) => version).join()).toMatch(/^(1,)+2,2,2,3$/);
       expect(transport.setAside).toBe(3 + 9);
       expect(transport.health()).toEqual({ alive: true, connected: true });
     });
