@@ -17,9 +17,14 @@ export class Registrar {
     return new Registrar(targetAt(origin + pathname.replace(/\/$/, ''), headers));
   }
 
-  async register(schema: string): Promise<{ subject: string; id: number }> {
+  newSubject(): string {
     const subject = `${this.prefix}-${this.subjects.length}`;
     this.subjects.push(subject);
+    return subject;
+  }
+
+  async register(schema: string): Promise<{ subject: string; id: number }> {
+    const subject = this.newSubject();
     const request = { schemaType: 'PROTOBUF', schema };
     const answer = await expecting(200, this.target.post(`/subjects/${subject}/versions`, request));
     return { subject, id: answer.body.id };

@@ -16,7 +16,7 @@ export interface Target extends Http {
 
 export type Server = Target & Product;
 
-const SETTINGS = {
+export const SETTINGS = {
   CONTRACTS_ADMIN_TOKEN: ADMIN_TOKEN,
   CONTRACTS_WRITES_PER_MINUTE: '0',
   CONTRACTS_MAX_OPEN_PROPOSALS: '0',

@@ -11,7 +11,7 @@ const { platform, arch } = process;
 const processor = arch === 'arm64' && platform === 'linux' ? 'aarch64' : arch;
 const binary = platform === 'win32' ? 'buf.exe' : 'buf';
 /** The binary itself, since the package's wrapper starts a second Node. */
-const BUF = createRequire(import.meta.url).resolve(
+export const BUF = createRequire(import.meta.url).resolve(
   `@bufbuild/buf-${platform}-${processor}/bin/${binary}`,
 );
 const CONFIG = JSON.stringify({ version: 'v2', breaking: { use: Object.values(CATEGORY_OF) } });
