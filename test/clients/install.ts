@@ -73,6 +73,20 @@ export async function goProgram() {
   return path.join(folder, 'client');
 }
 
+/** Builds a Go module's command, such as `example.com/tool/cmd/tool`, and gives its path. */
+export async function goCommand(source: string, version: string) {
+  const name = path.posix.basename(source);
+  // These run for a moment, so the time to build them counts for more than their speed.
+  const unoptimised = ['-gcflags=all=-N -l -dwarf=false', '-ldflags=-s -w'];
+  const folder = await cached(`${name}-${version}`, [], (cwd) =>
+    run('go', ['install', ...unoptimised, `${source}@${version}`], {
+      cwd,
+      env: { ...process.env, GOBIN: cwd, CGO_ENABLED: '0', GOGC: '400' },
+    }),
+  );
+  return path.join(folder, name);
+}
+
 /** The class path of `java/Parse.java`, compiled. */
 export async function javaParser() {
   const folder = await cached('java-parser', ['java/pom.xml', 'java/Parse.java'], async (cwd) => {
