@@ -1,7 +1,7 @@
 import type { ContractEvent } from '#libs/registry';
 import type { EventHandler, EventTransport, SourceHealth } from './transport.js';
 
-/** Hands events straight to the reader. One that it fails on stays in the outbox, and comes again. */
+/** Hands events straight to the reader. If it fails on one, they stay in the outbox, and come again. */
 export class InProcessTransport implements EventTransport {
   readonly setAside = 0;
   private handler: EventHandler | undefined;
@@ -11,10 +11,9 @@ export class InProcessTransport implements EventTransport {
   }
 
   async send(events: ContractEvent[]): Promise<void> {
-    for (const event of events) {
-      if (this.handler === undefined) throw new Error('No reader is running in this process.');
-      await this.handler(event);
-    }
+    const { handler } = this;
+    if (handler === undefined) throw new Error('No reader is running in this process.');
+    await Promise.all(events.map((event) => handler(event)));
   }
 
   health(): SourceHealth {

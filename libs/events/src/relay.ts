@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '#libs/logging';
 import type { ContractEvent } from '#libs/registry';
 import type { EventTransport } from './transport.js';
@@ -22,6 +23,8 @@ export interface Outbox {
 }
 
 const TICK_MS = 1000;
+/** While events keep coming, the relay waits this long between rounds, to send more in each. */
+const GATHERING_MS = 100;
 const MAX_REASONS_LOGGED = 10;
 const PRUNE_EVERY_MS = 60_000;
 
@@ -70,7 +73,13 @@ export class OutboxRelay {
       while (this.wanted && this.stopWaking !== undefined) {
         this.wanted = false;
         await this.pruneIfDue();
-        if (await this.outbox.forward((events) => this.send(events))) this.wanted = true;
+        let count = 0;
+        const hasSent = await this.outbox.forward((events) => {
+          count = events.length;
+          return this.send(events);
+        });
+        if (count > 1) await sleep(GATHERING_MS);
+        if (hasSent) this.wanted = true;
         // Another replica may have sent them.
         else if (this.isSendFailing) this.isSendFailing = (await this.outbox.lag()).unsent > 0;
       }

@@ -29,3 +29,4 @@ export * from './model/selector.js';
 export * from './model/semver.js';
 export type { VersionEntry, VersionHistory } from './model/version-history.js';
 export * from './usage/index.js';
+export { groupBy } from './model/group-by.js';

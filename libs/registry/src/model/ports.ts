@@ -100,7 +100,7 @@ export interface Reader extends TreeReader {
   readonly usage: UsageReader;
   /**
    * In the order asked for; that of an unknown subject is empty. Those of them that are `abridged`
-   * leave out what lies below both the latest version, if there is one, and every open change.
+   * may leave out what lies below both the latest version, if there is one, and every open change.
    */
   histories(subjects: readonly string[], abridged?: readonly string[]): Promise<VersionHistory[]>;
   contracts(keys: readonly VersionKey[]): Promise<Contract[]>;
@@ -159,6 +159,11 @@ export interface Store {
   snapshot<Result>(work: (reader: Reader) => Promise<Result>): Promise<Result>;
   /** `work` may run more than once. Refused while the registry waits for a restore. */
   transaction<Result>(work: (writer: Writer) => Promise<Result>): Promise<Result>;
+  /** A transaction for a small write, which those that lock other subjects may share. */
+  sharedTransaction<Result>(
+    subjects: readonly string[],
+    work: (writer: Writer) => Promise<Result>,
+  ): Promise<Result>;
   /** Keeps what `load` gives until a write touches `tag`. */
   cached<Value>(tag: string, key: string, load: () => Promise<Value>): Promise<Value>;
 }

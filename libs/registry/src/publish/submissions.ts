@@ -1,5 +1,5 @@
 import type { Finding, SchemaEngine } from '#libs/formats';
-import { isBlockingBreak, type CheckedChanges } from '../checks/version-checks.js';
+import { isBlockingBreak, type CheckedChanges, type CheckedVersion } from '../checks/version-checks.js';
 import type { Candidate } from '../compile/compiler.js';
 import { isSamePlan, subjectsInvolved, type Plan } from '../compile/plan.js';
 import { Planner, type CompiledPlan } from '../compile/planner.js';
@@ -53,6 +53,7 @@ interface Prepared extends Retiring {
 }
 
 const ATTEMPTS = 5;
+const SMALL_TEXT = 16 * 1024;
 
 /** Takes new texts and retirements through the pipeline, for both APIs. */
 export class Submissions {
@@ -139,12 +140,7 @@ export class Submissions {
       if (work.every(({ length }) => length === 0)) {
         return { ...NOTHING, unchanged: unchangedIn(plan), findings: missing.findings };
       }
-      const submitted = await this.store.transaction(async (writer) => {
-        await writer.lock([...subjectsInvolved(plan), ...retire]);
-        const current = await batch.planAgain(writer);
-        if (!isSamePlan(plan, current)) return undefined;
-        return this.carryOut(writer, caller, { ...batch, plan: current }, options);
-      });
+      const submitted = await this.commit(caller, batch, options);
       if (submitted !== undefined) return submitted;
     }
     throw new Refusal('busy', 'These subjects keep changing. Try again.', { retryAfterSeconds: 1 });
@@ -170,8 +166,31 @@ export class Submissions {
     const changes = { versions, retirements: retiring, isPartial: faults.size > 0 };
     const result = await this.runChecks(reader, caller, changes, scope);
     const { versions: checked, retirements } = result;
+    this.count(checked);
     const { findings } = prepared;
     return { plan, faults, checked, retirements, changes: changesOf(result), findings };
+  }
+
+  /** Undefined if the plan no longer holds. */
+  private async commit(
+    caller: Caller,
+    batch: Batch,
+    options: WriteOptions,
+  ): Promise<Submitted | undefined> {
+    const subjects = [...subjectsInvolved(batch.plan), ...(options.retire ?? [])];
+    // The work may run more than once, and only its last verdicts count.
+    let checked: CheckedVersion[] = [];
+    const work = async (writer: Writer): Promise<Submitted | undefined> => {
+      checked = [];
+      await writer.lock(subjects);
+      const plan = await batch.planAgain(writer);
+      if (!isSamePlan(batch.plan, plan)) return undefined;
+      return this.carryOut(writer, caller, { ...batch, plan }, options, (all) => (checked = all));
+    };
+    const committing = isSmallAndUnreviewed(batch.plan, options)
+      ? this.store.sharedTransaction(subjects, work)
+      : this.store.transaction(work);
+    return committing.finally(() => this.count(checked));
   }
 
   private async carryOut(
@@ -179,6 +198,7 @@ export class Submissions {
     caller: Caller,
     batch: Batch,
     options: WriteOptions,
+    onChecked: (versions: CheckedVersion[]) => void,
   ): Promise<Submitted> {
     const { plan, candidates } = batch;
     const { description, findExisting, module, pull } = options;
@@ -203,6 +223,7 @@ export class Submissions {
       { ...prepared, versions },
       scopeOf(options),
     );
+    onChecked(checked.versions);
     const why = describe(description, candidates);
     const more = { retirements: checked.retirements, pull };
     const committed = await this.pipeline.publisher.commit(
@@ -252,23 +273,32 @@ export class Submissions {
     };
   }
 
-  private async runChecks(
+  private runChecks(
     reader: Reader,
     caller: Caller,
     changes: Omit<TreeChanges, 'mayName'>,
     scope: CheckScope,
   ): Promise<CheckedChanges> {
     const mayName = ({ subject }: { subject: string }): boolean => can(caller, 'read', subject);
-    const checked = await this.pipeline.checks.checkAll(reader, { ...changes, mayName }, scope);
-    for (const { row } of checked.versions) {
+    return this.pipeline.checks.checkAll(reader, { ...changes, mayName }, scope);
+  }
+
+  private count(versions: CheckedVersion[]): void {
+    for (const { row } of versions) {
       const refusal = row.findings.some(isBlockingBreak) ? 'incompatible' : 'refused';
       this.verdicts[passes(row.findings) ? 'passed' : refusal] += 1;
     }
-    return checked;
   }
 }
 
 const NOTHING: Committed = { proposal: null, changes: [], added: [] };
+
+/** Such as a Kafka client's registration. One proposer's proposals cannot share a transaction. */
+function isSmallAndUnreviewed({ files, policyOf }: Plan, { retire = [] }: WriteOptions): boolean {
+  const { subject, text } = files[0]?.submission ?? { subject: '', text: '' };
+  const isOneFile = files.length === 1 && retire.length === 0;
+  return isOneFile && text.length <= SMALL_TEXT && policyOf(subject).review === 'none';
+}
 
 function scopeOf({ pull }: ProposalOptions): CheckScope {
   return pull === undefined ? 'open' : 'published';

@@ -1,5 +1,4 @@
 import type { ConfluentQueries, ConfluentStore, ConfluentWriter } from '#libs/registry';
-import { unlessFenced } from '../archive/fence.js';
 import type { Database } from '../database/index.js';
 import { PostgresStore } from '../registry/index.js';
 import { PostgresConfluentQueries } from './queries.js';
@@ -8,16 +7,14 @@ import { PostgresConfluentWriter } from './writer.js';
 export class PostgresConfluentStore extends PostgresStore implements ConfluentStore {
   readonly queries: ConfluentQueries;
 
-  constructor(private readonly connection: Database) {
-    super(connection);
-    this.queries = new PostgresConfluentQueries(connection);
+  constructor(database: Database) {
+    super(database);
+    this.queries = new PostgresConfluentQueries(database.reads);
   }
 
   override transaction<Result>(
     work: (writer: ConfluentWriter) => Promise<Result>,
   ): Promise<Result> {
-    return this.connection.transaction((tx) =>
-      unlessFenced(tx, () => work(new PostgresConfluentWriter(tx))),
-    );
+    return this.unfenced((tx) => work(new PostgresConfluentWriter(tx)));
   }
 }

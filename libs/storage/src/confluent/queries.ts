@@ -12,6 +12,8 @@ import type {
   VersionKey,
   VersionListingQuery,
 } from '#libs/registry';
+import { groupBy } from '#libs/registry';
+import { batched } from '../database/batched.js';
 import { proposalLink, VERSION } from '../registry/columns.js';
 import { select, type Parameters, type Sql } from '../registry/sql.js';
 
@@ -29,6 +31,15 @@ const hasVersion = (which: Deletedness): string =>
   `EXISTS (SELECT FROM versions v WHERE v.subject = s.name AND ${STATES[which]})`;
 
 export class PostgresConfluentQueries implements ConfluentQueries {
+  private readonly versionsOf = batched(async (subjects: readonly string[]) => {
+    const rows = await this.sql.query<ListedWithMetadata>(
+      `SELECT ${LISTED}, v.metadata FROM versions v
+       WHERE v.subject = ANY($1) AND ${STATES.all} ORDER BY v.version`,
+      [subjects],
+    );
+    return groupBy(rows, ({ subject }) => subject);
+  });
+
   constructor(private readonly sql: Sql) {}
 
   async hasVersions(subject: string): Promise<boolean> {
@@ -36,12 +47,8 @@ export class PostgresConfluentQueries implements ConfluentQueries {
     return (await this.sql.query(sql, [subject])).length > 0;
   }
 
-  listVersions(subject: string): Promise<ListedWithMetadata[]> {
-    return this.sql.query(
-      `SELECT ${LISTED}, v.metadata FROM versions v
-       WHERE v.subject = $1 AND ${STATES.all} ORDER BY v.version`,
-      [subject],
-    );
+  async listVersions(subject: string): Promise<ListedWithMetadata[]> {
+    return (await this.versionsOf([subject])).get(subject) ?? [];
   }
 
   versionsWithId(context: string, id: number): Promise<Listed[]> {

@@ -53,6 +53,11 @@ const END_STALLED_TRANSACTIONS = `
 /** PostgreSQL. Its loss fails a call with `database-unavailable`; the next call tries afresh. */
 export class Database {
   readonly cache = new ReadCache();
+  /** For statements that only read. They never depend on a lease, so any callers may share one. */
+  readonly reads = {
+    query: <Row>(sql: string, params?: unknown[]): Promise<Row[]> =>
+      this.withRunner((runner) => rowsOf<Row>(runner, sql, params)).catch(refuseIfTimeout),
+  };
   private readonly subscribers = new Set<(changes: Changes) => void>();
   private readonly writes = new WriteScheduler(WRITE_CONNECTIONS, async () => {
     await this.query(END_STALLED_TRANSACTIONS);

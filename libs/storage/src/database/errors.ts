@@ -7,6 +7,7 @@ export class StorageError extends Error {}
 // primary that became a standby.
 const LOSS = /^(08(?!P01)|53|57P0|25P0[34]|25006)/;
 const COLLISION = /^(40001|40P01)$/;
+const DATA_EXCEPTION = '22';
 const LOCK_TIMEOUT = '55P03';
 const STATEMENT_TIMEOUT = '57014';
 
@@ -23,6 +24,10 @@ export function meansLoss(error: unknown): boolean {
 /** A deadlock or a serialization failure: the work was rolled back, and may be tried again. */
 export function isCollision(error: unknown): boolean {
   return COLLISION.test(codeOf(error));
+}
+
+export function isBadValue(error: unknown): boolean {
+  return codeOf(error).startsWith(DATA_EXCEPTION);
 }
 
 export function isLockTimeout(error: unknown): boolean {

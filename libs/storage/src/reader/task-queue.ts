@@ -1,5 +1,6 @@
 import type { ContractEvent } from '#libs/registry';
 import type { PullHint } from '#libs/review';
+import { batched } from '../database/batched.js';
 import type { Database, Transaction } from '../database/index.js';
 import { HINTS_JOINED, MERGED_IN_TREE_LAYOUT, OPENED_BY_READER } from './pull-note-repository.js';
 import { ReaderTaskEntity } from './reader.entity.js';
@@ -33,6 +34,17 @@ const RUN_AGAIN = `DO UPDATE SET revision = task.revision + 1,
 
 /** The readers' shared queue. A task names what to reconcile, never what to do about it. */
 export class TaskQueue {
+  private readonly requestForEvents = batched((events: readonly ContractEvent[]) => {
+    const rows = `
+      SELECT 'proposal', id, false FROM proposals
+      WHERE id = ANY($1) AND (state = 'withdrawn' OR state = 'open' AND pull_number IS NULL)
+      UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = ANY($2)
+      UNION ${CONTRACT_PULLS} AND cardinality($2::text[]) > 0`;
+    const ids = events.flatMap(({ proposalId }) => proposalId ?? []);
+    const reviewed = events.filter(({ type }) => type === 'contract-reviewed');
+    return this.add(rows, [ids, reviewed.map(({ subject }) => subject)], RUN_AGAIN);
+  });
+
   constructor(private readonly database: Database) {}
 
   request({ kind, id }: TaskKey): Promise<void> {
@@ -40,13 +52,8 @@ export class TaskQueue {
   }
 
   /** The event's proposal if it needs opening or closing, and those whose review it may alter. */
-  requestForEvent({ type, proposalId, subject }: ContractEvent): Promise<void> {
-    const rows = `
-      SELECT 'proposal', id, false FROM proposals
-      WHERE id = $1 AND (state = 'withdrawn' OR state = 'open' AND pull_number IS NULL)
-      UNION SELECT 'proposal', proposal_id, false FROM changes WHERE open AND subject = $2
-      UNION ${CONTRACT_PULLS} AND $2::text IS NOT NULL`;
-    return this.add(rows, [proposalId, type === 'contract-reviewed' ? subject : null], RUN_AGAIN);
+  requestForEvent(event: ContractEvent): Promise<void> {
+    return this.requestForEvents([event]);
   }
 
   /**

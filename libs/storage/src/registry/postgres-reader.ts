@@ -6,7 +6,6 @@ import type {
   Contract,
   LinkedFile,
   TreeFile,
-  VersionEntry,
   HistoryEntry,
   Importer,
   Page,
@@ -31,18 +30,35 @@ import {
   SUMMARY,
   VERSION,
 } from './columns.js';
+import { batched } from '../database/batched.js';
+import { emptyHistory, histories, type HistoryQuery } from './histories.js';
 import { PostgresUsageReader } from '../usage/usage-reader.js';
 import { listSubjects, searchCatalogue } from './listings.js';
 import { select, type Sql } from './sql.js';
 import * as tree from './tree-queries.js';
 
-/** Where the abridged history of the subject `s` begins. */
-const FIRST_CURRENT = `least(
-  (SELECT coalesce(max(version), 0) FROM versions
-   WHERE subject = s.name AND state = 'published' AND NOT disabled),
-  (SELECT min(version) FROM changes WHERE subject = s.name AND open))`;
-
 export class PostgresReader implements Reader {
+  // Every registration and every check asks these.
+  private readonly historiesOf = batched((asked: readonly HistoryQuery[]) =>
+    histories(this.sql, asked),
+  );
+  private readonly recordsOf = batched(async (scopes: readonly string[]) => {
+    const rows = await this.sql.query<{ scope: string; record: PolicyRecord }>(
+      'SELECT scope, record FROM policies WHERE scope = ANY($1)',
+      [[...new Set(scopes)]],
+    );
+    return new Map(rows.map(({ scope, record }) => [scope, record]));
+  });
+  private readonly claimsOf = batched((queries: readonly ClaimQuery[]) =>
+    tree.claims(this.sql, {
+      names: queries.flatMap(({ names }) => names),
+      paths: queries.flatMap(({ paths = [] }) => paths),
+    }),
+  );
+  private readonly importedAmong = batched((subjects: readonly string[]) =>
+    tree.importedAmong(this.sql, subjects),
+  );
+
   constructor(protected readonly sql: Sql) {}
 
   get usage(): PostgresUsageReader {
@@ -53,44 +69,10 @@ export class PostgresReader implements Reader {
     subjects: readonly string[],
     abridged: readonly string[] = [],
   ): Promise<VersionHistory[]> {
-    type Row = Omit<VersionHistory, 'entries'> & (VersionEntry | { version: null });
-    // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
-    const rows = await this.sql.query<Row>(
-      `SELECT s.name AS subject, s.namesake AS "caseCollisionIndex", s.last_version AS "lastVersion", v.version, v.state,
-         s.retired, s.module, v.semver, v.digest, v.fingerprint, v.disabled, v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
-         CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
-       FROM (SELECT s.*, ${IS_RETIRED} AS retired,
-               CASE WHEN s.name = ANY($2) THEN ${FIRST_CURRENT} ELSE 0 END AS first
-             FROM subjects s WHERE s.name = ANY($1) OFFSET 0) s
-       LEFT JOIN versions v ON v.subject = s.name AND v.version >= s.first ${OPEN_CHANGE}
-       ORDER BY v.version`,
-      [subjects, abridged],
-    );
-    const found = new Map<string, VersionHistory>();
-    for (const row of rows) {
-      const { subject, caseCollisionIndex, lastVersion, retired, module } = row;
-      const history = found.get(subject) ?? {
-        subject,
-        caseCollisionIndex,
-        lastVersion,
-        retired,
-        module,
-        entries: [],
-      };
-      found.set(subject, history);
-      if (row.version !== null) history.entries.push(row);
-    }
-    return subjects.map(
-      (subject) =>
-        found.get(subject) ?? {
-          subject,
-          caseCollisionIndex: 0,
-          lastVersion: 0,
-          retired: false,
-          module: null,
-          entries: [],
-        },
-    );
+    const short = new Set(abridged);
+    const asked = subjects.map((subject) => ({ subject, isAbridged: short.has(subject) }));
+    const found = await this.historiesOf(asked);
+    return subjects.map((subject) => found.get(subject) ?? emptyHistory(subject));
   }
 
   async contracts(keys: readonly VersionKey[]): Promise<Contract[]> {
@@ -145,16 +127,18 @@ export class PostgresReader implements Reader {
     return tree.versionsAtPath(this.sql, paths);
   }
 
-  claims(query: ClaimQuery): Promise<Claims> {
-    return tree.claims(this.sql, query);
+  async claims(query: ClaimQuery): Promise<Claims> {
+    if (query.declaredBy?.length) return tree.claims(this.sql, query);
+    return tree.claimsFor(query, await this.claimsOf([query]));
   }
 
   treeFiles(subjects: readonly string[]): Promise<LinkedFile[]> {
     return tree.treeFiles(this.sql, subjects);
   }
 
-  treeImporters(subjects: readonly string[]): Promise<string[]> {
-    return tree.treeImporters(this.sql, subjects);
+  async treeImporters(subjects: readonly string[]): Promise<string[]> {
+    const imported = await this.importedAmong(subjects);
+    return subjects.some((one) => imported.has(one)) ? tree.treeImporters(this.sql, subjects) : [];
   }
 
   moduleFiles(module: string, contexts: readonly string[]): Promise<TreeFile[]> {
@@ -241,11 +225,13 @@ export class PostgresReader implements Reader {
   }
 
   async policyRecords(scopes: readonly string[]): Promise<Map<string, PolicyRecord>> {
-    const rows = await this.sql.query<{ scope: string; record: PolicyRecord }>(
-      'SELECT scope, record FROM policies WHERE scope = ANY($1)',
-      [scopes],
-    );
-    return new Map(rows.map(({ scope, record }) => [scope, record]));
+    const found = await this.recordsOf(scopes);
+    const records = new Map<string, PolicyRecord>();
+    for (const scope of scopes) {
+      const record = found.get(scope);
+      if (record) records.set(scope, record);
+    }
+    return records;
   }
 }
 

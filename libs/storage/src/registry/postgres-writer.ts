@@ -256,7 +256,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
     if (retired.length > 0) await requestProposalTasks(this.tx, id, retired);
   }
 
-  private async lockName(name: string): Promise<void> {
+  protected async lockName(name: string): Promise<void> {
     await this.tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name]);
   }
 

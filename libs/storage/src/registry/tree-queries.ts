@@ -1,11 +1,4 @@
-import type {
-  ClaimQuery,
-  Claims,
-  LinkedFile,
-  PathQuery,
-  TreeFile,
-  VersionAtPath,
-} from '#libs/registry';
+import { contextOf, type ClaimQuery, type Claims, type LinkedFile, type PathQuery, type TreeFile, type VersionAtPath } from '#libs/registry';
 import { IS_RETIRED, REFERENCES } from './columns.js';
 import { select, type Parameters, type Sql } from './sql.js';
 
@@ -81,6 +74,21 @@ export async function claims(sql: Sql, query: ClaimQuery): Promise<Claims> {
   return row as Claims;
 }
 
+/** The part of `all` that answers `query`. */
+export function claimsFor({ names, paths = [] }: ClaimQuery, all: Claims): Claims {
+  const asked = new Set(names.map((one) => `${one.context} ${one.name.slice(0, LONGEST_NAME)}`));
+  const places = new Set(paths.map((one) => `${one.context} ${one.schemaType} ${one.path}`));
+  return {
+    declarers: all.declarers.flatMap((file) => {
+      const own = file.names.filter((name) => asked.has(`${contextOf(file.subject)} ${name}`));
+      return own.length > 0 ? { ...file, names: own } : [];
+    }),
+    holders: all.holders.filter(({ subject, schemaType, path }) =>
+      places.has(`${contextOf(subject)} ${schemaType} ${path}`),
+    ),
+  };
+}
+
 export function treeFiles(sql: Sql, subjects: readonly string[]): Promise<LinkedFile[]> {
   return sql.query(
     `WITH RECURSIVE wanted (name) AS (
@@ -90,6 +98,16 @@ export function treeFiles(sql: Sql, subjects: readonly string[]): Promise<Linked
      SELECT ${FILE}, ${REFERENCES} FROM wanted JOIN subjects s USING (name) ${LATEST}`,
     [subjects],
   );
+}
+
+/** Those that any version has ever imported. */
+export async function importedAmong(sql: Sql, subjects: readonly string[]): Promise<Set<string>> {
+  const rows = await sql.query<{ name: string }>(
+    `SELECT asked.name FROM unnest($1::text[]) AS asked (name)
+     WHERE (SELECT true FROM version_references WHERE target_subject = asked.name LIMIT 1)`,
+    [subjects],
+  );
+  return new Set(rows.map(({ name }) => name));
 }
 
 export async function treeImporters(sql: Sql, subjects: readonly string[]): Promise<string[]> {

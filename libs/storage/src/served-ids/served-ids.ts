@@ -33,6 +33,7 @@ const IDS_AT_ONCE = 200;
 const START_WAIT_MS = 3000;
 const KEEP_WAIT_MS = 1000;
 const RETRY_MS = 1000;
+const GATHERING_MS = 200;
 
 /**
  * What a replica needs to serve ids without the database: their rows and imports, and what decides
@@ -53,6 +54,7 @@ export class ServedIds {
   private hasMissedChanges = true;
   private isStartingOver = false;
   private rounds: Promise<void> = Promise.resolve();
+  private gathering: NodeJS.Timeout | undefined;
   private nextRound: Promise<void> | undefined;
 
   constructor(
@@ -71,6 +73,7 @@ export class ServedIds {
     return () => {
       unsubscribe();
       clearInterval(retries);
+      clearTimeout(this.gathering);
     };
   }
 
@@ -122,7 +125,17 @@ export class ServedIds {
   private note(changes: Changes): void {
     if (changes === 'all') this.hasMissedChanges = true;
     else for (const tag of changes) if (this.matters(tag)) this.changed.add(tag);
-    if (this.isBehind) void this.round();
+    if (this.isBehind) this.roundSoon();
+  }
+
+  /** The first change is read at once. Those that follow it closely are read together. */
+  private roundSoon(): void {
+    if (this.gathering !== undefined) return;
+    void this.round();
+    this.gathering = setTimeout(() => {
+      this.gathering = undefined;
+      if (this.isBehind) this.roundSoon();
+    }, GATHERING_MS).unref();
   }
 
   private matters(tag: string): boolean {
@@ -153,7 +166,7 @@ export class ServedIds {
       await this.readIds(this.reading, requested);
       await this.readPolicies(namesIn(this.reading, CacheTag.policy));
       await this.readSubjects(namesIn(this.reading, CacheTag.subject));
-      if (this.changed.size > 0) void this.round();
+      if (this.reading.length === IDS_AT_ONCE) void this.round();
     } catch (error) {
       for (const tag of this.reading) this.changed.add(tag);
       for (const tag of requested) this.requested.add(tag);

@@ -46,7 +46,7 @@ class ServingReader extends PostgresReader {
     database: Database,
     private readonly served: ServedIds,
   ) {
-    super(database);
+    super(database.reads);
   }
 
   override contracts(keys: readonly VersionKey[]): Promise<Contract[]> {
@@ -112,7 +112,7 @@ class ServingQueries extends PostgresConfluentQueries {
     database: Database,
     private readonly served: ServedIds,
   ) {
-    super(database);
+    super(database.reads);
   }
 
   override async versionsWithId(context: string, id: number): Promise<Listed[]> {

@@ -17,10 +17,10 @@ export async function findExistingVersion(
   { row, history, policy }: PreparedVersion,
   originals: string[],
 ): Promise<Contract | undefined> {
-  const matches = await versionsWithFingerprints(reader, row.subject, [
-    row.fingerprint,
-    ...originals,
-  ]);
+  const known = [row.fingerprint, ...originals].filter((one) =>
+    history.entries.some(({ fingerprint }) => fingerprint === one),
+  );
+  const matches = await versionsWithFingerprints(reader, row.subject, known);
   const versions = sameSchemaAmong(matches, parsed, row.canonical);
   const isReviewed = policy.review === 'required';
   // Without review, a stated `confluent:version` asks for a new version. An inherited one does not.
