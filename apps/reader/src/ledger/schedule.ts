@@ -1,5 +1,7 @@
 import type { LedgerState } from '#libs/storage';
 
+/** After this many writes in this time, publications gather for a moment. */
+const STEADY = { writes: 5, windowMs: 15_000, gatherSeconds: 2 };
 const BURST = 20;
 const BURST_WINDOW_MS = 600_000;
 
@@ -19,7 +21,9 @@ export class Schedule {
     if (isEmpty || lagSeconds === null) return false;
     const burstStart = this.writes.at(-BURST) ?? -Infinity;
     const mayHurry = !this.isRateLimited || now - burstStart > BURST_WINDOW_MS;
-    return (isUrgent && mayHurry) || lagSeconds >= this.batchSeconds;
+    const isSteady = now - (this.writes.at(-STEADY.writes) ?? -Infinity) < STEADY.windowMs;
+    const hasGathered = !isSteady || lagSeconds >= STEADY.gatherSeconds;
+    return (isUrgent && mayHurry && hasGathered) || lagSeconds >= this.batchSeconds;
   }
 
   wrote(now: number): void {

@@ -1,5 +1,5 @@
 import { Refusal } from '#libs/registry';
-import type { Transaction } from '../database/index.js';
+import { prepared, type Transaction } from '../database/index.js';
 import { SchemaIdEntity } from '../registry/context.entity.js';
 import { leaveGap, resumeProposalIds } from './gap.js';
 import { onlyRow } from './snapshot.js';
@@ -32,8 +32,8 @@ export async function unlessFenced<Result>(
 ): Promise<Result> {
   const { fence, isContinuous, isLedgerKept, hasSeenLedger } = await onlyRow<Standing>(
     tx,
-    `SELECT fence, is_continuous() AS "isContinuous", kept AS "isLedgerKept",
-       looked_at IS NOT NULL AS "hasSeenLedger" FROM registry, ledger`,
+    prepared(`SELECT fence, is_continuous() AS "isContinuous", kept AS "isLedgerKept",
+       looked_at IS NOT NULL AS "hasSeenLedger" FROM registry, ledger`),
   );
   if (fence !== null) throw restoreNeeded(fence);
   if (!isContinuous && isLedgerKept) throw restoreNeeded(MAY_BE_BEHIND);

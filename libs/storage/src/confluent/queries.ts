@@ -1,19 +1,5 @@
-import type {
-  ConfluentQueries,
-  Contract,
-  Deletedness,
-  Listed,
-  ListingQuery,
-  NameRange,
-  PolicyRecord,
-  Referrer,
-  ListedWithMetadata,
-  StoredVersion,
-  VersionKey,
-  VersionListingQuery,
-} from '#libs/registry';
-import { groupBy } from '#libs/registry';
-import { batched } from '../database/batched.js';
+import { groupBy, type ConfluentQueries, type Contract, type Deletedness, type Listed, type ListingQuery, type NameRange, type PolicyRecord, type Referrer, type ListedWithMetadata, type StoredVersion, type VersionKey, type VersionListingQuery} from '#libs/registry';
+import { batched, prepared } from '../database/index.js';
 import { proposalLink, VERSION } from '../registry/columns.js';
 import { select, type Parameters, type Sql } from '../registry/sql.js';
 
@@ -33,8 +19,8 @@ const hasVersion = (which: Deletedness): string =>
 export class PostgresConfluentQueries implements ConfluentQueries {
   private readonly versionsOf = batched(async (subjects: readonly string[]) => {
     const rows = await this.sql.query<ListedWithMetadata>(
-      `SELECT ${LISTED}, v.metadata FROM versions v
-       WHERE v.subject = ANY($1) AND ${STATES.all} ORDER BY v.version`,
+      prepared(`SELECT ${LISTED}, v.metadata FROM versions v
+       WHERE v.subject = ANY($1::text[]) AND ${STATES.all} ORDER BY v.version`),
       [subjects],
     );
     return groupBy(rows, ({ subject }) => subject);

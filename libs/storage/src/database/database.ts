@@ -10,6 +10,7 @@ import { findEntities } from './discovery.js';
 import { isCollision, isTimeout, meansLoss, timedOut, unavailable } from './errors.js';
 import { Leases } from './leases.js';
 import { dataSourceOptions, prepareDatabase } from './preparation.js';
+import { prepared } from './prepared.js';
 import { ReadCache } from './read-cache.js';
 import type { Session } from './session.js';
 import { BLOCKED_WRITE_MS, LEASE_MS, LONG_STATEMENT_TIMEOUT_MS } from './time-limits.js';
@@ -37,6 +38,8 @@ const CLOSE_TIMEOUT_MS = 2000;
 
 const HEALTH = `SELECT current_setting('transaction_read_only')::boolean AS "isReadOnly",
   fence IS NOT NULL OR (kept AND NOT is_continuous()) AS "isFenced" FROM registry, ledger`;
+
+const NOTIFY = prepared('SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload');
 
 const LONG_LIMITS = `SET LOCAL statement_timeout = ${LONG_STATEMENT_TIMEOUT_MS};
   SET LOCAL lock_timeout = ${BLOCKED_WRITE_MS}`;
@@ -190,7 +193,7 @@ export class Database {
 
   private async commit(runner: QueryRunner, tags: string[]): Promise<void> {
     // Sent even with no tags: after a swallowed error it fails, where COMMIT would quietly roll back.
-    await runner.query('SELECT pg_notify($1, payload) FROM unnest($2::text[]) AS payload', [
+    await rowsOf(runner, NOTIFY, [
       CHANGES_CHANNEL,
       tags.length === 0 ? [] : this.feed.payloadsFor(tags),
     ]);
@@ -222,6 +225,7 @@ export class Database {
       throw unavailable(error);
     })) as Session;
     try {
+      await session.forgetOldPlans();
       return await work(runner);
     } catch (error) {
       // TypeORM releases a runner as soon as its connection breaks.

@@ -3,3 +3,5 @@ export * from './errors.js';
 export * from './read-cache.js';
 export type { Transaction } from './transaction.js';
 export { inspectDatabase } from './preparation.js';
+export { batched } from './batched.js';
+export { prepared } from './prepared.js';

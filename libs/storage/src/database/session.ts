@@ -20,6 +20,7 @@ export interface SessionOptions {
   isCutOff: (backendPid: number) => Promise<boolean>;
 }
 
+const PLAN_LIFE_MS = 5000;
 const TICK_MS = 1000;
 const TICKS_BEFORE_PING = 2;
 const TICKS_BEFORE_INQUIRY = 3;
@@ -57,6 +58,7 @@ export class Session extends pg.Client {
   renewedAt = 0;
   /** Kept by pg: false while a statement waits for its answer. */
   declare private readonly readyForQuery: boolean;
+  private plansSince = performance.now();
   private backendPid = 0;
   private traffic = 0;
   private quietTicks = 0;
@@ -74,6 +76,13 @@ export class Session extends pg.Client {
     const done = callback as ((error?: Error) => void) | undefined;
     if (done) opened.then(() => done(), done);
     return opened;
+  }
+
+  /** A kept plan that reads a whole table was right only while that table was small. */
+  async forgetOldPlans(): Promise<void> {
+    if (performance.now() - this.plansSince < PLAN_LIFE_MS) return;
+    this.plansSince = performance.now();
+    await this.query('DISCARD PLANS');
   }
 
   /** Ends the connection without waiting for a server that may never answer. */

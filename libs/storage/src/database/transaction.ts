@@ -1,4 +1,6 @@
-import type { EntityManager, QueryRunner } from 'typeorm';
+import { QueryRunnerAlreadyReleasedError, type EntityManager, type QueryRunner } from 'typeorm';
+import { queryConfig } from './prepared.js';
+import type { Session } from './session.js';
 
 export interface Transaction {
   manager: EntityManager;
@@ -7,14 +9,15 @@ export interface Transaction {
   announce(tag: string): void;
 }
 
-/** Plain rows, also for UPDATE and DELETE, which TypeORM would pair with a count. */
+/** Goes past TypeORM, which cannot prepare a statement. */
 export async function rowsOf<Row>(
   runner: QueryRunner,
   sql: string,
   params?: unknown[],
 ): Promise<Row[]> {
-  const { records } = await runner.query(sql, params, true);
-  return records as Row[];
+  if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+  const session = (await runner.connect()) as Session;
+  return (await session.query(queryConfig(sql, params))).rows as Row[];
 }
 
 export function transactionOn(runner: QueryRunner, tags: Set<string>): Transaction {

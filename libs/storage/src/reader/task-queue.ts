@@ -1,7 +1,6 @@
 import type { ContractEvent } from '#libs/registry';
 import type { PullHint } from '#libs/review';
-import { batched } from '../database/batched.js';
-import type { Database, Transaction } from '../database/index.js';
+import { batched, type Database, type Transaction } from '../database/index.js';
 import { HINTS_JOINED, MERGED_IN_TREE_LAYOUT, OPENED_BY_READER } from './pull-note-repository.js';
 import { ReaderTaskEntity } from './reader.entity.js';
 

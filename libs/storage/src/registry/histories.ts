@@ -1,4 +1,5 @@
 import type { VersionEntry, VersionHistory } from '#libs/registry';
+import { prepared } from '../database/index.js';
 import { IS_RETIRED, OPEN_CHANGE } from './columns.js';
 import type { Sql } from './sql.js';
 
@@ -16,16 +17,16 @@ const FIRST_CURRENT = `least(
   (SELECT min(version) FROM changes WHERE subject = s.name AND open))`;
 
 // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
-const HISTORIES = `
+const HISTORIES = prepared(`
   SELECT s.name AS subject, s.namesake AS "caseCollisionIndex", s.last_version AS "lastVersion",
     s.retired, s.module, v.version, v.state, v.semver, v.digest, v.fingerprint, v.disabled,
     v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
     CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
   FROM (SELECT s.*, ${IS_RETIRED} AS retired,
-          CASE WHEN s.name = ANY($2) THEN 0 ELSE ${FIRST_CURRENT} END AS first
-        FROM subjects s WHERE s.name = ANY($1) OFFSET 0) s
+          CASE WHEN s.name = ANY($2::text[]) THEN 0 ELSE ${FIRST_CURRENT} END AS first
+        FROM subjects s WHERE s.name = ANY($1::text[]) OFFSET 0) s
   LEFT JOIN versions v ON v.subject = s.name AND v.version >= s.first ${OPEN_CHANGE}
-  ORDER BY v.version`;
+  ORDER BY v.version`);
 
 /** By subject, of those that exist. One that is also asked for whole comes whole. */
 export async function histories(

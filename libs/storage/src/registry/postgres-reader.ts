@@ -30,7 +30,7 @@ import {
   SUMMARY,
   VERSION,
 } from './columns.js';
-import { batched } from '../database/batched.js';
+import { batched, prepared } from '../database/index.js';
 import { emptyHistory, histories, type HistoryQuery } from './histories.js';
 import { PostgresUsageReader } from '../usage/usage-reader.js';
 import { listSubjects, searchCatalogue } from './listings.js';
@@ -44,7 +44,7 @@ export class PostgresReader implements Reader {
   );
   private readonly recordsOf = batched(async (scopes: readonly string[]) => {
     const rows = await this.sql.query<{ scope: string; record: PolicyRecord }>(
-      'SELECT scope, record FROM policies WHERE scope = ANY($1)',
+      prepared('SELECT scope, record FROM policies WHERE scope = ANY($1::text[])'),
       [[...new Set(scopes)]],
     );
     return new Map(rows.map(({ scope, record }) => [scope, record]));

@@ -14,7 +14,7 @@ import {
   type VersionPatch,
   type Writer,
 } from '#libs/registry';
-import type { Transaction } from '../database/index.js';
+import { prepared, type Transaction } from '../database/index.js';
 import { requestProposalTasks } from '../reader/task-queue.js';
 import { PostgresReader } from './postgres-reader.js';
 import { ChangeEntity, ProposalEntity } from './proposal.entity.js';
@@ -37,7 +37,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
     // Two new names that differ only in letter case take a round each.
     while (locked < names.length) {
       await this.tx.query(
-        `WITH wanted AS (
+        prepared(`WITH wanted AS (
            SELECT * FROM unnest($1::text[], $2::text[], $3::text[]) AS w (name, context, lower_name)
            WHERE NOT EXISTS (SELECT FROM subjects s WHERE s.name = w.name)
          ), new_contexts AS (
@@ -47,11 +47,11 @@ export class PostgresWriter extends PostgresReader implements Writer {
          INSERT INTO subjects (name, context, lower_name, namesake)
          SELECT name, context, lower_name,
            (SELECT coalesce(max(namesake) + 1, 0) FROM subjects s WHERE s.lower_name = w.lower_name)
-         FROM wanted w ORDER BY lower_name, name ON CONFLICT DO NOTHING`,
+         FROM wanted w ORDER BY lower_name, name ON CONFLICT DO NOTHING`),
         [names, names.map(contextOf), names.map((name) => name.toLowerCase())],
       );
       const rows = await this.tx.query(
-        'SELECT FROM subjects WHERE name = ANY($1) ORDER BY name FOR NO KEY UPDATE',
+        prepared('SELECT FROM subjects WHERE name = ANY($1::text[]) ORDER BY name FOR NO KEY UPDATE'),
         [names],
       );
       locked = rows.length;
@@ -86,10 +86,10 @@ export class PostgresWriter extends PostgresReader implements Writer {
     await this.insert(VersionEntity, versions.map(versionRow));
     await this.insert(ReferenceEntity, versions.flatMap(referenceRows));
     await this.tx.query(
-      `UPDATE subjects SET last_version = greatest(last_version, added.version)
+      prepared(`UPDATE subjects SET last_version = greatest(last_version, added.version)
        FROM (SELECT subject, max(version) AS version
              FROM unnest($1::text[], $2::integer[]) AS a (subject, version) GROUP BY 1) added
-       WHERE name = added.subject`,
+       WHERE name = added.subject`),
       [versions.map(({ subject }) => subject), versions.map(({ version }) => version)],
     );
     this.touch(versions);
@@ -129,11 +129,11 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>> {
-    await this.tx.query('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE', [context]);
+    await this.tx.query(prepared('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE'), [context]);
     const rows = await this.tx.query<{ identity: string; id: number }>(
-      `WITH known AS (
+      prepared(`WITH known AS (
          SELECT identity, max(id) AS id FROM schema_ids
-         WHERE context = $1 AND identity = ANY($2) GROUP BY identity
+         WHERE context = $1 AND identity = ANY($2::text[]) GROUP BY identity
        ), added AS (
          INSERT INTO schema_ids (context, id, identity)
          SELECT $1, c.last_schema_id + row_number() OVER (ORDER BY w.position), w.identity
@@ -144,7 +144,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
          UPDATE contexts SET last_schema_id = (SELECT max(id) FROM added)
          WHERE name = $1 AND EXISTS (SELECT FROM added)
        )
-       SELECT * FROM known UNION ALL SELECT * FROM added`,
+       SELECT * FROM known UNION ALL SELECT * FROM added`),
       [context, [...new Set(identities)]],
     );
     return new Map(rows.map(({ identity, id }) => [identity, id]));
@@ -214,7 +214,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
 
   async emit(events: readonly ContractEvent[]): Promise<void> {
     if (events.length === 0) return;
-    await this.tx.query('INSERT INTO outbox (event) SELECT unnest($1::text[])::json', [
+    await this.tx.query(prepared('INSERT INTO outbox (event) SELECT unnest($1::text[])::json'), [
       events.map((event) => JSON.stringify(event)),
     ]);
     this.tx.announce('outbox');
@@ -225,9 +225,9 @@ export class PostgresWriter extends PostgresReader implements Writer {
     const json = (value: object | null | undefined): string | null =>
       value ? JSON.stringify(value) : null;
     await this.tx.query(
-      `INSERT INTO audit (actor_id, actor, action, subject, proposal_id, before, after)
+      prepared(`INSERT INTO audit (actor_id, actor, action, subject, proposal_id, before, after)
        SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::integer[],
-                            $6::json[], $7::json[])`,
+                            $6::json[], $7::json[])`),
       [
         entries.map(({ actor }) => actor.id),
         entries.map(({ actor }) => actor.name),

@@ -1,5 +1,5 @@
 import { groupBy, type AuditEntry, type ContractEvent, type NewVersion } from '#libs/registry';
-import { batched } from '../database/batched.js';
+import { batched } from '../database/index.js';
 import { PostgresWriter } from './postgres-writer.js';
 
 /** Serves several writes in one transaction, with one statement for the same step of each. */

@@ -1,4 +1,5 @@
 import { contextOf, type ClaimQuery, type Claims, type LinkedFile, type PathQuery, type TreeFile, type VersionAtPath } from '#libs/registry';
+import { prepared } from '../database/index.js';
 import { IS_RETIRED, REFERENCES } from './columns.js';
 import { select, type Parameters, type Sql } from './sql.js';
 
@@ -50,7 +51,7 @@ export async function claims(sql: Sql, query: ClaimQuery): Promise<Claims> {
     const contexts = names.map(({ context }) => context);
     const keys = names.map(({ name }) => name.slice(0, LONGEST_NAME));
     const own = $.add(declaredBy, 'text[]');
-    return `WITH wanted AS (
+    return prepared(`WITH wanted AS (
               SELECT context COLLATE "C", name COLLATE "C"
               FROM unnest(${$.add(contexts, 'text[]')}, ${$.add(keys, 'text[]')}) AS w (context, name)
               UNION SELECT context, name FROM declarations WHERE subject = ANY(${own})
@@ -69,7 +70,7 @@ export async function claims(sql: Sql, query: ClaimQuery): Promise<Claims> {
               (SELECT coalesce(json_agg(f), '[]') FROM (
                  SELECT ${FILE} FROM ${atPaths($, paths)} p JOIN subjects s ON s.name = p.subject
                  ${LATEST} WHERE v.version = p.version AND NOT ${IS_RETIRED}
-                 ORDER BY p.since, p.subject) f) AS holders`;
+                 ORDER BY p.since, p.subject) f) AS holders`);
   });
   return row as Claims;
 }
@@ -103,8 +104,8 @@ export function treeFiles(sql: Sql, subjects: readonly string[]): Promise<Linked
 /** Those that any version has ever imported. */
 export async function importedAmong(sql: Sql, subjects: readonly string[]): Promise<Set<string>> {
   const rows = await sql.query<{ name: string }>(
-    `SELECT asked.name FROM unnest($1::text[]) AS asked (name)
-     WHERE (SELECT true FROM version_references WHERE target_subject = asked.name LIMIT 1)`,
+    prepared(`SELECT asked.name FROM unnest($1::text[]) AS asked (name)
+     WHERE (SELECT true FROM version_references WHERE target_subject = asked.name LIMIT 1)`),
     [subjects],
   );
   return new Set(rows.map(({ name }) => name));
