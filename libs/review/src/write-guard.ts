@@ -1,12 +1,12 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncScope } from '#libs/async';
 
 type Lock = Pick<AbortSignal, 'throwIfAborted'>;
 
-const heldLocks = new AsyncLocalStorage<readonly Lock[]>();
+const heldLocks = new AsyncScope<readonly Lock[]>();
 
 /** Once `lock` is lost, another replica may have taken over: `work` can then write nothing more. */
 export function guardWrites<T>(lock: Lock, work: () => Promise<T>): Promise<T> {
-  return heldLocks.run([...(heldLocks.getStore() ?? []), lock], work);
+  return heldLocks.run([...(heldLocks.current ?? []), lock], work);
 }
 
 /** For a write that is right whoever holds the lock, such as closing one's own duplicate. */
@@ -16,5 +16,5 @@ export function unguarded<T>(work: () => Promise<T>): Promise<T> {
 
 /** A review host calls this just before each write. */
 export function assertMayWrite(): void {
-  for (const lock of heldLocks.getStore() ?? []) lock.throwIfAborted();
+  for (const lock of heldLocks.current ?? []) lock.throwIfAborted();
 }

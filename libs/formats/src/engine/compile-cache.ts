@@ -16,7 +16,7 @@ export class CompileCache {
     private readonly compileAfresh: Compile,
     maxSize: number,
   ) {
-    this.done = new LRUCache({ maxSize, sizeCalculation: bytesOf });
+    this.done = new LRUCache({ max: 500, maxSize, sizeCalculation: bytesOf });
   }
 
   async compile(drafts: readonly Draft[]): Promise<Compilation[]> {

@@ -31,7 +31,7 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
   const runner = new Runner(settings.inlineLimit);
   const queue = new CompileQueue(runner, settings);
   const cache = new CompileCache((drafts) => queue.compile(drafts), settings.cacheBytes);
-  const fingerprints = new LRUCache<string, string>({ max: 20_000 });
+  const fingerprints = new LRUCache<string, string>({ max: 5000 });
   // A fingerprint does not depend on the path, which differs from subject to subject.
   const keyOf = (draft: Pick<Schema, 'schemaType' | 'text' | 'imports'>): string =>
     digestOf({ ...draft, path: '' }, draft.imports);

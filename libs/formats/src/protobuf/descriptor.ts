@@ -20,7 +20,7 @@ const SOURCE_INFO = root.lookupType('google.protobuf.SourceCodeInfo');
 
 /** Sized by encoded bytes. A decoded descriptor takes some twenty times as many. */
 const CACHE_BYTES = 1024 * 1024;
-const decoded = new LRUCache<string, FileDescriptorProto>({ maxSize: CACHE_BYTES });
+const decoded = new LRUCache<string, FileDescriptorProto>({ max: 200, maxSize: CACHE_BYTES });
 const builtIns = new Map<string, FileDescriptorProto>();
 
 /** The result is shared: never change it. */

@@ -14,6 +14,7 @@ const CACHE_BYTES = 24 * 1024 * 1024;
 /** Gives stored versions as compiled schemas. Entries are keyed by content, so none goes stale. */
 export class CompiledSchemaCache {
   private readonly cache = new LRUCache<string, Schema>({
+    max: 1000,
     maxSize: CACHE_BYTES,
     sizeCalculation: ({ text, canonical, artifact }) =>
       text.length + canonical.length + artifact.length + 512,

@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncScope } from '#libs/async';
 import type { GitHubSettings } from '#libs/config';
 
 /** The times of recent writes, oldest first. Readers share one, since GitHub counts them together. */
@@ -18,7 +18,7 @@ const HOURLY_SHARES = { opening: 0.8, ordinary: 0.9, publishing: 1 };
 const MINUTE_MS = 61_000;
 const HOUR_MS = 3_601_000;
 
-const publishing = new AsyncLocalStorage<true>();
+const publishing = new AsyncScope<true>();
 
 /** Lets `work` use the part of the budget that is kept for publications. */
 export function withPublishingBudget<T>(work: () => Promise<T>): Promise<T> {
@@ -34,7 +34,7 @@ export class WriteBudget {
 
   /** Counts one write and gives 0, or gives the milliseconds until there is room for it. */
   spend(): Promise<number> {
-    return this.waitFor(publishing.getStore() ? 'publishing' : 'ordinary');
+    return this.waitFor(publishing.current ? 'publishing' : 'ordinary');
   }
 
   /** The milliseconds until another pull request may be begun. It counts nothing. */

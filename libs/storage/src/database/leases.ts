@@ -1,6 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
+import { AsyncScope } from '#libs/async';
 import type { Connections } from './connections.js';
 import { unavailable } from './errors.js';
 import type { Session } from './session.js';
@@ -68,8 +68,7 @@ export class Lease {
  */
 export class Leases {
   private readonly pool: pg.Pool;
-  private readonly scope = new AsyncLocalStorage<readonly Lease[]>();
-  private holders = 0;
+  private readonly scope = new AsyncScope<readonly Lease[]>();
 
   constructor(connections: Connections) {
     this.pool = new pg.Pool(connections.poolConfig(MAX_LEASES, { holdsLocks: true }));
@@ -79,7 +78,7 @@ export class Leases {
 
   /** Those under which the calling code runs. */
   current(): Lease[] {
-    return this.scope.getStore()?.filter(({ isEnded }) => !isEnded) ?? [];
+    return this.scope.current?.filter(({ isEnded }) => !isEnded) ?? [];
   }
 
   async hold<T>(name: string, work: (lost: AbortSignal) => Promise<T>): Promise<T | undefined> {
@@ -104,14 +103,10 @@ export class Leases {
   }
 
   private async runUnder<T>(lease: Lease, work: (lost: AbortSignal) => Promise<T>): Promise<T> {
-    this.holders += 1;
     try {
-      return await this.scope.run([...this.current(), lease], work, lease.lost);
+      return await this.scope.run([...this.current(), lease], () => work(lease.lost));
     } finally {
       lease.isEnded = true;
-      this.holders -= 1;
-      // On Node 20, a storage that is in use slows every promise of the process.
-      if (this.holders === 0) this.scope.disable();
     }
   }
 }

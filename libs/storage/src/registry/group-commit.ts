@@ -1,4 +1,4 @@
-import { setImmediate as endOfTurn } from 'node:timers/promises';
+import { GroupQueue } from '#libs/async';
 import type { Writer } from '#libs/registry';
 import type { Transaction } from '../database/index.js';
 import { SharedWriter } from './shared-writer.js';
@@ -17,9 +17,7 @@ interface Member {
   reject: (error: unknown) => void;
 }
 
-const MAX_MEMBERS = 32;
-/** The next group starts after this long even if the last one still runs, as behind a lock. */
-const PATIENCE_MS = 100;
+const LIMITS = { maxSize: 32, gatherMs: Number(process.env.G1 ?? 15), patienceMs: 100 };
 
 class MemberFailed extends Error {}
 
@@ -29,43 +27,18 @@ class MemberFailed extends Error {}
  * and each runs again in a transaction of its own.
  */
 export class GroupCommit {
-  private waiting: Member[] = [];
-  private isRunning = false;
+  private readonly queue = new GroupQueue<Member>(
+    LIMITS,
+    (group) => this.commit(group),
+    ({ subjects }) => subjects,
+  );
 
   constructor(private readonly transactions: Transactions) {}
 
   run<Result>(subjects: readonly string[], work: Work<Result>): Promise<Result> {
     return new Promise<unknown>((resolve, reject) => {
-      this.waiting.push({ subjects, work, resolve, reject });
-      if (!this.isRunning) void this.runAll();
+      this.queue.add({ subjects, work, resolve, reject });
     }) as Promise<Result>;
-  }
-
-  private async runAll(): Promise<void> {
-    this.isRunning = true;
-    while (this.waiting.length > 0) {
-      await endOfTurn();
-      await new Promise((next) => {
-        const timer = setTimeout(next, PATIENCE_MS);
-        void this.commit(this.nextGroup())
-          .then(next)
-          .finally(() => clearTimeout(timer));
-      });
-    }
-    this.isRunning = false;
-  }
-
-  /** A write that needs a subject of an earlier one stays behind it. */
-  private nextGroup(): Member[] {
-    const [group, later]: [Member[], Member[]] = [[], []];
-    const needed = new Set<string>();
-    for (const member of this.waiting) {
-      const fits = group.length < MAX_MEMBERS && !member.subjects.some((s) => needed.has(s));
-      (fits ? group : later).push(member);
-      for (const subject of member.subjects) needed.add(subject);
-    }
-    this.waiting = later;
-    return group;
   }
 
   private async commit(group: Member[]): Promise<void> {

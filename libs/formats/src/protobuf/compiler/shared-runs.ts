@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { GroupQueue } from '#libs/async';
 import type { Compilation, Draft } from '../../types.js';
 import { compilationOf } from './compilation.js';
 import { inPrivatePackage } from './private-package.js';
@@ -18,8 +18,7 @@ interface Waiting {
 const MAX_FILES = 24;
 /** A slow file holds the others up no longer than this. Each then has its own run and limit. */
 const TIME_LIMIT_MS = 2000;
-/** While requests overlap, the next run waits this long for more of them. */
-const GATHERING_MS = 2;
+const GATHERING_MS = Number(process.env.G2 ?? 10);
 
 /**
  * Starting protoc costs over ten times as much as compiling a small file, so the files that come
@@ -27,46 +26,27 @@ const GATHERING_MS = 2;
  * its files is compiled alone.
  */
 export class SharedRuns {
-  private readonly waiting: Waiting[] = [];
-  private isRunning = false;
+  private readonly queue = new GroupQueue<Waiting>(
+    { maxSize: MAX_FILES, gatherMs: GATHERING_MS, patienceMs: TIME_LIMIT_MS },
+    compileGroup,
+  );
 
   /** For a draft that imports no contract. */
   compile(draft: Draft, alone: CompileAlone): Promise<Compilation> {
-    return new Promise((resolve) => {
-      this.waiting.push({ draft, alone, resolve });
-      if (!this.isRunning) void this.runAll();
-    });
-  }
-
-  private async runAll(): Promise<void> {
-    this.isRunning = true;
-    while (this.waiting.length > 0) {
-      const group = this.waiting.splice(0, MAX_FILES);
-      const results = group.length > 1 ? await together(group).catch(() => undefined) : undefined;
-      const settled = group.map((each) => {
-        const shared = results?.get(each);
-        const result = shared ? Promise.resolve().then(shared) : each.alone();
-        each.resolve(result);
-        return result;
-      });
-      // A run of one file also gathers those that come meanwhile.
-      if (group.length === 1) await finishedOrSlow(settled[0]);
-      const overlaps = group.length + this.waiting.length > 1;
-      if (overlaps && this.waiting.length < MAX_FILES) await sleep(GATHERING_MS);
-    }
-    this.isRunning = false;
+    return new Promise((resolve) => this.queue.add({ draft, alone, resolve }));
   }
 }
 
-function finishedOrSlow(run: Promise<unknown> | undefined): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, TIME_LIMIT_MS);
-    const finish = (): void => {
-      clearTimeout(timer);
-      resolve();
-    };
-    run?.then(finish, finish);
+async function compileGroup(group: Waiting[]): Promise<void> {
+  const results = group.length > 1 ? await together(group).catch(() => undefined) : undefined;
+  const settled = group.map((each) => {
+    const shared = results?.get(each);
+    const result = shared ? Promise.resolve().then(shared) : each.alone();
+    each.resolve(result);
+    return result;
   });
+  // A run of one file also gathers those that come meanwhile.
+  if (group.length === 1) await Promise.allSettled(settled);
 }
 
 /** For each draft that could share a run which then succeeded, the way to its result. */

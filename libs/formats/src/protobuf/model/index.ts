@@ -19,7 +19,7 @@ export * from './wording.js';
 
 /** Sized by the descriptors' encoded bytes. A model takes some thirty times as many. */
 const CACHE_BYTES = 2 * 1024 * 1024;
-const cache = new LRUCache<string, FileModel>({ max: 1000, maxSize: CACHE_BYTES });
+const cache = new LRUCache<string, FileModel>({ max: 200, maxSize: CACHE_BYTES });
 const builtIns = new Map<string, FileModel>();
 
 /** A file with its types resolved through its imports. The result is shared: never change it. */

@@ -1,0 +1,2 @@
+export { AsyncScope } from './async-scope.js';
+export { GroupQueue } from './group-queue.js';
