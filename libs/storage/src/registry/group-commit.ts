@@ -17,7 +17,7 @@ interface Member {
   reject: (error: unknown) => void;
 }
 
-const LIMITS = { maxSize: 32, gatherMs: Number(process.env.G1 ?? 15), patienceMs: 100 };
+const LIMITS = { maxSize: 32, gatherMs: 15, patienceMs: 100 };
 
 class MemberFailed extends Error {}
 

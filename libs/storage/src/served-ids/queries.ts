@@ -15,6 +15,10 @@ export type VersionRow = Contract & SchemaId & { lastId: number };
 /** What a row takes in memory besides its two texts. */
 const ROW_BYTES = 1500;
 
+/** OFFSET keeps to the index. PostgreSQL would expect many ids, and read the whole table. */
+const WITH_WANTED_ID = `CROSS JOIN LATERAL (
+  SELECT * FROM versions WHERE (context, schema_id) = (wanted.context, wanted.id) OFFSET 0) v`;
+
 export const tagOf = ({ context, id }: SchemaId): string => CacheTag.id(context, id);
 
 /** Undefined for a tag of another kind. No context has a colon in its name. */
@@ -45,13 +49,12 @@ export function versionsWithImports(
     ($) => `WITH RECURSIVE wanted AS (
               SELECT context COLLATE "C", id FROM (${idTable($, ids)}) AS given (context, id)
               UNION SELECT target.context, target.schema_id FROM wanted
-              JOIN versions v ON (v.context, v.schema_id) = (wanted.context, wanted.id)
-              JOIN version_references r USING (subject, version)
+              ${WITH_WANTED_ID} JOIN version_references r USING (subject, version)
               JOIN versions target
                 ON (target.subject, target.version) = (r.target_subject, r.target_version))
             SELECT ${VERSION}, ${proposalLink('v.proposal_id')} AS proposal, v.context,
               c.last_schema_id AS "lastId"
-            FROM wanted JOIN versions v ON (v.context, v.schema_id) = (wanted.context, wanted.id)
+            FROM wanted ${WITH_WANTED_ID}
             JOIN contexts c ON c.name = v.context
             ORDER BY v.published_at, v.subject, v.version`,
   );

@@ -18,7 +18,7 @@ interface Waiting {
 const MAX_FILES = 24;
 /** A slow file holds the others up no longer than this. Each then has its own run and limit. */
 const TIME_LIMIT_MS = 2000;
-const GATHERING_MS = Number(process.env.G2 ?? 10);
+const GATHERING_MS = 10;
 
 /**
  * Starting protoc costs over ten times as much as compiling a small file, so the files that come
