@@ -6,7 +6,9 @@ const MAX_HOLDERS = 50_000;
 /** Lets each holder spend `perMinute` at once, and gives that back evenly over a minute. */
 export class Allowance {
   /** When each holder's allowance is whole again. */
-  private readonly wholeAt = new LRUCache<string, number>({ max: MAX_HOLDERS });
+  private readonly wholeAt = new LRUCache<string, number>({
+// `max` would take the memory for all of them at once.
+ maxSize: MAX_HOLDERS, sizeCalculation: () => 1 });
   private readonly costMs: number;
 
   /** 0 is no limit. */

@@ -17,7 +17,9 @@ const PARENT_CHECK_MS = 250;
 /** Runs until it is asked to stop, and then ends the process. */
 export async function runServer(role: ServerRole): Promise<never> {
   // On a machine with much memory, V8 lets the heap grow fourfold between collections.
-  v8.setFlagsFromString('--heap-growing-percent=30');
+  v8.setFlagsFromString('--heap-growing-percent=25');
+  // The space for new objects would double too, which makes nothing faster here.
+  v8.setFlagsFromString('--semi-space-growth-factor=1');
   const stopRequest = whenAskedToStop();
   let shutdown: Shutdown | undefined;
   try {

@@ -48,8 +48,8 @@ export function readSchemaRequest(body: LenientJsonReader, normalize = false): S
     );
   }
   const references = body.objects('references');
-  if (references.length > LIMITS.proposalFiles) {
-    throw invalidSchema(`A schema may have at most ${LIMITS.proposalFiles} references.`);
+  if (references.length > LIMITS.references) {
+    throw invalidSchema(`A schema may have at most ${LIMITS.references} references.`);
   }
   const id = body.integer('id') ?? -1;
   const add = body.objects('schemaTagsToAdd').map(readTags);

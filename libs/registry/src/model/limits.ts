@@ -1,10 +1,11 @@
 const MEBIBYTE = 1024 * 1024;
 
 export const LIMITS = {
-  fileBytes: 4 * MEBIBYTE,
+  fileBytes: 5 * MEBIBYTE,
   /** Of the metadata with the rule set, as JSON. */
   annotationBytes: 256 * 1024,
-  proposalBytes: 32 * MEBIBYTE,
-  proposalFiles: 1000,
+  proposalBytes: 96 * MEBIBYTE,
+  proposalFiles: 10_000,
+  references: 1000,
   importDepth: 1000,
 } as const;
