@@ -10,7 +10,7 @@ const HEADER = `// Generated from /openapi.json: run \`npm run build\`, then \`n
 
 /** The request bodies that the client exports, and their names there. */
 const REQUESTS = {
-  BatchContractDto: 'Submission',
+  BatchContractDto: 'BatchContract',
   ReferenceDto: 'SubmittedReference',
 };
 const SCALARS = { string: 'string', integer: 'number', boolean: 'boolean' };

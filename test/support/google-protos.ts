@@ -25,3 +25,20 @@ export function googleProtos(folders: readonly string[]): Record<string, string>
   }
   return files;
 }
+
+/** About `count` files: whole APIs, spread evenly, but for any that imports a missing file. */
+export function compilingProtos(count = Infinity): Record<string, string> {
+  const all = googleProtos(['google', 'grafeas']);
+  const importsOf = (name: string) =>
+    importStatementsOf(all[name]).flatMap(({ name }) => (isWellKnown(name) ? [] : name));
+  const folders = [...new Set(Object.keys(all).map((name) => path.dirname(name)))].sort();
+  const step = Math.max(1, Math.round(Object.keys(all).length / count));
+  const chosen = new Set(folders.filter((_, index) => index % step === 0));
+  const files: Record<string, string> = {};
+  for (const name of Object.keys(all).filter((one) => chosen.has(path.dirname(one)))) {
+    const needed = new Set([name]);
+    for (const each of needed) if (all[each]) importsOf(each).forEach((next) => needed.add(next));
+    if ([...needed].every((each) => all[each])) for (const each of needed) files[each] = all[each];
+  }
+  return files;
+}

@@ -5,7 +5,8 @@ import { guardWrites, type ReviewHost } from '#libs/review';
 import { Database, ReaderStateRepository } from '#libs/storage';
 import { HOST, STOPPING } from './tokens.js';
 
-const RETRY_MS = 20;
+const FIRST_PAUSE_MS = 20;
+const LONGEST_PAUSE_MS = 200;
 const WAIT_MS = 20_000;
 
 /** A lock among all readers that waits a while for its holder, and guards the writes to the host. */
@@ -20,13 +21,13 @@ export class WaitingLock {
 
   async run<T>(key: string, work: () => Promise<T>): Promise<T> {
     const deadline = Date.now() + WAIT_MS;
-    while (Date.now() < deadline) {
+    for (let pause = FIRST_PAUSE_MS; Date.now() < deadline; pause *= 1.2) {
       const done = await this.database.withLock(key, async (lost) => {
         await this.refuseIfMoved();
         return { result: await guardWrites(lost, work) };
       });
       if (done !== undefined) return done.result;
-      await sleep(RETRY_MS, undefined, { signal: this.stopping });
+      await sleep(Math.min(pause, LONGEST_PAUSE_MS), undefined, { signal: this.stopping });
     }
     const message = 'Another reader is still at work on this pull request. Try again.';
     throw new Refusal('busy', message, { retryAfterSeconds: 5 });

@@ -15,6 +15,7 @@ import type {
 } from './options.js';
 import { segment, subjectPath, versionPath } from './paths.js';
 import { pause } from './pause.js';
+import { LINES, readWithProgress } from './progress.js';
 import { Transport } from './transport.js';
 import type * as Api from './types.js';
 
@@ -50,11 +51,11 @@ export class ContractsClient extends AdministrationClient {
   }
 
   /** One proposal for contracts that may import each other. Unchanged ones are left out. */
-  submitAll(contracts: Api.Submission[], options?: BatchOptions): Promise<Api.BatchResult> {
+  submitAll(contracts: Api.BatchContract[], options?: BatchOptions): Promise<Api.BatchResult> {
     return this.sendBatch('/proposals', contracts, options);
   }
 
-  checkAll(contracts: Api.Submission[], options?: BatchOptions): Promise<Api.BatchCheckResult> {
+  checkAll(contracts: Api.BatchContract[], options?: BatchOptions): Promise<Api.BatchCheckResult> {
     return this.sendBatch('/proposals/check', contracts, options);
   }
 
@@ -71,6 +72,17 @@ export class ContractsClient extends AdministrationClient {
     options?: ReadOptions,
   ): Promise<Api.Contract> {
     return this.http.json('GET', versionPath(subject, version), previewing(options));
+  }
+
+  /**
+   * Up to 1,000 published contracts, in no order. Some may be left out: `get` then gives each of
+   * those, or says why it cannot.
+   */
+  getMany(
+    contracts: { subject: string; version?: number }[],
+    options?: CallOptions,
+  ): Promise<Api.Contract[]> {
+    return this.http.json('POST', '/contracts/fetch', { ...options, json: { contracts } });
   }
 
   /** The schema of a Kafka record's id, in the canonical form that Confluent's API serves. */
@@ -294,13 +306,17 @@ export class ContractsClient extends AdministrationClient {
 
   private sendBatch<Answer>(
     path: string,
-    contracts: Api.Submission[],
+    contracts: Api.BatchContract[],
     options: BatchOptions = {},
   ): Promise<Answer> {
-    const { signal, timeoutMs = this.batchTimeoutMs } = options;
+    const { signal, onProgress, timeoutMs = this.batchTimeoutMs } = options;
     const { description, retire, breakingReason, module, folder } = options;
     const json = { contracts, description, retire, breakingReason, module, folder };
-    return this.http.json('POST', path, { signal, timeoutMs, json });
+    if (onProgress === undefined) return this.http.json('POST', path, { signal, timeoutMs, json });
+    const headers = { accept: `application/json, ${LINES}` };
+    return this.http.send('POST', path, { signal, timeoutMs, json, headers }, (response) =>
+      readWithProgress<Answer>(response, this.url, onProgress),
+    );
   }
 }
 

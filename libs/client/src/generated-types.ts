@@ -54,7 +54,7 @@ export interface BatchCheckResult {
   findings: Finding[];
 }
 
-export interface Submission {
+export interface BatchContract {
   /** Why, for the reviewer. */
   description?: string;
   /** Lets a deliberate break go to review, marked as such. */
@@ -66,13 +66,16 @@ export interface Submission {
   /** A pending version to withdraw in the same transaction. */
   supersedes?: number;
   subject: string;
-  schema: string;
   /** An import without one is found by its path. */
   references?: SubmittedReference[];
   /** If left out: the previous version's. `{}` drops that. */
   metadata?: Metadata | null;
   /** If left out: the previous version's. `{}` drops that. */
   ruleSet?: RuleSet | null;
+  /** Needed unless `schemaSha256` is given. */
+  schema?: string;
+  /** In hex, for the text of the subject's latest or a pending version. */
+  schemaSha256?: string;
   /** In a batch: taken only if it is imported, and no contract has its path. */
   dependency?: boolean;
 }
@@ -549,6 +552,8 @@ export interface Problem {
   code: string;
   detail: string;
   findings?: Finding[];
+  /** Of `text-needed`: those whose `schema` must be sent. */
+  subjects?: string[];
 }
 
 export interface Proposal {

@@ -54,6 +54,14 @@ export interface BatchOptions extends Described {
   module?: string;
   /** The contracts are one folder's files, so a file whose types they took over is left behind. */
   folder?: boolean;
+  /** Called about once a second while the registry works on a large batch. */
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface Progress {
+  step: 'compile' | 'check';
+  done: number;
+  total: number;
 }
 
 export interface WaitOptions extends CallOptions {

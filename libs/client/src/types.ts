@@ -3,6 +3,10 @@ import type * as Api from './generated-types.js';
 
 export type * from './generated-types.js';
 
+export interface Submission extends Omit<Api.BatchContract, 'schema' | 'schemaSha256'> {
+  schema: string;
+}
+
 export type ContractSummary = Omit<Api.Contract, 'schema' | 'metadata' | 'ruleSet'>;
 
 export type Documented = Omit<Api.Definition, 'kind' | 'members'>;

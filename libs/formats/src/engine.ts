@@ -26,7 +26,10 @@ export interface SchemaEngine {
    * One result a draft, in order; the drafts may be of several types.
    * @throws EngineBusyError when the queue is full.
    */
-  compile(drafts: readonly Draft[]): Promise<Compilation[]>;
+  compile(
+    drafts: readonly Draft[],
+    onProgress?: (compiled: number) => void,
+  ): Promise<Compilation[]>;
   /**
    * What `compile` would give as the fingerprint, or undefined for an invalid text. The draft's
    * imports must be compiled. A descriptor needs no protoc run, and a text needs one, once.

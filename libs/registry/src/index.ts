@@ -30,3 +30,5 @@ export * from './model/semver.js';
 export type { VersionEntry, VersionHistory } from './model/version-history.js';
 export * from './usage/index.js';
 export { groupBy } from './model/group-by.js';
+export type { BatchInput } from './compile/stored-texts.js';
+export { chunks } from './model/chunks.js';

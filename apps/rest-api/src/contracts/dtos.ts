@@ -67,6 +67,19 @@ export class SubmissionDto extends UploadQuery {
 
 export class VersionSubmissionDto extends OmitType(SubmissionDto, ['subject']) {}
 
+class WantedDto {
+  @AnyText({ required: true })
+  subject!: string;
+
+  @WholeNumber({ description: 'If left out: the latest.' })
+  version?: number;
+}
+
+export class FetchDto {
+  @NestedList(WantedDto, { required: true, description: 'At most 1,000.' })
+  contracts!: WantedDto[];
+}
+
 export class CompareDto {
   @Choice(SCHEMA_TYPES, SCHEMA_TYPE)
   schemaType?: SchemaType;

@@ -1,17 +1,19 @@
-import { Controller, Get, Query, Res } from '@nestjs/common';
+import { Body, Controller, Get, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
-import { ContractQueries, type Caller, type Lookup } from '#libs/registry';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ContractQueries, parseSubject, Refusal, type Caller, type Lookup } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { NumberPageQuery, paged } from '../http/paging.js';
 import { Documented } from '../openapi/documented.js';
 import { INTEGER, listOf, ref, STRING } from '../openapi/shapes.js';
+import { recordUse } from '../usage/record-use.js';
 import { Addressed, OnSubject } from './address.js';
-import { SearchQuery, SubjectsQuery } from './dtos.js';
-import { CatalogueEntry, HistoryEntry } from './responses.js';
-import { catalogueView, historyView } from './views.js';
+import { FetchDto, SearchQuery, SubjectsQuery } from './dtos.js';
+import { CatalogueEntry, Contract, HistoryEntry } from './responses.js';
+import { catalogueView, contractView, historyView } from './views.js';
 
 const SEARCH_PAGE = 100;
+const MOST_FETCHED = 1000;
 
 @ApiTags('Contracts')
 @Controller('contracts')
@@ -49,6 +51,26 @@ export class ListingController {
       (limit) => this.contracts.subjects(caller, { ...query, limit }),
       String,
     );
+  }
+
+  @Post('fetch')
+  @HttpCode(200)
+  @Needs('read')
+  @Documented('Get many published contracts; ask singly for any that is left out', {
+    200: listOf(ref(Contract)),
+  })
+  async fetch(
+    @CurrentCaller() caller: Caller,
+    @Body() { contracts }: FetchDto,
+    @Req() request: FastifyRequest,
+  ): Promise<Contract[]> {
+    if (contracts.length > MOST_FETCHED) {
+      throw new Refusal('too-large', `Ask for at most ${MOST_FETCHED} contracts at once.`);
+    }
+    const asked = contracts.map((one) => ({ ...one, subject: parseSubject(one.subject) }));
+    const found = await this.contracts.many(caller, asked);
+    for (const contract of found) recordUse(request, 'consumer', contract);
+    return found.map(contractView);
   }
 
   @Get(':subject/versions')

@@ -7,6 +7,7 @@ import { answerConfluentError, errorCodeOf } from '../confluent/index.js';
 import { slashAdvice } from './addresses.js';
 import { asRefusal, problem, problemOf } from './problem.js';
 import { describeRequest } from './request-log.js';
+import type { Problem } from './responses.js';
 
 /** Every error of both APIs ends here, from hooks and the router too. */
 @Catch()
@@ -24,21 +25,27 @@ export class ErrorFilter implements ExceptionFilter {
 
   answer(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const refusal = asRefusal(error);
-    request.refusalCode = refusal?.code;
+    const known = problemFor(error, request, this.logger);
     if (refusal !== undefined) this.refusals.note(request, refusal);
-    else this.logger.error({ ...describeRequest(request), err: error }, 'A request failed');
     const retryAfter = refusal?.details.retryAfterSeconds;
     if (retryAfter !== undefined) reply.header('retry-after', Math.ceil(retryAfter));
     if (answerConfluentError(refusal ?? error, request, reply)) return;
-    const body = refusal
-      ? { ...problemOf(refusal), ...(request.is404 && withoutRoute(refusal, request)) }
-      : problem(
-          500,
-          'internal',
-          `The server failed. Its log says why, under request ${request.id}.`,
-        );
+    const body = { ...known, ...(refusal && request.is404 && withoutRoute(refusal, request)) };
     void reply.status(body.status).type('application/problem+json').send(JSON.stringify(body));
   }
+}
+
+/** What the caller is told. A fault of the server's goes to the log instead. */
+export function problemFor(error: unknown, request: FastifyRequest, logger: Logger): Problem {
+  const refusal = asRefusal(error);
+  request.refusalCode = refusal?.code;
+  if (refusal !== undefined) return problemOf(refusal);
+  logger.error({ ...describeRequest(request), err: error }, 'A request failed');
+  return problem(
+    500,
+    'internal',
+    `The server failed. Its log says why, under request ${request.id}.`,
+  );
 }
 
 /** Without a route it is not known which API was meant, so Confluent's members are given too. */

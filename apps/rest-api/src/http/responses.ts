@@ -42,4 +42,6 @@ export class Problem {
   @Member(STRING, 'Stable, such as `incompatible` or `subject-not-found`.') code!: string;
   @Member(STRING) detail!: string;
   @OptionalMember(FINDINGS) findings?: Finding[];
+  @OptionalMember(listOf(STRING), 'Of `text-needed`: those whose `schema` must be sent.')
+  subjects?: string[];
 }

@@ -1,9 +1,16 @@
+import { OmitType } from '@nestjs/swagger';
 import { PROPOSAL_STATES, type ProposalState } from '#libs/registry';
 import { DescriptionDto, SubmissionDto } from '../contracts/dtos.js';
 import { AnyText, AnyTexts, Choice, Flag, Line, NestedList, Prose } from '../http/fields.js';
 import { NumberPageQuery } from '../http/paging.js';
 
-class BatchContractDto extends SubmissionDto {
+class BatchContractDto extends OmitType(SubmissionDto, ['schema']) {
+  @AnyText({ description: 'Needed unless `schemaSha256` is given.' })
+  schema?: string;
+
+  @Line(64, { description: "In hex, for the text of the subject's latest or a pending version." })
+  schemaSha256?: string;
+
   @Flag({ description: 'In a batch: taken only if it is imported, and no contract has its path.' })
   dependency?: boolean;
 }

@@ -19,22 +19,17 @@ import {
   Refusal,
   Submissions,
   type Caller,
-  type SubmissionInput,
+  type BatchInput,
 } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { paged } from '../http/paging.js';
+import { sendWithProgress } from '../http/progress.js';
 import { UnknownQueryWarnings } from '../http/unknown-query.interceptor.js';
 import { Documented } from '../openapi/documented.js';
 import { listOf, ref } from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
 import { BatchDto, ProposalsQuery } from './dtos.js';
-import {
-  BATCH_RESULT,
-  BatchCheckResult,
-  Proposal,
-  ProposalDetails,
-  type BatchResult,
-} from './responses.js';
+import { BATCH_RESULT, BatchCheckResult, Proposal, ProposalDetails } from './responses.js';
 import { batchView, detailsView, proposalView } from './views.js';
 
 const PAGE = 1000;
@@ -56,15 +51,18 @@ export class ProposalsController {
     201: BATCH_RESULT,
     200: BATCH_RESULT,
   })
-  async submit(
+  submit(
     @CurrentCaller() caller: Caller,
     @Body() batch: BatchDto,
-    @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<BatchResult> {
-    const submitted = await this.submissions.submit(caller, contractsOf(batch), batch);
-    reply.status(submitted.changes.length > 0 ? 201 : 200);
-    if (submitted.proposal) reply.header('location', `/proposals/${submitted.proposal.id}`);
-    return batchView(submitted);
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return sendWithProgress(reply, this.parts.logger, async (onProgress) => {
+      const options = { ...batch, onProgress };
+      const submitted = await this.submissions.submit(caller, contractsOf(batch), options);
+      const { changes, proposal } = submitted;
+      const headers = proposal ? { location: `/proposals/${proposal.id}` } : undefined;
+      return { status: changes.length > 0 ? 201 : 200, headers, body: batchView(submitted) };
+    });
   }
 
   @Post('check')
@@ -72,17 +70,18 @@ export class ProposalsController {
   @Needs('read')
   @UseInterceptors(new UnknownQueryWarnings({ body: BatchDto }))
   @Documented('Check several contracts, storing nothing', { 200: ref(BatchCheckResult) })
-  async check(@CurrentCaller() caller: Caller, @Body() batch: BatchDto): Promise<BatchCheckResult> {
-    const { contracts, findings } = await this.submissions.checkAll(
-      caller,
-      contractsOf(batch),
-      batch,
-    );
-    return {
-      ok: contracts.every(({ ok }) => ok),
-      contracts,
-      findings,
-    };
+  check(
+    @CurrentCaller() caller: Caller,
+    @Body() batch: BatchDto,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return sendWithProgress(reply, this.parts.logger, async (onProgress) => {
+      const options = { ...batch, onProgress };
+      const report = await this.submissions.checkAll(caller, contractsOf(batch), options);
+      const { contracts, findings } = report;
+      const body: BatchCheckResult = { ok: contracts.every(({ ok }) => ok), contracts, findings };
+      return { status: 200, body };
+    });
   }
 
   @Get()
@@ -150,7 +149,7 @@ function parseId(text: string): number {
   return /^\d+$/.test(text) ? Number(text) : NaN;
 }
 
-function contractsOf({ contracts = [], retire = [] }: BatchDto): SubmissionInput[] {
+function contractsOf({ contracts = [], retire = [] }: BatchDto): BatchInput[] {
   if (contracts.length + retire.length > 0) return contracts;
   throw new Refusal(
     'invalid-request',

@@ -3,7 +3,7 @@ import type {
   ChangeDetails,
   ProposalWithActions,
   Proposal,
-  Submitted,
+  Submissions,
 } from '#libs/registry';
 import { linkView } from '../contracts/views.js';
 import type { Finding } from '../http/responses.js';
@@ -46,13 +46,15 @@ export function noProposalView(changes: readonly Change[]): Response.NoProposal 
   return { id: null, state, changes: changes.map(changeView), findings: findingsOf(changes) };
 }
 
-export function batchView(submitted: Submitted): Response.BatchResult {
-  const { proposal, changes, unchanged, findings } = submitted;
+export function batchView(
+  submitted: Awaited<ReturnType<Submissions['submit']>>,
+): Response.BatchResult {
+  const { proposal, changes, unchanged, untouched, findings } = submitted;
   const view = proposal ? proposalView(proposal) : noProposalView(changes);
   return {
     ...view,
     findings: [...view.findings, ...findings],
-    unchanged: unchanged.map(({ subject, version, state, proposalId }) => ({
+    unchanged: [...untouched, ...unchanged].map(({ subject, version, state, proposalId }) => ({
       subject,
       version,
       state,

@@ -8,6 +8,8 @@ import { protocFoldersRemoved } from '../protobuf/compiler/protoc.js';
 import type { Compilation, Draft, Schema } from '../types.js';
 import { CompileCache } from './compile-cache.js';
 import { CompileQueue, type QueueLimits } from './compile-queue.js';
+import { compileInParts } from './in-parts.js';
+import { ResultCache } from './result-cache.js';
 import { Runner, sizeOf, sizeOfComparison } from './runner.js';
 
 export interface EngineOptions extends QueueLimits {
@@ -31,13 +33,17 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
   const runner = new Runner(settings.inlineLimit);
   const queue = new CompileQueue(runner, settings);
   const cache = new CompileCache((drafts) => queue.compile(drafts), settings.cacheBytes);
+  const known = new ResultCache();
   const fingerprints = new LRUCache<string, string>({ max: 5000 });
   // A fingerprint does not depend on the path, which differs from subject to subject.
   const keyOf = (draft: Pick<Schema, 'schemaType' | 'text' | 'imports'>): string =>
     digestOf({ ...draft, path: '' }, draft.imports);
 
-  async function compile(drafts: readonly Draft[]): Promise<Compilation[]> {
-    const results = await cache.compile(drafts);
+  async function compile(
+    drafts: readonly Draft[],
+    onProgress?: (compiled: number) => void,
+  ): Promise<Compilation[]> {
+    const results = await compileInParts(drafts, (part) => cache.compile(part), onProgress);
     for (const result of results) {
       if (result.ok) fingerprints.set(keyOf(result.schema), result.schema.fingerprint);
     }
@@ -65,13 +71,22 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
     },
     compare(before, after, compareOptions) {
       const size = sizeOfComparison(before, after) + sizeOf(compareOptions.elsewhere ?? []);
-      return runner.run(size, 'compare', before, after, compareOptions);
+      const elsewhere = compareOptions.elsewhere?.map(({ digest }) => digest);
+      const inputs = ['compare', before.digest, after.digest, { ...compareOptions, elsewhere }];
+      return known.get(size, inputs, () =>
+        runner.run(size, 'compare', before, after, compareOptions),
+      );
     },
-    declaredNames: (schema) => runner.run(sizeOf([schema]), 'declaredNames', schema),
+    // It only skims the descriptor.
+    declaredNames: (schema) => runner.run(0, 'declaredNames', schema),
     redefinitions: (...pair) => runner.run(sizeOf(pair), 'redefinitions', ...pair),
     retire: (schema, given) =>
       runner.run(sizeOf([schema, ...(given.elsewhere ?? [])]), 'retire', schema, given),
-    mayBreakImporters: (...pair) => runner.run(sizeOf(pair), 'mayBreakImporters', ...pair),
+    mayBreakImporters(...pair) {
+      const [size, task] = [sizeOf(pair), 'mayBreakImporters'] as const;
+      const inputs = [task, ...pair.map(({ digest }) => digest)];
+      return known.get(size, inputs, () => runner.run(size, task, ...pair));
+    },
     remember: (memory, schemas) => runner.run(sizeOf(schemas), 'remember', memory, schemas),
     outline: (schema) => runner.run(sizeOf([schema]), 'outline', schema),
     render: (schema, rendering) => runner.run(sizeOf([schema]), 'render', schema, rendering),

@@ -9,7 +9,11 @@ const FILE_OVERHEAD = 500;
 
 /** The characters in `drafts` and all that they import: what the work on them grows with. */
 export function sizeOf(drafts: readonly Draft[]): number {
-  return withAllImports(drafts).reduce((size, { text }) => size + text.length + FILE_OVERHEAD, 0);
+  return withAllImports(drafts).reduce((size, draft) => size + sizeOfOne(draft), 0);
+}
+
+export function sizeOfOne({ text }: Draft): number {
+  return text.length + FILE_OVERHEAD;
 }
 
 export function sizeOfComparison(before: Schema, after: Schema): number {

@@ -1,6 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { constants, getPriority, setPriority, tmpdir } from 'node:os';
 import path from 'node:path';
+import { setImmediate as endOfTurn } from 'node:timers/promises';
 import PQueue from 'p-queue';
 import { DIST_FOLDER } from '../dist-folder.js';
 import type { Call } from './tasks.js';
@@ -8,6 +9,8 @@ import type { Call } from './tasks.js';
 export type Reply = { result: unknown } | { error: Error };
 
 const WORKERS = 2;
+/** A proposal makes these for each of its files. */
+const GATHERED: Call['task'][] = ['compare', 'remember'];
 const IDLE_LIMIT_MS = 10_000;
 const SCRIPT = path.join(DIST_FOLDER, 'libs/formats/src/engine/worker.js');
 // With no bound, V8 lets garbage grow to a share of the machine's memory.
@@ -19,20 +22,54 @@ export class WorkerPool {
   /** Each with the timer that ends it. The one that has waited longest comes first. */
   private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
 
-  run(call: Call): Promise<unknown> {
-    return this.queue.add(async () => {
-      const worker = [...this.idle.keys()].at(-1) ?? this.start();
-      this.forget(worker);
-      const reply = await ask(worker, call);
-      this.idle.set(worker, setTimeout(() => this.end(worker), IDLE_LIMIT_MS).unref());
-      if ('error' in reply) throw reply.error;
-      return reply.result;
-    });
+  private gathering: { calls: Call[]; replies: Promise<Reply[]> } | undefined;
+
+  async run(call: Call): Promise<unknown> {
+    const reply = GATHERED.includes(call.task) ? await this.together(call) : await this.alone(call);
+    if ('error' in reply) throw reply.error;
+    return reply.result;
   }
 
   async close(): Promise<void> {
+    await this.gathering?.replies.catch(() => undefined);
     await this.queue.onIdle();
     for (const worker of this.idle.keys()) this.end(worker);
+  }
+
+  /** Calls that are made in one turn go in one message, which holds each of their imports once. */
+  private async together(call: Call): Promise<Reply> {
+    const { calls, replies } = (this.gathering ??= this.gather());
+    const index = calls.push(call) - 1;
+    try {
+      return (await replies)[index] as Reply;
+    } catch (error) {
+      // Another call may have ended the worker.
+      if (calls.length > 1) return this.alone(call);
+      throw error;
+    }
+  }
+
+  private gather(): { calls: Call[]; replies: Promise<Reply[]> } {
+    const calls: Call[] = [];
+    const replies = endOfTurn().then(() => {
+      this.gathering = undefined;
+      return this.send(calls);
+    });
+    return { calls, replies };
+  }
+
+  private async alone(call: Call): Promise<Reply> {
+    return (await this.send([call]))[0] as Reply;
+  }
+
+  private send(calls: Call[]): Promise<Reply[]> {
+    return this.queue.add(async () => {
+      const worker = [...this.idle.keys()].at(-1) ?? this.start();
+      this.forget(worker);
+      const replies = await ask(worker, calls);
+      this.idle.set(worker, setTimeout(() => this.end(worker), IDLE_LIMIT_MS).unref());
+      return replies;
+    });
   }
 
   private start(): ChildProcess {
@@ -70,17 +107,17 @@ function giveWay({ pid }: ChildProcess): void {
 }
 
 /** A worker keeps this process alive only while it is being waited for. */
-function ask(worker: ChildProcess, call: Call): Promise<Reply> {
+function ask(worker: ChildProcess, calls: Call[]): Promise<Reply[]> {
   return new Promise((resolve, reject) => {
     const onExit = (status: number | null, signal: string | null): void =>
-      reject(new Error(`The worker ended with ${signal ?? status} during "${call.task}".`));
+      reject(new Error(`The worker ended with ${signal ?? status} during "${calls[0]?.task}".`));
     worker.once('exit', onExit).once('error', reject);
-    worker.once('message', (reply: Reply) => {
+    worker.once('message', (replies: Reply[]) => {
       worker.off('exit', onExit).off('error', reject).unref();
       worker.channel?.unref();
-      resolve(reply);
+      resolve(replies);
     });
     worker.ref();
-    worker.send(call);
+    worker.send(calls);
   });
 }

@@ -1,4 +1,4 @@
-// The entry point of a worker process. It answers one call at a time.
+// The entry point of a worker process. It answers one list of calls at a time.
 import { protocFoldersRemoved } from '../protobuf/compiler/protoc.js';
 import { perform, type Call } from './tasks.js';
 import type { Reply } from './worker-pool.js';
@@ -14,7 +14,9 @@ async function replyTo(call: Call): Promise<Reply> {
   }
 }
 
-process.on('message', (call: Call) => void replyTo(call).then((reply) => process.send?.(reply)));
+process.on('message', (calls: Call[]) => {
+  void Promise.all(calls.map(replyTo)).then((replies) => process.send?.(replies));
+});
 process.on('disconnect', () => process.exit());
 // A signal to the whole process group is left to the server, which lets work finish.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);

@@ -16,6 +16,9 @@ import {
 } from './model/index.js';
 import { inCharacters } from './compiler/columns.js';
 import { listed, rangeText } from './breaking/notes.js';
+import { FILE_FIELD, nameIn, wireFields, type WireField } from './wire.js';
+
+const ENUM_VALUE_FIELD = 2;
 
 /** A name that no other file of a tree may have. An enum's values lie beside it, not inside it. */
 interface Taken {
@@ -38,16 +41,21 @@ function takenBy(file: FileModel): Map<string, Taken> {
 }
 
 /** From the descriptor alone, so that a caller may leave the imports out. */
-export function declaredNames(schema: Schema): DeclaredName[] {
-  const file = descriptorOf(schema);
-  const named = (kind: DeclaredName['kind'], items: { name: string }[]): DeclaredName[] =>
-    items.map(({ name }) => ({ kind, name: file.package ? `${file.package}.${name}` : name }));
+export function declaredNames({ artifact }: Schema): DeclaredName[] {
+  const among = (fields: WireField[], number: number): Buffer[] =>
+    fields.filter((field) => field.number === number).map(({ value }) => value);
+  const file = wireFields(artifact);
+  const [scope] = among(file, FILE_FIELD.package);
+  const prefix = scope ? `${scope.toString()}.` : '';
+  const named = (kind: DeclaredName['kind'], items: Buffer[]): DeclaredName[] =>
+    items.map((item) => ({ kind, name: prefix + nameIn(item) }));
+  const enums = among(file, FILE_FIELD.enumType);
   return [
-    ...named('message', file.messageType),
-    ...named('enum', file.enumType),
-    ...named('service', file.service),
-    ...named('extension', file.extension),
-    ...file.enumType.flatMap(({ value }) => named('value', value)),
+    ...named('message', among(file, FILE_FIELD.messageType)),
+    ...named('enum', enums),
+    ...named('service', among(file, FILE_FIELD.service)),
+    ...named('extension', among(file, FILE_FIELD.extension)),
+    ...enums.flatMap((one) => named('value', among(wireFields(one), ENUM_VALUE_FIELD))),
   ];
 }
 

@@ -8,6 +8,9 @@ export const FILE_FIELD = {
   package: 2,
   dependency: 3,
   messageType: 4,
+  enumType: 5,
+  service: 6,
+  extension: 7,
   options: 8,
   sourceCodeInfo: 9,
   publicDependency: 10,
@@ -73,8 +76,14 @@ export function joinDescriptorSet(files: readonly Uint8Array[]): Buffer {
   return Buffer.concat(files.map((file) => delimitedField(1, file)));
 }
 
+/** Of any descriptor that protoc wrote, which begins with its name. */
+export function nameIn(descriptor: Buffer): string {
+  const reader = protobuf.Reader.create(descriptor);
+  reader.uint32();
+  return reader.string();
+}
+
 /** The encoded files of a FileDescriptorSet, by name. */
 export function splitDescriptorSet(set: Uint8Array): Map<string, Buffer> {
-  const nameOf = (file: Buffer): string => wireFields(file)[0]?.value.toString() ?? '';
-  return new Map(wireFields(set).map(({ value }) => [nameOf(value), value]));
+  return new Map(wireFields(set).map(({ value }) => [nameIn(value), value]));
 }

@@ -1,4 +1,6 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Finding, SchemaEngine } from '#libs/formats';
+import { chunks } from '../model/chunks.js';
 import { Refusal } from '../model/errors.js';
 import { about, error, isError, summarize } from '../model/findings.js';
 import type { Reader } from '../model/ports.js';
@@ -39,6 +41,9 @@ export interface CheckParts {
   content: ContentChecks;
 }
 
+/** Their comparisons then share a message to a worker. */
+const VERSIONS_AT_ONCE = 32;
+
 /** Step two of every write: the one verdict on what a proposal would add and retire. */
 export class VersionChecks {
   constructor(private readonly parts: CheckParts) {}
@@ -57,8 +62,16 @@ export class VersionChecks {
     const { declarations, moves, importers } = this.parts;
     const survey = await Survey.of(reader, declarations, changes);
     const versions: [PreparedVersion, CompatibilityResult][] = [];
-    for (const version of changes.versions) {
-      versions.push([version, await this.checkVersion(reader, survey, version, scope)]);
+    const total = changes.versions.length;
+    for (const next of chunks(changes.versions, VERSIONS_AT_ONCE)) {
+      const results = await Promise.all(
+        next.map((v) => this.checkVersion(reader, survey, v, scope)),
+      );
+      for (const [index, v] of next.entries())
+        versions.push([v, results[index] as CompatibilityResult]);
+      changes.onProgress?.({ step: 'check', done: versions.length, total });
+      // Other requests get their turn during a long batch.
+      if (versions.length < total) await nextTurn();
     }
     const retirements: [Retirement, Grades][] = [];
     for (const retirement of changes.retirements) {

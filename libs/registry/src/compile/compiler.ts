@@ -3,6 +3,7 @@ import { error } from '../model/findings.js';
 import type { CompiledSchemaCache } from './compiled-schema-cache.js';
 import type { Caller } from '../model/access.js';
 import type { Reader } from '../model/ports.js';
+import type { Progress } from '../model/types.js';
 import { ClosureCheck } from './import-closure.js';
 import { placeOf, type Link } from './import-resolution.js';
 import { isPinned, planAsNew, type PlannedFile, type ResolvedFiles } from './plan.js';
@@ -29,10 +30,16 @@ export class Compiler {
     private readonly schemas: CompiledSchemaCache,
   ) {}
 
-  async compile(reader: Reader, plan: ResolvedFiles): Promise<Compiled> {
+  async compile(
+    reader: Reader,
+    plan: ResolvedFiles,
+    onProgress?: (progress: Progress) => void,
+  ): Promise<Compiled> {
     const faults = new Map<string, Finding[]>();
     const drafts = await this.draft(reader, plan, faults);
-    const results = drafts.size === 0 ? [] : await this.engine.compile([...drafts.values()]);
+    const tell = (done: number): void =>
+      onProgress?.({ step: 'compile', done, total: drafts.size });
+    const results = drafts.size === 0 ? [] : await this.engine.compile([...drafts.values()], tell);
     const candidates = [...drafts.keys()].flatMap(
       ({ submission, links, follows }, index): Candidate[] => {
         const result = results[index];

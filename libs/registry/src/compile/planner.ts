@@ -2,6 +2,7 @@ import type { SchemaEngine } from '#libs/formats';
 import type { Caller } from '../model/access.js';
 import { LIMITS } from '../model/limits.js';
 import type { Reader } from '../model/ports.js';
+import type { Progress } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { Compiled, Compiler } from './compiler.js';
 import { conflictedIn, resolveConflicts } from './followers.js';
@@ -28,6 +29,7 @@ export class Planner {
     caller: Caller,
     sent: readonly Submission[],
     options: Omit<PlanOptions, 'pins'>,
+    onProgress?: (progress: Progress) => void,
   ): Promise<CompiledPlan> {
     const { engine, policies, compiler } = this;
     const submissions = [...sent];
@@ -40,13 +42,13 @@ export class Planner {
       });
       // Followers may prove needless, so the files that they follow are compiled first.
       const edited = withoutFollowers(plan);
-      const first = await compiler.compile(reader, edited ?? plan);
+      const first = await compiler.compile(reader, edited ?? plan, onProgress);
       const meanings = new Map([...pins.meanings, ...unchangedMeanings(plan, first)]);
       if (meanings.size > pins.meanings.size) {
         pins = { ...pins, meanings };
         continue;
       }
-      const compiled = edited ? await compiler.compile(reader, plan) : first;
+      const compiled = edited ? await compiler.compile(reader, plan, onProgress) : first;
       const conflicted = conflictedIn(plan, compiled.faults);
       const resolution =
         conflicted.length > 0 && submissions.length <= LIMITS.proposalFiles

@@ -69,11 +69,14 @@ export function readSubmissions(
 ): Submission[] {
   checkLimits(inputs);
   const submissions = inputs.map((input) => readSubmission(engine, input));
-  const repeated = firstRepeated(submissions.map(({ subject }) => subject));
-  if (repeated !== undefined) {
-    throw new Refusal('invalid-request', `"${repeated}" is in the proposal twice. Send it once.`);
-  }
+  requireDistinctSubjects(submissions.map(({ subject }) => subject));
   return submissions;
+}
+
+export function requireDistinctSubjects(subjects: readonly string[]): void {
+  const repeated = firstRepeated(subjects);
+  if (repeated === undefined) return;
+  throw new Refusal('invalid-request', `"${repeated}" is in the proposal twice. Send it once.`);
 }
 
 function readSubmission(engine: SchemaEngine, { schema, ...input }: SubmissionInput): Submission {
@@ -105,9 +108,7 @@ function readSubmission(engine: SchemaEngine, { schema, ...input }: SubmissionIn
 
 export function checkLimits(inputs: readonly SubmissionInput[]): void {
   const mebibytes = (bytes: number): string => `${bytes / 1024 / 1024} MiB`;
-  if (inputs.length > LIMITS.proposalFiles) {
-    throw tooLarge(`A proposal holds at most ${LIMITS.proposalFiles} files`);
-  }
+  checkFileCount(inputs);
   let total = 0;
   for (const { subject, schema, metadata, ruleSet } of inputs) {
     if (Buffer.byteLength(JSON.stringify([metadata, ruleSet])) > LIMITS.annotationBytes) {
@@ -124,6 +125,11 @@ export function checkLimits(inputs: readonly SubmissionInput[]): void {
   if (total > LIMITS.proposalBytes) {
     throw tooLarge(`A proposal holds at most ${mebibytes(LIMITS.proposalBytes)}`);
   }
+}
+
+export function checkFileCount({ length }: readonly unknown[]): void {
+  if (length <= LIMITS.proposalFiles) return;
+  throw tooLarge(`A proposal holds at most ${LIMITS.proposalFiles} files`);
 }
 
 function tooLarge(limit: string): Refusal {

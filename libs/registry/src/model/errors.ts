@@ -21,6 +21,7 @@ const KINDS = {
   'review-elsewhere': 'conflict',
   'read-only': 'conflict',
   'restore-conflict': 'conflict',
+  'text-needed': 'conflict',
   'too-large': 'too-large',
   'invalid-schema': 'invalid',
   'policy-violation': 'invalid',

@@ -135,8 +135,8 @@ export interface Writer extends Reader {
   setModule(subjects: readonly string[], module: string): Promise<void>;
   addVersions(versions: readonly NewVersion[]): Promise<void>;
   updateVersions(keys: readonly VersionKey[], patch: VersionPatch): Promise<void>;
-  /** Saves all of a stored version that can change. `content` is that of a reviewer's edit. */
-  saveVersion(version: Version, content?: Content): Promise<void>;
+  /** Saves all of stored versions that can change. `content` is that of a reviewer's edit. */
+  saveVersions(versions: readonly { row: Version; content?: Content }[]): Promise<void>;
   /** The id of each identity: the one it has in the context, or else the next. */
   assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>>;
   /** Binds an imported id to its content. False if it stands for other content. */

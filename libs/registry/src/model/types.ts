@@ -176,3 +176,10 @@ export interface AuditEntry {
   before?: object | null;
   after?: object | null;
 }
+
+/** How far the work on a batch of files has come. */
+export interface Progress {
+  step: 'compile' | 'check';
+  done: number;
+  total: number;
+}

@@ -17,7 +17,7 @@ import type { Change, Proposal, PullRequest, Version } from '../model/types.js';
 import { VersionHistories, wasPublished } from '../model/version-history.js';
 import { requireWritable } from '../policy/policies.js';
 import type { DryRun } from '../publish/check-report.js';
-import { readRequest, type ProposalOptions } from '../publish/request.js';
+import type { ProposalOptions } from '../publish/request.js';
 import type { Submissions } from '../publish/submissions.js';
 import { isRetiredSince, type ProposalCheck, type ProposalChecker } from './proposal-checker.js';
 import { demandsOf, type ProposalDetailsLoader } from './proposal-details.js';
@@ -115,15 +115,9 @@ export class PullProposals {
   }
 
   private async dryRun(submission: PullSubmission): Promise<DryRun> {
-    const { store, engine, submissions } = this.parts;
+    const { submissions } = this.parts;
     const author = authorOf(submission);
-    const request = await readRequest(
-      store.reader,
-      engine,
-      author,
-      submission.inputs,
-      optionsOf(submission),
-    );
+    const request = await submissions.read(author, submission.inputs, optionsOf(submission));
     return submissions.dryRun(author, request.submissions, 'published', undefined, request.options);
   }
 
@@ -172,7 +166,7 @@ export class PullProposals {
         'published',
       );
       if (!passes(findings)) return undefined;
-      for (const { row, content } of additions) await writer.saveVersion(row, content);
+      await writer.saveVersions(additions);
       const revised = { ...proposal, changes: changes.map(({ change }) => change) };
       await writer.saveProposal(revised);
       return revised;

@@ -34,20 +34,19 @@ export interface BatchReport extends Pick<DryRun, 'changes' | 'findings'> {
   contracts: CheckReport[];
 }
 
+type Reported = Pick<Version, 'subject' | 'version' | 'semver' | 'findings'>;
+
 const IMPORT_FAILED = error({
   rule: 'IMPORT_FAILED',
   message: 'It was not checked, because a file that it imports has errors.',
   fix: 'Mend that file first.',
 });
 
-export function reportOf(run: DryRun): BatchReport {
+export function reportOf(run: DryRun, untouched: readonly Reported[] = []): BatchReport {
   const { plan, faults, checked, retirements, changes, findings } = run;
   const bySubject = new Map(checked.map((version) => [version.row.subject, version]));
   const files = plan.files.map(({ submission: { subject }, existing }): CheckReport => {
-    if (existing !== undefined) {
-      const kept = existing.findings.filter(({ rule }) => !isLintRule(rule));
-      return { ...reportOn('add', { ...existing, findings: kept }), unchanged: true };
-    }
+    if (existing !== undefined) return reportOnUnchanged(existing);
     const { row, follows } = bySubject.get(subject) ?? {};
     if (row !== undefined) return { ...reportOn('add', row), ...(follows && { follows }) };
     const found = faults.get(subject) ?? [];
@@ -56,10 +55,19 @@ export function reportOf(run: DryRun): BatchReport {
     return { action: 'add', subject, ok: false, findings: errors, ...unchecked };
   });
   const retired = retirements.map(({ row }) => reportOn('retire', row));
-  return { contracts: [...files, ...retired], changes, findings };
+  return {
+    contracts: [...untouched.map(reportOnUnchanged), ...files, ...retired],
+    changes,
+    findings,
+  };
 }
 
-function reportOn(action: CheckReport['action'], row: Version): CheckReport {
+function reportOnUnchanged(stored: Reported): CheckReport {
+  const findings = stored.findings.filter(({ rule }) => !isLintRule(rule));
+  return { ...reportOn('add', { ...stored, findings }), unchanged: true };
+}
+
+function reportOn(action: CheckReport['action'], row: Reported): CheckReport {
   const { subject, findings, version, semver } = row;
   return { action, subject, ok: passes(findings), findings, version, semver, unchanged: false };
 }

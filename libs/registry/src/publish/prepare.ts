@@ -1,4 +1,4 @@
-import type { SchemaEngine } from '#libs/formats';
+import type { Schema, SchemaEngine } from '#libs/formats';
 import { waiversFor } from '../checks/grading.js';
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import type { Candidate } from '../compile/compiler.js';
@@ -73,6 +73,8 @@ export class VersionPreparer {
     const numbers = new Map(keyed.map(({ subject, version }) => [subject, version]));
     const siblingAt = indexByVersion(keyed);
     const isReviewed = keyed.some(({ subject }) => state.policyOf(subject).review === 'required');
+    const unedited = sources.flatMap(({ candidate, stored }) => (candidate ? [] : stored));
+    const schemaOf = await this.schemas.load(state.reader, unedited);
     const prepared: PreparedVersion[] = [];
     for (const source of keyed) {
       const { candidate, stored, subject, breakingReason } = source;
@@ -89,7 +91,7 @@ export class VersionPreparer {
           isRetired: state.histories.of(to.subject).retired,
         }));
       const { schema, lint, roots } =
-        candidate ?? (await this.compiled(state.reader, stored, policy));
+        candidate ?? (await this.compiled(schemaOf(stored), stored, policy));
       const { dependency, isAutomatic } = candidate?.submission ?? {};
       const version: Omit<PreparedVersion, typeof PREPARED> = {
         ...{ row, content, isStored: stored !== undefined, schema, lint, roots, imports },
@@ -104,11 +106,10 @@ export class VersionPreparer {
 
   /** A stored version is compiled again only where a rule needs more than was recorded. */
   private async compiled(
-    reader: Reader,
+    schema: Schema,
     stored: Contract,
     policy: Policy,
   ): Promise<Pick<Candidate, 'schema' | 'lint' | 'roots'>> {
-    const schema = await this.schemas.one(reader, stored);
     const [result] = needsSource(policy) ? await this.engine.compile([schema]) : [];
     if (result?.ok) return { ...result, schema };
     return { schema, lint: stored.findings.filter(({ rule }) => isLintRule(rule)), roots: [] };

@@ -1,8 +1,13 @@
 import type { Finding, SchemaEngine } from '#libs/formats';
-import { isBlockingBreak, type CheckedChanges, type CheckedVersion } from '../checks/version-checks.js';
+import {
+  isBlockingBreak,
+  type CheckedChanges,
+  type CheckedVersion,
+} from '../checks/version-checks.js';
 import type { Candidate } from '../compile/compiler.js';
 import { isSamePlan, subjectsInvolved, type Plan } from '../compile/plan.js';
 import { Planner, type CompiledPlan } from '../compile/planner.js';
+import type { BatchInput } from '../compile/stored-texts.js';
 import { InvalidSchemas, type Submission, type SubmissionInput } from '../compile/submission.js';
 import { authorize, can, type Caller } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
@@ -26,6 +31,7 @@ import {
   underWay,
   type Retiring,
 } from '../tree/retirement.js';
+import type { StoredText } from '../tree/ports.js';
 import type { TreeChanges } from '../tree/survey.js';
 import { reportOf, type BatchReport, type CheckReport, type DryRun } from './check-report.js';
 import type { Pipeline } from './pipeline.js';
@@ -73,15 +79,16 @@ export class Submissions {
 
   async submit(
     caller: Caller,
-    inputs: readonly SubmissionInput[],
+    inputs: readonly BatchInput[],
     asked: ProposalOptions = {},
-  ): Promise<Submitted> {
-    const request = await readRequest(this.store.reader, this.engine, caller, inputs, asked);
+  ): Promise<Submitted & { untouched: readonly StoredText[] }> {
+    const request = await this.read(caller, inputs, asked);
     const { submissions, options, findings } = request;
-    for (const { subject } of submissions) authorize(caller, 'propose', subject);
+    const { untouched = [] } = options;
+    for (const { subject } of [...submissions, ...untouched]) authorize(caller, 'propose', subject);
     for (const subject of options.retire ?? []) authorize(caller, 'propose', subject);
     const submitted = await this.write(caller, submissions, options);
-    return { ...submitted, findings: [...findings, ...submitted.findings] };
+    return { ...submitted, untouched, findings: [...findings, ...submitted.findings] };
   }
 
   async submitOne(
@@ -97,16 +104,16 @@ export class Submissions {
   /** What `submit` would say. It stores nothing. */
   async checkAll(
     caller: Caller,
-    inputs: readonly SubmissionInput[],
+    inputs: readonly BatchInput[],
     asked: ProposalOptions = {},
   ): Promise<BatchReport> {
-    const request = await readRequest(this.store.reader, this.engine, caller, inputs, asked);
+    const request = await this.read(caller, inputs, asked);
     const { submissions, options, findings } = request;
     const run = await this.dryRun(caller, submissions, scopeOf(options), undefined, options);
     for (const { row, policy } of [...run.checked, ...run.retirements]) {
       requireWritable(row.subject, policy);
     }
-    return reportOf({ ...run, findings: [...findings, ...run.findings] });
+    return reportOf({ ...run, findings: [...findings, ...run.findings] }, options.untouched);
   }
 
   /** For one file. The findings of the followers that it would need come with its own. */
@@ -163,12 +170,22 @@ export class Submissions {
     const versions = prepared.versions.map((version) => ({ ...version, peers: peersOf(version) }));
     // Whatever moves to a file that does not compile would seem to go nowhere.
     const retiring = faults.size > 0 ? [] : prepared.retirements;
-    const changes = { versions, retirements: retiring, isPartial: faults.size > 0 };
+    const { onProgress } = options;
+    const changes = { versions, retirements: retiring, isPartial: faults.size > 0, onProgress };
     const result = await this.runChecks(reader, caller, changes, scope);
     const { versions: checked, retirements } = result;
     this.count(checked);
     const { findings } = prepared;
     return { plan, faults, checked, retirements, changes: changesOf(result), findings };
+  }
+
+  read(
+    caller: Caller,
+    inputs: readonly BatchInput[],
+    asked: ProposalOptions,
+  ): ReturnType<typeof readRequest> {
+    const { store, engine, policies } = this;
+    return readRequest({ reader: store.reader, engine, policies }, caller, inputs, asked);
   }
 
   /** Undefined if the plan no longer holds. */
@@ -220,7 +237,7 @@ export class Submissions {
     const checked = await this.runChecks(
       writer,
       caller,
-      { ...prepared, versions },
+      { ...prepared, versions, onProgress: options.onProgress },
       scopeOf(options),
     );
     onChecked(checked.versions);
@@ -244,7 +261,13 @@ export class Submissions {
   ): Promise<Batch> {
     const { reader } = this.store;
     const hasPull = options.pull !== undefined;
-    const compiled = await this.planner.compile(reader, caller, submissions, { purpose, hasPull });
+    const compiled = await this.planner.compile(
+      reader,
+      caller,
+      submissions,
+      { purpose, hasPull },
+      options.onProgress,
+    );
     this.verdicts.invalid += compiled.faults.size;
     const missing = await findMissingFiles(reader, this.declarations, caller, compiled, options);
     return { ...compiled, missing };

@@ -8,7 +8,7 @@ import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import { authorize, type Caller } from '../model/access.js';
 import { passes } from '../model/findings.js';
 import { groupBy } from '../model/group-by.js';
-import type { NewVersion, Writer } from '../model/ports.js';
+import type { Writer } from '../model/ports.js';
 import { contextOf } from '../model/subject.js';
 import type { Change, Contract, Proposal, PullRequest, Version } from '../model/types.js';
 import { requireWritable } from '../policy/policies.js';
@@ -96,13 +96,13 @@ export class VersionPublisher {
     change: (row: Version) => Version,
   ): Promise<Version[]> {
     const changed = versions.map((version) => ({ ...version, row: change(version.row) }));
-    const added: NewVersion[] = [];
-    for (const { row, content, isStored, schema } of changed) {
-      this.schemas.keep(schema);
-      if (isStored) await writer.saveVersion(row, content);
-      else if (content) added.push({ ...content, ...row });
-    }
-    await writer.addVersions(added);
+    for (const { schema } of changed) this.schemas.keep(schema);
+    await writer.saveVersions(changed.filter(({ isStored }) => isStored));
+    await writer.addVersions(
+      changed.flatMap(({ row, content, isStored }) =>
+        !isStored && content ? { ...content, ...row } : [],
+      ),
+    );
     return rowsOf(changed);
   }
 }

@@ -1,6 +1,7 @@
 import type { Outline, SchemaEngine } from '#libs/formats';
 import { authorize, authorizeUnnamed, can, reachOf, type Caller } from '../model/access.js';
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
+import { chunks } from '../model/chunks.js';
 import { Refusal } from '../model/errors.js';
 import { loadContract, loadHistory, loadHistories } from '../model/loading.js';
 import type { Contract, HistoryEntry, VersionKey } from '../model/types.js';
@@ -16,7 +17,7 @@ import {
 } from '../model/ports.js';
 import { nameOf } from '../model/subject.js';
 import { LATEST, type Selector } from '../model/selector.js';
-import { isPublished } from '../model/version-history.js';
+import { isPublished, select } from '../model/version-history.js';
 import { notPublished, requireEntry, unknownSubject } from './missing.js';
 
 export interface Lookup {
@@ -25,6 +26,9 @@ export interface Lookup {
   /** Gives a version in any state. */
   preview?: boolean;
 }
+
+const AT_ONCE = 25;
+const MOST_CHARACTERS = 8 * 1024 * 1024;
 
 /** Reading contracts. This is the gate: without `preview`, only what is published comes out. */
 export class ContractQueries {
@@ -48,6 +52,34 @@ export class ContractQueries {
     if (contract.state !== 'published' && !preview) throw notPublished(contract);
     refuseIfDisabled(caller, contract, preview);
     return contract;
+  }
+
+  /**
+   * Those of the versions that `contract` would give, without a number the latest. It stops once it
+   * has much text, and says of none why it is left out.
+   */
+  async many(
+    caller: Caller,
+    asked: readonly { subject: string; version?: number }[],
+  ): Promise<Contract[]> {
+    const { reader } = this.store;
+    const readable = asked.filter(({ subject }) => can(caller, 'read', subject));
+    const subjects = [...new Set(readable.map(({ subject }) => subject))];
+    const histories = await loadHistories(reader, subjects, subjects);
+    const keys = readable.flatMap(({ subject, version }) =>
+      version ? { subject, version } : (select(histories.of(subject), LATEST) ?? []),
+    );
+    const found: Contract[] = [];
+    let size = 0;
+    for (const part of chunks(keys, AT_ONCE)) {
+      if (size >= MOST_CHARACTERS) break;
+      const contracts = await reader.contracts(part);
+      for (const contract of contracts.filter((v) => v.state === 'published' && !v.disabled)) {
+        found.push(contract);
+        size += contract.text.length;
+      }
+    }
+    return found;
   }
 
   subjects(caller: Caller, query: Omit<SubjectQuery, 'reach'>): Promise<string[]> {

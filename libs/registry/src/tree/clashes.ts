@@ -4,8 +4,8 @@ import { splitSubject } from '../model/subject.js';
 import { wasPublished } from '../model/version-history.js';
 import { gradeLint } from '../policy/team-rules.js';
 import type { PreparedVersion } from '../publish/prepare.js';
-import { fileLabel, inOneContext } from './declarations.js';
-import type { Survey } from './survey.js';
+import { fileLabel } from './declarations.js';
+import type { PathHolder, Survey } from './survey.js';
 
 /** Names that another file of the tree declares in another way. */
 export async function checkRedefinitions(
@@ -38,15 +38,9 @@ export async function checkRedefinitions(
 /** The first to publish under a path keeps it. */
 export function checkPathTaken(survey: Survey, version: PreparedVersion): Finding[] {
   const { row, policy, history } = version;
-  const { versions, mayName } = survey.changes;
-  const holderOf = (path: string): typeof row | Survey['holders'][number] | undefined => {
-    const isAt = (file: Pick<typeof row, 'subject' | 'path' | 'schemaType'>): boolean =>
-      file.path === path && file.schemaType === row.schemaType && inOneContext(file, row);
-    const stays = ({ subject }: { subject: string }): boolean =>
-      !survey.replaced.has(subject) || survey.added.get(subject)?.schema.path === path;
-    const first =
-      survey.holders.find((file) => isAt(file) && stays(file)) ??
-      versions.find((sibling) => isAt(sibling.row))?.row;
+  const { mayName } = survey.changes;
+  const holderOf = (path: string): PathHolder | undefined => {
+    const first = survey.holderOf(path, row);
     return first?.subject === row.subject ? undefined : first;
   };
   const nameOfHolder = (holder: { subject: string; path: string }): string =>

@@ -56,8 +56,7 @@ export class Declarations {
   ) {}
 
   async of({ subject, version }: VersionKey, schema: Schema): Promise<Declarer> {
-    // Without its imports, most files are small enough to stay on this thread.
-    const declared = await this.engine.declaredNames({ ...schema, imports: [] });
+    const declared = await this.engine.declaredNames(schema);
     const names = new Map(declared.map(({ name, kind }) => [name, kind]));
     return { subject, version, schema, names };
   }

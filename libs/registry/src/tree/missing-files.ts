@@ -12,7 +12,7 @@ import {
   type Declarations,
   type Declarer,
 } from './declarations.js';
-import type { TreeFile } from './ports.js';
+import type { StoredText, TreeFile } from './ports.js';
 
 export interface FolderOptions {
   /** The subjects to retire. */
@@ -21,6 +21,8 @@ export interface FolderOptions {
   module?: string;
   /** The contracts are the files of one folder, so one that is not among them may be renamed. */
   folder?: boolean;
+  /** Further files of the folder, which are known to be unchanged. */
+  untouched?: readonly StoredText[];
 }
 
 export interface MissingFiles {
@@ -37,12 +39,14 @@ export async function findMissingFiles(
   declarations: Declarations,
   caller: Caller,
   { plan, candidates }: { plan: Plan } & Pick<Compiled, 'candidates'>,
-  { module, folder, retire = [] }: FolderOptions,
+  { module, folder, retire = [], untouched = [] }: FolderOptions,
 ): Promise<MissingFiles> {
   const missing: MissingFiles = { findings: [], leftBehind: new Map() };
   if (module === undefined && !folder) return missing;
   const own = plan.files.filter(({ submission }) => isOfFolder(submission));
-  const sent = new Set([...retire, ...plan.files.map(({ submission }) => submission.subject)]);
+  const inFolder = [...own.map(({ submission }) => submission), ...untouched];
+  const planned = plan.files.map(({ submission }) => submission);
+  const sent = new Set([...retire, ...[...planned, ...untouched].map(({ subject }) => subject)]);
   const isMissing = ({ subject, retired }: TreeFile): boolean =>
     !retired && !sent.has(subject) && can(caller, 'read', subject);
 
@@ -51,11 +55,11 @@ export async function findMissingFiles(
     changed.push(await declarations.of({ subject: submission.subject, version: 0 }, schema));
   }
   const unchanged = own.flatMap(({ existing }) => existing ?? []);
-  const paths = own.map(({ submission }) => submission.path);
+  const paths = inFolder.map(({ path }) => path);
   const liesInFolder = folderShape(paths);
   const { declarers } = await declarations.find(reader, {
     names: namesToFind(changed),
-    declaredBy: unchanged.map(({ subject }) => subject),
+    declaredBy: [...unchanged, ...untouched].map(({ subject }) => subject),
   });
   const suspects = declarers.filter(
     ({ file }) =>
@@ -65,7 +69,10 @@ export async function findMissingFiles(
         : liesInFolder(file.path) && !paths.includes(file.path)),
   );
   const stored = await declarations.ofStored(reader, suspects.length > 0 ? unchanged : []);
-  const files = [...changed, ...stored.values()];
+  const sharing = await declarations.find(reader, { names: namesToFind(suspects) });
+  const isUntouched = ({ subject }: Declarer): boolean =>
+    untouched.some((one) => one.subject === subject);
+  const files = [...changed, ...stored.values(), ...sharing.declarers.filter(isUntouched)];
 
   const named = new Set<string>();
   for (const old of suspects) {
@@ -81,7 +88,7 @@ export async function findMissingFiles(
     missing.findings.push(leftBehind(old, heirs));
   }
 
-  const contexts = [...new Set(own.map(({ submission }) => contextOf(submission.subject)))];
+  const contexts = [...new Set(inFolder.map(({ subject }) => contextOf(subject)))];
   const members = module === undefined ? [] : await reader.moduleFiles(module, contexts);
   const gone = members.filter((file) => isMissing(file) && !named.has(file.subject));
   const declared = await declarations.ofStored(reader, gone);

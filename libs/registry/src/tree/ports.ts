@@ -1,5 +1,5 @@
-import type { SchemaType } from '#libs/formats';
-import type { Reference, VersionKey } from '../model/types.js';
+import type { Finding, SchemaType } from '#libs/formats';
+import type { Reference, VersionKey, VersionState } from '../model/types.js';
 
 export interface PathQuery {
   context: string;
@@ -19,6 +19,17 @@ export interface TreeFile extends VersionKey {
 
 export interface LinkedFile extends TreeFile {
   references: Reference[];
+}
+
+/** A subject's latest version, or a pending one, with the hash of its text. */
+export interface StoredText extends Omit<LinkedFile, 'digest' | 'fingerprint' | 'retired'> {
+  sha256: string;
+  state: VersionState;
+  semver: string;
+  findings: Finding[];
+  proposalId: number | null;
+  /** Whether it is in the current tree, and no proposal is open on its subject. */
+  isCurrent: boolean;
 }
 
 export interface ClaimQuery {
@@ -46,5 +57,6 @@ export interface TreeReader {
    * them, so that none changes or gains an importer before it ends.
    */
   treeImporters(subjects: readonly string[]): Promise<string[]>;
+  storedTexts(subjects: readonly string[]): Promise<StoredText[]>;
   moduleFiles(module: string, contexts: readonly string[]): Promise<TreeFile[]>;
 }

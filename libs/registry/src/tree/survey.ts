@@ -3,6 +3,7 @@ import { groupBy } from '../model/group-by.js';
 import type { Reader } from '../model/ports.js';
 import { LATEST } from '../model/selector.js';
 import { contextOf, splitSubject } from '../model/subject.js';
+import type { Progress } from '../model/types.js';
 import { pathSetter, select } from '../model/version-history.js';
 import type { Policy } from '../policy/policy.js';
 import type { PreparedVersion } from '../publish/prepare.js';
@@ -26,10 +27,13 @@ export interface TreeChanges {
   mayName: MayName;
   /** Some of its files do not compile, so the tree that it would leave is not known. */
   isPartial?: boolean;
+  onProgress?: (progress: Progress) => void;
 }
 
 /** By context and name. */
 type NameIndex<File> = ReadonlyMap<string, { file: File }[]>;
+
+export type PathHolder = Pick<TreeFile, 'subject' | 'path' | 'schemaType' | 'fingerprint'>;
 
 const NEIGHBOURS_COMPARED = 10;
 
@@ -37,6 +41,9 @@ const NEIGHBOURS_COMPARED = 10;
 export class Survey {
   private readonly addedByName: NameIndex<Declarer>;
   private readonly publishedByName: NameIndex<PublishedDeclarer>;
+  private readonly versionOf: Map<string, PreparedVersion>;
+  /** By context, type and path: the files that are there once the proposal is merged, in order. */
+  private readonly atPath: Map<string, PathHolder[]>;
   /** By subject: its place in the proposal. Followers, whose texts are not new, come first. */
   private readonly ranks: Map<string, number>;
   /** The subjects whose published files the proposal replaces or retires. */
@@ -48,12 +55,21 @@ export class Survey {
     readonly added: ReadonlyMap<string, Declarer>,
     readonly previous: ReadonlyMap<string, Declarer>,
     readonly published: readonly PublishedDeclarer[],
-    readonly holders: readonly TreeFile[],
+    holders: readonly TreeFile[],
   ) {
     this.addedByName = byName([...added.values()], ({ names }) => [...names.keys()]);
     this.publishedByName = byName(published, ({ everDeclared }) => everDeclared);
     this.ranks = new Map(changes.versions.map((v, n) => [v.row.subject, v.follows ? -1 : n]));
     this.replaced = new Set([...added.keys(), ...changes.retirements.map((r) => r.latest.subject)]);
+    this.versionOf = new Map(changes.versions.map((version) => [version.row.subject, version]));
+    const staying = holders.filter(
+      ({ subject, path }) =>
+        !this.replaced.has(subject) || added.get(subject)?.schema.path === path,
+    );
+    this.atPath = groupBy<PathHolder>(
+      [...staying, ...changes.versions.map(({ row }) => row)],
+      pathKey,
+    );
   }
 
   /** It takes one statement, however many files there are. */
@@ -131,10 +147,15 @@ export class Survey {
     return [...this.staying(file, names), ...siblings.slice(0, NEIGHBOURS_COMPARED)];
   }
 
+  /** The first file at a path, among those of the same context and type as `file`. */
+  holderOf(path: string, file: PathHolder): PathHolder | undefined {
+    return this.atPath.get(pathKey({ ...file, path }))?.[0];
+  }
+
   /** The files that a type of this one has left, whether they are retired or left behind. */
   formerHomesOf(file: Declarer): PublishedDeclarer[] {
     const own = this.previous.get(file.subject);
-    const version = this.changes.versions.find(({ row }) => row.subject === file.subject);
+    const version = this.versionOf.get(file.subject);
     const homes = typesOnlyIn(file).flatMap((name) => {
       const known = lookUp(this.publishedByName, file, [name]);
       const leftBehind = own?.names.has(name) ? (version?.leavesBehind ?? []) : [];
@@ -180,6 +201,9 @@ function pathsToFind({ row, history }: PreparedVersion): PathQuery[] {
   const paths = isProtobuf ? new Set([path, splitSubject(subject).name]) : [path];
   return [...paths].map((each) => ({ context: contextOf(subject), path: each, schemaType }));
 }
+
+const pathKey = ({ subject, schemaType, path }: PathHolder): string =>
+  `${contextOf(subject)} ${schemaType} ${path}`;
 
 const keyOf = ({ subject }: Declarer, name: string): string => `${contextOf(subject)} ${name}`;
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOf, type ArchiveRecord, type VersionRecord } from '#libs/archive';
-import { contextOf, Refusal, type Writer } from '#libs/registry';
+import { contextOf, indexByVersion, Refusal, type Writer } from '#libs/registry';
 import type { Transaction } from '../database/index.js';
 import { PostgresWriter } from '../registry/index.js';
 import { noteChanges, settleChanges, type NotedChange } from './changes.js';
@@ -64,9 +64,9 @@ async function reserveIds(tx: Transaction, records: ArchiveRecord[]): Promise<Ar
   const writer = new PostgresWriter(tx);
   const published = records.filter(isPublished);
   await writer.lock(published.map(({ subject }) => subject));
-  const numbered = (await writer.contracts(published)).filter(({ id }) => id !== null);
+  const storedAt = indexByVersion(await writer.contracts(published));
   const unnumbered = published
-    .filter((own) => !numbered.some((v) => v.subject === own.subject && v.version === own.version))
+    .filter((own) => (storedAt(own)?.id ?? null) === null)
     .sort((a, b) => Number(a.id) - Number(b.id));
   for (const context of new Set(unnumbered.map(({ subject }) => contextOf(subject)).sort())) {
     const inContext = unnumbered.filter(({ subject }) => contextOf(subject) === context);

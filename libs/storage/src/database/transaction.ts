@@ -21,9 +21,15 @@ export async function rowsOf<Row>(
 }
 
 export function transactionOn(runner: QueryRunner, tags: Set<string>): Transaction {
+  // A connection takes one statement at a time.
+  let last: Promise<unknown> = Promise.resolve();
   return {
     manager: runner.manager,
-    query: (sql, params) => rowsOf(runner, sql, params),
+    query<Row>(sql: string, params?: unknown[]): Promise<Row[]> {
+      const rows = last.then(() => rowsOf<Row>(runner, sql, params));
+      last = rows.catch(() => undefined);
+      return rows;
+    },
     announce: (tag) => void tags.add(tag),
   };
 }

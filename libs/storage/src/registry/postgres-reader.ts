@@ -17,6 +17,7 @@ import type {
   PublishedFile,
   Reader,
   Source,
+  StoredText,
   SubjectQuery,
   VersionHistory,
   VersionKey,
@@ -139,6 +140,10 @@ export class PostgresReader implements Reader {
   async treeImporters(subjects: readonly string[]): Promise<string[]> {
     const imported = await this.importedAmong(subjects);
     return subjects.some((one) => imported.has(one)) ? tree.treeImporters(this.sql, subjects) : [];
+  }
+
+  storedTexts(subjects: readonly string[]): Promise<StoredText[]> {
+    return tree.storedTexts(this.sql, subjects);
   }
 
   moduleFiles(module: string, contexts: readonly string[]): Promise<TreeFile[]> {

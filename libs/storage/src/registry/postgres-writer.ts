@@ -1,6 +1,7 @@
 import { In, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import {
   CacheTag,
+  chunks,
   contextOf,
   type Actor,
   type AuditEntry,
@@ -18,12 +19,21 @@ import { prepared, type Transaction } from '../database/index.js';
 import { requestProposalTasks } from '../reader/task-queue.js';
 import { PostgresReader } from './postgres-reader.js';
 import { ChangeEntity, ProposalEntity } from './proposal.entity.js';
-import { changeRows, contentRow, proposalRow, referenceRows, versionRow } from './rows.js';
+import {
+  changeRows,
+  contentRow,
+  DECIDED,
+  json,
+  proposalRow,
+  referenceRows,
+  versionRow,
+} from './rows.js';
+import { select } from './sql.js';
 import { SubjectEntity } from './subject.entity.js';
 import { ReferenceEntity, VersionEntity } from './version.entity.js';
 
-/** A statement takes at most 65,535 values. */
-const ROWS_AT_ONCE = 1000;
+/** Rows hold whole files, and a statement is built in memory. */
+const ROWS_AT_ONCE = 200;
 
 export class PostgresWriter extends PostgresReader implements Writer {
   constructor(protected readonly tx: Transaction) {
@@ -51,7 +61,9 @@ export class PostgresWriter extends PostgresReader implements Writer {
         [names, names.map(contextOf), names.map((name) => name.toLowerCase())],
       );
       const rows = await this.tx.query(
-        prepared('SELECT FROM subjects WHERE name = ANY($1::text[]) ORDER BY name FOR NO KEY UPDATE'),
+        prepared(
+          'SELECT FROM subjects WHERE name = ANY($1::text[]) ORDER BY name FOR NO KEY UPDATE',
+        ),
         [names],
       );
       locked = rows.length;
@@ -114,12 +126,21 @@ export class PostgresWriter extends PostgresReader implements Writer {
     this.touch(rows.map(({ subject, schema_id: id }) => ({ subject, id })));
   }
 
-  async saveVersion(row: Version, content?: Content): Promise<void> {
-    if (content !== undefined) await this.replaceContent(row, content);
-    const { state, id, semver, findings, proposalId, publishedAt } = row;
-    const { metadata, ruleSet, identity, guid } = row;
-    const decided = { state, id, semver, findings, proposalId, publishedAt };
-    await this.updateVersions([row], { ...decided, metadata, ruleSet, identity, guid });
+  async saveVersions(versions: readonly { row: Version; content?: Content }[]): Promise<void> {
+    if (versions.length === 0) return;
+    for (const { row, content } of versions) if (content) await this.replaceContent(row, content);
+    const rows = versions.map(({ row }) => row);
+    await select(this.tx, ($) => {
+      const column = (type: string, valueOf: (row: Version) => unknown): string =>
+        $.add(rows.map(valueOf), `${type}[]`);
+      const columns = Object.values(DECIDED).map(([type, valueOf]) => column(type, valueOf));
+      const names = Object.keys(DECIDED);
+      return `UPDATE versions v SET (${names.join()}) = (${names.map((name) => `saved.${name}`).join()})
+              FROM unnest(${column('text', (row) => row.subject)}, ${column('integer', (row) => row.version)},
+                ${columns.join()}) AS saved (subject, version, ${names.join()})
+              WHERE (v.subject, v.version) = (saved.subject, saved.version)`;
+    });
+    this.touch(rows);
   }
 
   private async replaceContent({ subject, version }: VersionKey, content: Content): Promise<void> {
@@ -129,7 +150,9 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>> {
-    await this.tx.query(prepared('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE'), [context]);
+    await this.tx.query(prepared('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE'), [
+      context,
+    ]);
     const rows = await this.tx.query<{ identity: string; id: number }>(
       prepared(`WITH known AS (
          SELECT identity, max(id) AS id FROM schema_ids
@@ -213,17 +236,16 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async emit(events: readonly ContractEvent[]): Promise<void> {
-    if (events.length === 0) return;
-    await this.tx.query(prepared('INSERT INTO outbox (event) SELECT unnest($1::text[])::json'), [
-      events.map((event) => JSON.stringify(event)),
-    ]);
-    this.tx.announce('outbox');
+    for (const part of chunks(events, ROWS_AT_ONCE)) {
+      await this.tx.query(prepared('INSERT INTO outbox (event) SELECT unnest($1::text[])::json'), [
+        part.map(json),
+      ]);
+      this.tx.announce('outbox');
+    }
   }
 
   async audit(entries: readonly AuditEntry[]): Promise<void> {
     for (const { actor } of entries) actor.spendWrite?.();
-    const json = (value: object | null | undefined): string | null =>
-      value ? JSON.stringify(value) : null;
     await this.tx.query(
       prepared(`INSERT INTO audit (actor_id, actor, action, subject, proposal_id, before, after)
        SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::integer[],
@@ -264,9 +286,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
     entity: EntityTarget<Row>,
     rows: Row[],
   ): Promise<void> {
-    for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
-      await this.tx.manager.insert(entity, rows.slice(start, start + ROWS_AT_ONCE));
-    }
+    for (const part of chunks(rows, ROWS_AT_ONCE)) await this.tx.manager.insert(entity, part);
   }
 }
 

@@ -3,12 +3,30 @@ import {
   type Content,
   type NewVersion,
   type Proposal,
+  type Version,
   type VersionKey,
 } from '#libs/registry';
 import type { ChangeEntity, ProposalEntity } from './proposal.entity.js';
 import type { ReferenceEntity, VersionEntity } from './version.entity.js';
 
 type ContentRow = Pick<VersionEntity, Exclude<keyof Content, 'references'>>;
+
+export const json = (value: object | null | undefined): string | null =>
+  value ? JSON.stringify(value) : null;
+
+/** The columns of `versions` that a review can change, each with its type. */
+export const DECIDED: Record<string, [type: string, valueOf: (row: Version) => unknown]> = {
+  state: ['text', (row) => row.state],
+  schema_id: ['integer', (row) => row.id],
+  semver: ['text', (row) => row.semver],
+  findings: ['json', (row) => json(row.findings)],
+  proposal_id: ['integer', (row) => row.proposalId],
+  published_at: ['timestamptz', (row) => row.publishedAt],
+  metadata: ['json', (row) => json(row.metadata)],
+  rule_set: ['json', (row) => json(row.ruleSet)],
+  identity: ['text', (row) => row.identity],
+  guid: ['uuid', (row) => row.guid],
+};
 
 export function contentRow({ references, artifact, symbols, ...content }: Content): ContentRow {
   return {

@@ -1,4 +1,13 @@
-import { contextOf, type ClaimQuery, type Claims, type LinkedFile, type PathQuery, type TreeFile, type VersionAtPath } from '#libs/registry';
+import {
+  contextOf,
+  type ClaimQuery,
+  type Claims,
+  type LinkedFile,
+  type PathQuery,
+  type StoredText,
+  type TreeFile,
+  type VersionAtPath,
+} from '#libs/registry';
 import { prepared } from '../database/index.js';
 import { IS_RETIRED, REFERENCES } from './columns.js';
 import { select, type Parameters, type Sql } from './sql.js';
@@ -54,7 +63,8 @@ export async function claims(sql: Sql, query: ClaimQuery): Promise<Claims> {
     return prepared(`WITH wanted AS (
               SELECT context COLLATE "C", name COLLATE "C"
               FROM unnest(${$.add(contexts, 'text[]')}, ${$.add(keys, 'text[]')}) AS w (context, name)
-              UNION SELECT context, name FROM declarations WHERE subject = ANY(${own})
+              UNION SELECT context, name FROM declarations WHERE cardinality(${own}) > 0
+              GROUP BY 1, 2 HAVING count(*) > 1 AND bool_or(subject = ANY(${own}))
             ), found AS (
               SELECT d.subject, array_agg(w.name) AS names FROM wanted w CROSS JOIN LATERAL (
                 SELECT subject FROM declarations d
@@ -123,6 +133,22 @@ export async function treeImporters(sql: Sql, subjects: readonly string[]): Prom
     [subjects],
   );
   return rows.map(({ name }) => name);
+}
+
+export function storedTexts(sql: Sql, subjects: readonly string[]): Promise<StoredText[]> {
+  return sql.query(
+    `SELECT v.subject, v.version, v.path, v.schema_type AS "schemaType", s.module, ${REFERENCES},
+       v.state, v.semver, v.findings, v.proposal_id AS "proposalId",
+       encode(sha256(convert_to(v.text, 'UTF8')), 'hex') AS sha256,
+       NOT ${IS_RETIRED} AND NOT EXISTS (SELECT FROM changes WHERE subject = s.name AND open)
+         AND v.state = 'published' AS "isCurrent"
+     FROM subjects s CROSS JOIN LATERAL (
+       SELECT ${LATEST_NUMBER} AS version
+       UNION SELECT version FROM changes WHERE subject = s.name AND open AND action = 'add') wanted
+     JOIN versions v ON (v.subject, v.version) = (s.name, wanted.version)
+     WHERE s.name = ANY($1)`,
+    [subjects],
+  );
 }
 
 export function moduleFiles(

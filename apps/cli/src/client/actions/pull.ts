@@ -3,7 +3,7 @@ import { RefusedError, type Contract } from '#libs/client';
 import { choose, requireAsAsked, requireCompiling } from '../pull/choose.js';
 import { Fetcher, nameOf } from '../pull/fetcher.js';
 import { filesOf, place, type Placed } from '../pull/layout.js';
-import { lockOf, readLock, type Lock, type Locked } from '../pull/lock.js';
+import { lockOf, readLock, type Lock } from '../pull/lock.js';
 import { objectionTo } from '../pull/together.js';
 import { Failure, UsageError } from '../shell/failures.js';
 import { count } from '../shell/output.js';
@@ -99,23 +99,23 @@ async function listed(
   const filter = { prefix: prefix && inContext(prefix, context), context: contextName(context) };
   const subjects = await client.subjects(filter).all();
   const wanted = subjects.filter((subject) => !named.some((one) => one.subject === subject));
-  const latest = wanted.map((subject) =>
-    fetcher.get(subject).catch((error: unknown) => {
+  const latest = fetcher.getAll(wanted.map((subject) => ({ subject }))).map((fetching, index) =>
+    fetching.catch((error: unknown) => {
       if (!(error instanceof RefusedError) || !error.code.startsWith('version-')) throw error;
-      out.warn(`${subject} is left out: it has no version that may be served.`);
+      out.warn(`${wanted[index]} is left out: it has no version that may be served.`);
       return [];
     }),
   );
   return (await Promise.all(latest)).flat().filter(({ retiredAt }) => !retiredAt);
 }
 
-function reproduce(fetcher: Fetcher, { contracts }: Lock): Promise<Placed[]> {
-  const fetch = async ({ subject, version, file, aliases = [] }: Locked): Promise<Placed> => ({
-    contract: await fetcher.get(subject, version),
+async function reproduce(fetcher: Fetcher, { contracts }: Lock): Promise<Placed[]> {
+  const fetched = await Promise.all(fetcher.getAll(contracts));
+  return contracts.map(({ file, aliases = [] }, index) => ({
+    contract: fetched[index] as Contract,
     file,
     aliases,
-  });
-  return Promise.all(contracts.map(fetch));
+  }));
 }
 
 function requireAsLocked(now: Lock, then: Lock): void {

@@ -8,10 +8,10 @@ import type {
 } from '#libs/client';
 import { printFindings } from '../shell/findings.js';
 import { count, type Output } from '../shell/output.js';
-import { withProgress } from '../shell/progress.js';
 import type { Context } from '../shell/run.js';
 import type { TreeOptions } from '../tree/config.js';
 import { selectFiles, type Selection } from '../tree/selection.js';
+import { Batches } from './batches.js';
 import { exitStatusOf, follow } from './outcome.js';
 import { replacing, type ReplaceOptions } from './replacing.js';
 import {
@@ -36,6 +36,7 @@ export interface TreeInput extends TreeOptions, ReplaceOptions {
 interface Push {
   submissions: Submission[];
   options: { folder: true; module?: string; retire?: string[]; breakingReason?: string };
+  batches: Batches;
   replaced: number[];
   locator: Locator;
   /** False for a finding about a missing file that this push does not cover. */
@@ -49,9 +50,14 @@ export async function push(context: Context, input: TreeInput): Promise<number> 
   if (input.dryRun) return checkTree(context, input);
   const { client, out } = context;
   const { description, wait } = input;
-  const { submissions, options, replaced, locator, isRelevant } = await prepare(context, input);
-  const answer = await withProgress(out, `Submitting ${count(submissions.length, 'file')}`, () =>
-    locating(locator, client.submitAll(submissions, { ...options, description })),
+  const { submissions, options, batches, replaced, locator, isRelevant } = await prepare(
+    context,
+    input,
+  );
+  const doing = `Submitting ${count(submissions.length, 'file')}`;
+  const answer = await locating(
+    locator,
+    batches.submit(doing, submissions, { ...options, description }),
   );
   const findings = answer.findings.filter(isRelevant).map(locator);
   const submitted = { ...answer, findings, replaced };
@@ -67,10 +73,15 @@ export async function push(context: Context, input: TreeInput): Promise<number> 
 }
 
 export async function checkTree(context: Context, input: TreeInput): Promise<number> {
-  const { client, out } = context;
-  const { submissions, options, replaced, locator, isRelevant } = await prepare(context, input);
-  const answer = await withProgress(out, `Checking ${count(submissions.length, 'file')}`, () =>
-    client.checkAll(submissions, options),
+  const { out } = context;
+  const { submissions, options, batches, replaced, locator, isRelevant } = await prepare(
+    context,
+    input,
+  );
+  const answer = await batches.check(
+    `Checking ${count(submissions.length, 'file')}`,
+    submissions,
+    options,
   );
   const contracts = answer.contracts.map((result) => located(result, locator));
   const findings = answer.findings.filter(isRelevant).map(locator);
@@ -81,7 +92,9 @@ export async function checkTree(context: Context, input: TreeInput): Promise<num
   return exitStatusOfCheck(answer);
 }
 
-async function prepare({ client, out }: Context, input: TreeInput): Promise<Push> {
+async function prepare(context: Context, input: TreeInput): Promise<Push> {
+  const { client, out } = context;
+  const batches = new Batches(context);
   const { breakingReason } = input;
   const selection = selectFiles(out, input.dir, input);
   const { files, module, prune, covers } = selection;
@@ -95,18 +108,16 @@ async function prepare({ client, out }: Context, input: TreeInput): Promise<Push
 
   const options: Push['options'] = { folder: true, module, breakingReason };
   if (prune) {
-    const { findings } = await withProgress(out, 'Looking for files that have gone', () =>
-      client.checkAll(all, options),
-    );
+    const { findings } = await batches.check('Looking for files that have gone', all, options);
     const missing = findings.filter(isMissingFile).filter(isRelevant);
     options.retire = missing.flatMap(({ subject }) => subject ?? []);
   }
-  const replacement = await withProgress(out, 'Looking for earlier proposals', () =>
-    replacing(client, all, input, (submissions) => client.checkAll(submissions, options)),
+  const replacement = await replacing(client, all, input, (submissions) =>
+    batches.check('Looking for earlier proposals', submissions, options),
   );
   const locate = locatorFor(files, () => REPLACE);
   const locator: Locator = (finding) => locate(withBufAdvice(finding, selection));
-  return { ...replacement, options, locator, isRelevant };
+  return { ...replacement, options, batches, locator, isRelevant };
 }
 
 function withBufAdvice(finding: Finding, { bufDeps }: Selection): Finding {

@@ -1,13 +1,25 @@
 import PQueue from 'p-queue';
-import type { Contract, ContractsClient, VersionKey, VersionSelector } from '#libs/client';
+import {
+  RefusedError,
+  type Contract,
+  type ContractsClient,
+  type VersionKey,
+  type VersionSelector,
+} from '#libs/client';
 
 const AT_ONCE = 8;
+const IN_A_REQUEST = 200;
+
+interface Wanted {
+  subject: string;
+  version?: number;
+}
 
 export function nameOf({ subject, version }: VersionKey): string {
   return `${subject}@${version}`;
 }
 
-/** Reads contracts a few at a time. */
+/** Reads contracts in bulk where it can, and otherwise a few at a time. */
 export class Fetcher {
   private readonly queue = new PQueue({ concurrency: AT_ONCE });
   private readonly stopper = new AbortController();
@@ -27,6 +39,21 @@ export class Fetcher {
     });
   }
 
+  /** A promise for each, so that each can fail by itself. */
+  getAll(wanted: readonly Wanted[]): Promise<Contract>[] {
+    const all: Promise<Contract>[] = [];
+    while (all.length < wanted.length) {
+      const part = wanted.slice(all.length, all.length + IN_A_REQUEST);
+      const found = this.inBulk(part);
+      for (const { subject, version } of part) {
+        const isIt = (one: Contract): boolean =>
+          one.subject === subject && one.version === (version ?? one.version);
+        all.push(found.then((many) => many.find(isIt) ?? this.get(subject, version)));
+      }
+    }
+    return all;
+  }
+
   /** `contracts` and every version that they import, directly or not. */
   async withImports(contracts: readonly Contract[]): Promise<Contract[]> {
     const asked = new Set(contracts.map(nameOf));
@@ -35,7 +62,7 @@ export class Fetcher {
       const wanted = level
         .flatMap(({ references }) => references)
         .filter((key) => asked.size < asked.add(nameOf(key)).size);
-      level = await Promise.all(wanted.map(({ subject, version }) => this.get(subject, version)));
+      level = await Promise.all(this.getAll(wanted));
     }
     return all;
   }
@@ -43,5 +70,19 @@ export class Fetcher {
   /** Drops what is still waiting, so that a failure ends the command at once. */
   stop(): void {
     this.stopper.abort();
+  }
+
+  /** Nothing where it is refused, as by an older server. The single reads then tell what is wrong. */
+  private inBulk(wanted: readonly Wanted[]): Promise<Contract[]> {
+    return this.queue.add(async () => {
+      this.stopper.signal.throwIfAborted();
+      const keys = wanted.map(({ subject, version }) => ({ subject, version }));
+      const found = await this.client.getMany(keys).catch((error: unknown) => {
+        if (error instanceof RefusedError && error.status < 500) return [];
+        throw error;
+      });
+      this.onProgress((this.fetched += found.length));
+      return found;
+    });
   }
 }
