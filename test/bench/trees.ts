@@ -5,7 +5,7 @@ import { googleProtos } from '../support/google-protos.js';
 import { startProduct } from '../support/product.js';
 import { Workspace } from '../support/workspace.js';
 import { interleaved, median, millisecondsOf, report, shown } from './support/figures.js';
-import { startDurablePostgres } from './support/servers.js';
+import { startDurablePostgres, untilOpened } from './support/servers.js';
 
 const ROUNDS = { warmUp: 1, rounds: 5 };
 const FOLDERS = ['api', 'rpc', 'type', 'longrunning', 'cloud/dialogflow', 'cloud/aiplatform/v1'];
@@ -19,7 +19,9 @@ export async function run(): Promise<void> {
   try {
     const files = googleProtos(FOLDERS.map((folder) => `google/${folder}`));
     for (const dir of ['old', 'new']) user.write(dir, files);
-    await user.ok(`approve ${(await user.json('push old')).id}`);
+    const first = await user.json('push old');
+    await untilOpened(server, first.id);
+    await user.ok(`approve ${first.id}`);
 
     let [text, number, proposal] = [files[EDITED], 100, 0];
     const addField = () => {
@@ -27,15 +29,17 @@ export async function run(): Promise<void> {
       user.write('new', { [EDITED]: text });
     };
     const steps = {
-      'buf breaking': () => execFileSync(BUF, ['breaking', 'new', '--against', 'old'], { cwd: user.root }),
+      'buf breaking': () =>
+        execFileSync(BUF, ['breaking', 'new', '--against', 'old'], { cwd: user.root }),
       check: () => user.ok('check new'),
       push: async () => (proposal = (await user.json('push new')).id),
       merge: async () => assert.equal((await user.json(`approve ${proposal}`)).state, 'merged'),
       pull: () => user.ok(`pull pulled-${number}`),
     };
-    const tasks = Object.entries(steps).map(([name, step]) => () => {
+    const tasks = Object.entries(steps).map(([name, step]) => async () => {
       // Each gets a text that no cache knows.
       if (name === 'check' || name === 'push') addField();
+      if (name === 'merge') await untilOpened(server, proposal);
       return millisecondsOf(step);
     });
     const [buf, ...times] = await interleaved(tasks, ROUNDS);

@@ -209,10 +209,10 @@ describe('a proposal of several files', () => {
   });
 
   it('is refused past the limits, by name', async () => {
-    const many = Array.from({ length: 1001 }, (_, n) => ({ subject: `s${n}`, schema: '' }));
-    const heavy = many.slice(0, 9).map((input) => ({ ...input, schema: ' '.repeat(4 * 2 ** 20) }));
+    const many = Array.from({ length: 10_001 }, (_, n) => ({ subject: `s${n}`, schema: '' }));
+    const heavy = many.slice(0, 25).map((input) => ({ ...input, schema: ' '.repeat(4 * 2 ** 20) }));
     const { submissions } = core.registry;
-    expect((await refusal(submissions.submit(ADMIN, many))).message).toContain('1000 files');
-    expect((await refusal(submissions.submit(ADMIN, heavy))).message).toContain('32 MiB');
+    expect((await refusal(submissions.submit(ADMIN, many))).message).toContain('10000 files');
+    expect((await refusal(submissions.submit(ADMIN, heavy))).message).toContain('96 MiB');
   });
 });

@@ -62,6 +62,12 @@ describe('a grant on some subjects', () => {
     for (const path of paths.slice(0, -1)) expect((await admin.get(path)).text).toContain('salary');
   });
 
+  it('leaves what is beyond it out of a fetch of many', async () => {
+    const many = { contracts: [{ subject: 'hr' }, { subject: 'hr', version: 1 }] };
+    expect((await team.post('/contracts/fetch', many)).body).toEqual([]);
+    expect((await admin.post('/contracts/fetch', many)).text).toContain('salary');
+  });
+
   it('limits imports, by reference and by path', async () => {
     const references = [{ name: 'hr.proto', subject: 'hr', version: 1 }];
     const submission = { subject: 'payments.payroll', schema: IMPORTER };

@@ -13,13 +13,13 @@ describe('the command, with review on GitHub', () => {
   beforeAll(() => void (user = new Workspace({ CONTRACTS_URL: stage.server.url })));
   afterAll(() => user.remove());
 
-  it('takes 500 files through one pull request and back, byte for byte', async () => {
-    const tree = generatedTree(500);
+  it('takes 1,100 files through one pull request and back, byte for byte', async () => {
+    const tree = generatedTree(1100);
     user.write('proto', tree);
     const { id, changes } = await user.json('push proto');
-    expect(changes).toHaveLength(500);
+    expect(changes).toHaveLength(1100);
     const number = await stage.pullNumber(id);
-    expect(stage.github.pulls()).toMatchObject([{ title: 'Add 500 contracts' }]);
+    expect(stage.github.pulls()).toMatchObject([{ title: 'Add 1100 contracts' }]);
     expect(await user.json('list')).toEqual([]);
 
     stage.github.merge(number);
@@ -27,7 +27,7 @@ describe('the command, with review on GitHub', () => {
     expect((await user.run('pull vendor')).stderr).not.toMatch(/warning|error/);
     const { 'contracts.lock': lock, ...pulled } = user.read('vendor');
     expect(pulled).toEqual(tree);
-    expect(JSON.parse(lock).contracts).toHaveLength(500);
+    expect(JSON.parse(lock).contracts).toHaveLength(1100);
     expect(user.protoc('vendor').equals(user.protoc('proto'))).toBe(true);
     const buf = path.join(ROOT, 'node_modules/@bufbuild/buf/bin/buf');
     const built = spawnSync(process.execPath, [buf, 'build'], {

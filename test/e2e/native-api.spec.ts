@@ -119,9 +119,9 @@ describe('submitting', () => {
   });
 
   it('refuses a file over the limit, by name', async () => {
-    expect(await call('POST /contracts/big/versions', ' '.repeat(4 * 2 ** 20 + 1))).toMatchObject({
+    expect(await call('POST /contracts/big/versions', ' '.repeat(5 * 2 ** 20 + 1))).toMatchObject({
       status: 413,
-      body: { code: 'too-large', detail: expect.stringContaining('4 MiB') },
+      body: { code: 'too-large', detail: expect.stringContaining('5 MiB') },
     });
   });
 

@@ -67,6 +67,7 @@ describe('/openapi.json', () => {
     const nulls = { schemaType: null, path: null, references: null, metadata: null };
     const submission = { subject: ':.native:a', schema: proto([]), ...nulls };
     await succeed('POST /contracts/check', submission);
+    await succeed('POST /contracts/fetch', { contracts: [{ subject: submission.subject }] });
     await succeed('POST /proposals/check', { contracts: [submission], description: null });
     await succeed('PUT /policy/:.native:', { rules: { lint: null }, defaultRuleSet: null });
     for (const request of ['PUT /policy', 'PUT /policy/a', 'POST /import']) await succeed(request);

@@ -50,7 +50,10 @@ export class Folder {
 
 /** A folder in which the built command runs, always with the address of a test's own server. */
 export class Workspace extends Folder {
-  constructor(private readonly env: { CONTRACTS_URL: string; CONTRACTS_TOKEN?: string }) {
+  constructor(
+    private readonly env: { CONTRACTS_URL: string; CONTRACTS_TOKEN?: string },
+    private readonly timeoutMs = 110_000,
+  ) {
     super();
   }
 
@@ -60,7 +63,7 @@ export class Workspace extends Folder {
     const child = spawn(process.execPath, [CLI, ...args], {
       cwd: this.root,
       env: { ...this.env, ...env },
-      timeout: 110_000,
+      timeout: this.timeoutMs,
     });
     const printed = { stdout: '', stderr: '' };
     child.stdout.setEncoding('utf8').on('data', (text) => (printed.stdout += text));

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ADMIN_TOKEN, bearer, withKey } from '../../support/access/callers.js';
 import { http, type Answer, type Http } from '../../support/http.js';
 import { freePort } from '../../support/ports.js';
@@ -59,4 +60,10 @@ export async function expecting(status: number, answering: Promise<Answer>): Pro
   const answer = await answering;
   if (answer.status === status) return answer;
   throw new Error(`Expected ${status}, got ${answer.status}: ${answer.text.slice(0, 500)}`);
+}
+
+/** A reviewer can merge a proposal only once it has its pull request. */
+export async function untilOpened({ url }: Product, id: number): Promise<void> {
+  const hasBranch = async () => (await http(url).get(`/proposals/${id}`)).body.branch !== null;
+  for (let pause = 100; !(await hasBranch()); pause *= 1.3) await sleep(pause);
 }

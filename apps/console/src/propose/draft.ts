@@ -1,7 +1,7 @@
 import type { Contract, SchemaType, Submission } from '#libs/client';
 import { FORMATS } from '../core/wording.js';
 
-const MAX_FILE_BYTES = 4 * 1024 * 1024;
+const MAX_FILE_BYTES = 5 * 1024 * 1024;
 
 const STARTERS: Record<SchemaType, string> = {
   PROTOBUF: 'syntax = "proto3";\n\npackage example.v1;\n\nmessage Example {\n  string id = 1;\n}\n',
@@ -80,7 +80,7 @@ export function submissionOf(draft: Draft): Submission {
 
 /** A file gives the text and, by its name, the format and a subject if there is none yet. */
 export async function editsFrom(file: File, subject: string): Promise<Edits> {
-  if (file.size > MAX_FILE_BYTES) throw new Error(`${file.name} is over the limit of 4 MiB.`);
+  if (file.size > MAX_FILE_BYTES) throw new Error(`${file.name} is over the limit of 5 MiB.`);
   const types = Object.keys(FORMATS) as SchemaType[];
   const schemaType = types.find((type) =>
     file.name.toLowerCase().endsWith(FORMATS[type].extension),

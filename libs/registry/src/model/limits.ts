@@ -6,6 +6,9 @@ export const LIMITS = {
   annotationBytes: 256 * 1024,
   proposalBytes: 96 * MEBIBYTE,
   proposalFiles: 10_000,
+  /** Of a pull request that a person opens, whose files the reader must download. */
+  pullFiles: 1000,
+  pullBytes: 32 * MEBIBYTE,
   references: 1000,
   importDepth: 1000,
 } as const;

@@ -91,7 +91,7 @@ class PullReader {
     const published = await layout.textsOf(tree, present);
     const files: PullFile[] = [];
     for (const file of present) {
-      if (present.length > LIMITS.proposalFiles || this.downloaded > LIMITS.proposalBytes) {
+      if (present.length > LIMITS.pullFiles || this.downloaded > LIMITS.pullBytes) {
         return { inputs: [], retire: [], findings: [TOO_LARGE], headFiles: new Map() };
       }
       const read = await this.readFile(file, published.get(file));
@@ -198,8 +198,8 @@ class PullReader {
 const TOO_LARGE = fileFinding(
   'FILE_REFUSED',
   undefined,
-  `A pull request may change at most ${LIMITS.proposalFiles} schema and JSON files, ` +
-    `of ${LIMITS.proposalBytes / 1024 / 1024} MiB in all.`,
+  `A pull request may change at most ${LIMITS.pullFiles} schema and JSON files, ` +
+    `of ${LIMITS.pullBytes / 1024 / 1024} MiB in all.`,
   'Split it up.',
 );
 

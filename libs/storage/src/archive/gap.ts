@@ -1,6 +1,6 @@
 import type { Transaction } from '../database/index.js';
 
-/** Ids and proposal numbers that are passed over after a loss. A proposal holds 1,000 files. */
+/** Ids and proposal numbers that are passed over after a loss. No proposal holds more files. */
 const GAP = 10_000;
 /** Revisions are passed over too, so that a copy of what was lost never counts as the later one. */
 const REVISION_GAP = 1_000_000;

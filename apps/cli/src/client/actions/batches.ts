@@ -21,7 +21,6 @@ const STEPS = { compile: 'Compiled', check: 'Checked' };
 export class Batches {
   /** The subjects whose texts the registry has asked for. */
   private readonly needed = new Set<string>();
-  private sendsAll = false;
 
   constructor(private readonly context: Context) {}
 
@@ -39,7 +38,6 @@ export class Batches {
     options: BatchOptions,
     send: Send<Answer>,
   ): Promise<Answer> {
-    this.sendsAll ||= files.reduce((n, { schema }) => n + schema.length, 0) < SMALL_TREE_CHARACTERS;
     return withProgress(this.context.out, doing, async (update) => {
       const onProgress: BatchOptions['onProgress'] = ({ step, done, total }) =>
         update(`${STEPS[step]} ${done} of ${count(total, 'file')}`);
@@ -54,8 +52,9 @@ export class Batches {
   }
 
   private abridged(files: Submission[]): BatchContract[] {
+    const size = files.reduce((sum, { schema }) => sum + schema.length, 0);
     return files.map((file) =>
-      this.sendsAll || this.needed.has(file.subject)
+      size < SMALL_TREE_CHARACTERS || this.needed.has(file.subject)
         ? file
         : { ...file, schema: undefined, schemaSha256: sha256(file.schema) },
     );
@@ -63,11 +62,9 @@ export class Batches {
 
   /** Whether the next request will hold more texts. */
   private learnsFrom(error: unknown): boolean {
-    if (this.sendsAll || !(error instanceof RefusedError)) return false;
-    // An older server takes no hashes.
-    this.sendsAll = error.code === 'invalid-request' && error.message.includes('schemaSha256');
+    if (!(error instanceof RefusedError)) return false;
     const known = this.needed.size;
     for (const subject of error.problem.subjects ?? []) this.needed.add(subject);
-    return this.sendsAll || this.needed.size > known;
+    return this.needed.size > known;
   }
 }

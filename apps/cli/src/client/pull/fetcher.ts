@@ -72,7 +72,7 @@ export class Fetcher {
     this.stopper.abort();
   }
 
-  /** Nothing where it is refused, as by an older server. The single reads then tell what is wrong. */
+  /** Nothing where it is refused: the single reads then tell what is wrong. */
   private inBulk(wanted: readonly Wanted[]): Promise<Contract[]> {
     return this.queue.add(async () => {
       this.stopper.signal.throwIfAborted();
