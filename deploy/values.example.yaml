@@ -1,4 +1,4 @@
-# An installation with every part on. docs/kubernetes.md makes the Secrets that it names.
+# An installation with every part on. docs/guides/kubernetes.md makes the Secrets that it names.
 image:
   repository: registry.example.com/contracts-registry
 

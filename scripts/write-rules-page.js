@@ -11,17 +11,9 @@ const INTRODUCTION = `
 
 # Protobuf rules
 
-A new version is compared with earlier ones as compiled descriptors, so comments, layout and the order of declarations make no finding. Messages, enums and services pair by name, fields and enum values by number. The subject's policy decides which classes block; the others are warnings.
+A new version is compared with earlier ones as compiled descriptors, so comments, layout and the order of declarations make no finding. Messages, enums and services pair by name, fields and enum values by number. The subject's policy decides which [classes](../concepts.md#checks) block; the others are warnings.
 
-| Class | What breaks | Verdict of |
-|-|-|-|
-| \`wire\` | binary data | buf's WIRE category |
-| \`json\` | JSON data | buf's WIRE_JSON category |
-| \`source\` | generated code | buf's FILE category |
-| \`confluent\` | the subject's compatibility level | Confluent Schema Registry |
-| \`safety\` | deployed clients, and data older than the last version | this registry |
-
-**One cause gives one finding.** Each row below is a change, with every rule that can apply to it. The finding has the classes of all the rules that do, and its \`rule\` is the one of the most severe class, in the order above. So a field removed with nothing reserved is one \`FIELD_NO_DELETE_UNLESS_NUMBER_RESERVED\` that breaks \`wire\`, \`json\` and \`source\`. What merely follows from a change joins its finding: the types inside a removed message, the presence that a oneof brings, the fields that follow a file's features.
+**One cause gives one finding.** Each row below is a change, with every rule that can apply to it. The finding has the classes of all the rules that do, and its \`rule\` is the one of the most severe class, in the order \`wire\`, \`json\`, \`source\`, \`confluent\`, \`safety\`. So a field removed with nothing reserved is one \`FIELD_NO_DELETE_UNLESS_NUMBER_RESERVED\` that breaks \`wire\`, \`json\` and \`source\`. What merely follows from a change joins its finding: the types inside a removed message, the presence that a oneof brings, the fields that follow a file's features.
 
 A rule marked _backward_ or _forward_ holds only at that compatibility level and at FULL. All others hold in every direction.
 

@@ -1,4 +1,4 @@
-# docs/kubernetes.md is the guide, and deploy/values.example.yaml a whole installation.
+# docs/guides/kubernetes.md is the guide, and deploy/values.example.yaml a whole installation.
 
 image:
   # Required. No image is published: build the Dockerfile, and push it to a registry of yours.
@@ -9,7 +9,7 @@ image:
   # Names of Secrets.
   pullSecrets: []
 
-# Settings of both apps, by their names in docs/settings.md. A list or a map is passed as JSON.
+# Settings of both apps, by their names in docs/reference/settings.md. A list or a map is passed as JSON.
 # Passwords and tokens are refused here.
 settings: {}
 # Names of Secrets whose keys are settings of both apps, such as CONTRACTS_ADMIN_TOKEN.

@@ -129,7 +129,7 @@ describe('the check at merge', () => {
     ['breaks', proto(['double id = 1']), 'FIELD_WIRE_COMPATIBLE_TYPE'],
     ['does not compile', 'message {', 'INVALID_SCHEMA'],
     ['is missing', null, 'CHANGE_MISSING'],
-    ['is too large', ' '.repeat(5 * 2 ** 20), 'FILE_REFUSED'],
+    ['is too large', ' '.repeat(6 * 2 ** 20), 'FILE_REFUSED'],
   ])('fails a proposal whose file %s', async (subject, edit, rule) => {
     await core.publish(subject, [ID]);
     const { proposalId } = await core.submit(subject, [ID, 'bool a = 2']);

@@ -4,8 +4,7 @@ import { codeBlocksOf } from './markdown.js';
 export type Step =
   | { kind: 'command'; command: string; output?: string }
   | { kind: 'settings'; text: string }
-  | { kind: 'edit'; file: string; before: string; after: string }
-  | { kind: 'file'; file: string; text: string };
+  | { kind: 'edit'; file: string; before: string; after: string };
 
 /** A command goes on after a backslash, and while a quote is open. */
 function isUnfinished(command: string): boolean {
@@ -40,9 +39,7 @@ function editOf([header, ...lines]: string[]): Step {
 
 export function stepsOf(markdown: string): Step[] {
   return codeBlocksOf(markdown).flatMap(({ lang = '', text }): Step[] => {
-    const file = / file=(\S+)/.exec(lang)?.[1];
     const lines = text.split('\n');
-    if (file) return [{ kind: 'file', file, text }];
     if (lang === 'sh') return commandsOf(lines.filter(Boolean), '');
     if (lang === 'console') return commandsOf(lines, '$ ');
     if (lang === 'dotenv') return [{ kind: 'settings', text }];

@@ -20,7 +20,9 @@ export class Terminal {
   constructor(readonly env: Record<string, string>) {
     removeAfterExit(this.home);
     fs.writeFileSync(path.join(this.home, 'state'), '');
-    fs.cpSync(path.join(ROOT, 'examples/proto'), this.path('examples/proto'), { recursive: true });
+    for (const name of ['examples/proto', 'deploy']) {
+      fs.cpSync(path.join(ROOT, name), this.path(name), { recursive: true });
+    }
     for (const name of ['dist', 'node_modules', 'package.json']) {
       fs.symlinkSync(path.join(ROOT, name), this.path(name));
     }

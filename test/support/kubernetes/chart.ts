@@ -27,10 +27,13 @@ function fileWith(text: string): string {
   return file;
 }
 
+export async function helmProgram(): Promise<string> {
+  return findCommand('helm') ?? (await goCommand('helm.sh/helm/v4/cmd/helm', 'v4.3.2'));
+}
+
 /** With a home of its own, Helm finds no cluster to talk to. */
 export async function helm(...args: string[]): Promise<string> {
-  const program = findCommand('helm') ?? (await goCommand('helm.sh/helm/v4/cmd/helm', 'v4.3.2'));
-  return (await run(program, args, { env: { HOME: newFolder() } })).stdout;
+  return (await run(await helmProgram(), args, { env: { HOME: newFolder() } })).stdout;
 }
 
 /** Each of `values` is a file's path or its content, and wins over those before it. */
