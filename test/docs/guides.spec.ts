@@ -84,7 +84,7 @@ describeNeeding(['bash', 'curl', 'openssl'].map(command), 'the commands of', () 
   it("the guide to GitHub, which opens the README's pull request", async () => {
     const github = await startGitHub({ app: true });
     endings.push(() => github.stop());
-    github.protect('main', { approvals: 1, checks: ['contracts/check'] });
+    github.protect('main', { approvals: 1, checks: ['contracts/check'], asRuleset: true });
     const { GITHUB_API_URL, GITHUB_APP_ID, GITHUB_APP_PRIVATE_KEY } = github.env;
     const walk = await begin('Submit');
     const key = path.join(walk.terminal.home, 'app.pem');
