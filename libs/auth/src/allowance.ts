@@ -7,8 +7,10 @@ const MAX_HOLDERS = 50_000;
 export class Allowance {
   /** When each holder's allowance is whole again. */
   private readonly wholeAt = new LRUCache<string, number>({
-// `max` would take the memory for all of them at once.
- maxSize: MAX_HOLDERS, sizeCalculation: () => 1 });
+    // `max` would take the memory for all of them at once.
+    maxSize: MAX_HOLDERS,
+    sizeCalculation: () => 1,
+  });
   private readonly costMs: number;
 
   /** 0 is no limit. */

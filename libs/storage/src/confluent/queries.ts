@@ -1,4 +1,18 @@
-import { groupBy, type ConfluentQueries, type Contract, type Deletedness, type Listed, type ListingQuery, type NameRange, type PolicyRecord, type Referrer, type ListedWithMetadata, type StoredVersion, type VersionKey, type VersionListingQuery} from '#libs/registry';
+import {
+  groupBy,
+  type ConfluentQueries,
+  type Contract,
+  type Deletedness,
+  type Listed,
+  type ListingQuery,
+  type NameRange,
+  type PolicyRecord,
+  type Referrer,
+  type ListedWithMetadata,
+  type StoredVersion,
+  type VersionKey,
+  type VersionListingQuery,
+} from '#libs/registry';
 import { batched, prepared } from '../database/index.js';
 import { proposalLink, VERSION } from '../registry/columns.js';
 import { select, type Parameters, type Sql } from '../registry/sql.js';
