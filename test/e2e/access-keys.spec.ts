@@ -51,6 +51,7 @@ describe('API keys', () => {
     const { key, ...shown } = made.body;
     expect([made.status, made.headers.get('cache-control')]).toEqual([201, 'no-store']);
     expect(shown).toEqual({
+      owner: null,
       id: expect.any(String),
       name: 'ci',
       grants: [{ role: 'writer', context: '.pay' }],

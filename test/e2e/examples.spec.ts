@@ -13,7 +13,7 @@ import { ROOT } from '../support/folders.js';
 import { install, type Installation, newFolder } from '../support/installation.js';
 import { KAFKA_REQUIREMENTS, startKafka, type TestBroker } from '../support/kafka.js';
 import { CLI } from '../support/product.js';
-import { command, describeNeeding } from '../support/requirements.js';
+import { command, describeNeeding, findCommand } from '../support/requirements.js';
 import { waitFor } from '../support/wait.js';
 
 const EXAMPLES = path.join(ROOT, 'examples');
@@ -122,7 +122,9 @@ describeNeeding(command('go'), 'the example workflow, to actionlint', () => {
   it(
     'has no fault',
     async () => {
-      const actionlint = await goCommand('github.com/rhysd/actionlint/cmd/actionlint', 'v1.7.12');
+      const actionlint =
+        findCommand('actionlint') ??
+        (await goCommand('github.com/rhysd/actionlint/cmd/actionlint', 'v1.7.12'));
 
       expect(await run(actionlint, [WORKFLOW])).toEqual({ stdout: '', stderr: '' });
     },

@@ -137,6 +137,8 @@ describe('submitting', () => {
     expect(await check(proto([]))).toMatchObject({ ok: false, semver: '2.0.0' });
     expect(await check('{')).toMatchObject({ ok: false, version: null });
     expect((await call('GET /contracts/checked/history')).body).toHaveLength(1);
+    const many = await call('POST /contracts/fetch', { contracts: [{ subject: 'checked' }] });
+    expect(many.body).toMatchObject([{ version: 1 }]);
 
     const { body } = await call('POST /contracts/compare', {
       before: proto([ID]),

@@ -84,7 +84,8 @@ describe.each(['versions', 'tree'])('a reviewer in the %s layout', (layout) => {
       `**This is cut short.** The whole is [in the console](${PUBLIC_URL}/ui/proposals/${id})`,
     );
     expect(body).toMatch(/### Rules[^]*rewritten[^]*### Metadata/);
-    expect((await stage.proposal(id)).changes[0].served.metadata).toContain('note899');
+    const details = (await stage.api.get(`/proposals/${id}/details`)).body;
+    expect(details.changes[0].served.metadata).toContain('note899');
   });
 
   it("sees an unreviewed import that a reviewer's edit adds", async () => {

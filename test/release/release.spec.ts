@@ -39,12 +39,21 @@ async function expectToHold(url: string, released: Exchange[]) {
   });
 }
 
+/** The release repeated a break of `shop/money.proto` in its importer. It is now reported once. */
+function corrected(released: Exchange): Exchange {
+  const { ok, contracts } = (released.answer ?? {}) as { ok?: boolean; contracts?: object[] };
+  if (released.path !== '/proposals/check' || ok) return released;
+  const [source, importer] = contracts;
+  const answer = { ok, contracts: [source, { ...importer, ok: true, findings: [] }] };
+  return { ...released, answer };
+}
+
 it(`answers the recorded requests of release ${RELEASE} as that did`, async () => {
   const recorded: Exchange[] = JSON.parse(fs.readFileSync(TRAFFIC, 'utf8'));
   expect(recorded.length).toBeGreaterThan(40);
   await withFreshServer({}, async ({ url }) => {
     for (const each of recorded)
-      expect((await exchange(url, each)).recorded).toMatchObject({ ...each });
+      expect((await exchange(url, each)).recorded).toMatchObject({ ...corrected(each) });
   });
 });
 

@@ -3,7 +3,7 @@ import fastify from 'fastify';
 import { ContractsClient } from '#libs/client';
 import { silentLogger } from '#libs/logging';
 import { Refusal } from '#libs/registry';
-import { sendWithProgress } from './progress.js';
+import { withProgress } from './progress.js';
 
 describe('a slow batch', () => {
   const server = fastify();
@@ -14,7 +14,7 @@ describe('a slow batch', () => {
   beforeAll(async () => {
     jest.spyOn(performance, 'now').mockImplementation(() => now() + skipped);
     server.post<{ Body: { description?: string } }>('/proposals', ({ body }, reply) =>
-      sendWithProgress(reply, silentLogger, async (onProgress) => {
+      withProgress(reply, silentLogger, async (onProgress) => {
         for (const done of [1, 2, 3]) {
           if (done > 1) skipped += 1000;
           onProgress({ step: 'compile', done, total: 3 });

@@ -1,4 +1,4 @@
-import { PassThrough } from 'node:stream';
+import { PassThrough, type Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import type { Logger } from '#libs/logging';
 import type { Progress } from '#libs/registry';
@@ -7,43 +7,44 @@ import { problemFor } from './error.filter.js';
 const LINES = 'application/x-ndjson';
 const PAUSE_MS = 1000;
 
-export interface Answer {
+interface Answer<Body> {
   status: number;
-  body: object;
+  body: Body;
   headers?: Record<string, string>;
 }
 
 /**
- * Sends what `work` gives. If that takes long and the client accepts lines of JSON, it gets a line
- * of progress each second, and the answer as the last line.
+ * The body that `work` gives. If that takes long and the client accepts lines of JSON, it is a stream
+ * instead: a line of progress each second, and the answer as the last line.
  */
-export async function sendWithProgress(
+export function withProgress<Body>(
   reply: FastifyReply,
   logger: Logger,
-  work: (onProgress: (progress: Progress) => void) => Promise<Answer>,
-): Promise<void> {
+  work: (onProgress: (progress: Progress) => void) => Promise<Answer<Body>>,
+): Promise<Body | Readable> {
   const acceptsLines = reply.request.headers.accept?.includes(LINES) ?? false;
   let lines: PassThrough | undefined;
   let toldAt = performance.now();
-  const onProgress = (progress: Progress): void => {
-    if (!acceptsLines || performance.now() - toldAt < PAUSE_MS) return;
-    toldAt = performance.now();
-    if (lines === undefined)
-      void reply
-        .status(200)
-        .type(LINES)
-        .send((lines = new PassThrough()));
-    lines.write(`${JSON.stringify({ progress })}\n`);
-  };
-  const { status, body, headers } = await work(onProgress).catch((error: unknown): Answer => {
-    if (lines === undefined) throw error;
-    const problem = problemFor(error, reply.request, logger);
-    return { status: problem.status, body: problem };
+  return new Promise((resolve, reject) => {
+    const onProgress = (progress: Progress): void => {
+      if (!acceptsLines || performance.now() - toldAt < PAUSE_MS) return;
+      toldAt = performance.now();
+      if (lines === undefined) {
+        void reply.status(200).type(LINES);
+        resolve((lines = new PassThrough()));
+      }
+      lines.write(`${JSON.stringify({ progress })}\n`);
+    };
+    const succeed = ({ status, body, headers = {} }: Answer<Body>): void => {
+      if (lines) return void lines.end(`${JSON.stringify({ status, body })}\n`);
+      void reply.status(status).headers(headers);
+      resolve(body);
+    };
+    const fail = (error: Error): void => {
+      if (lines === undefined) return reject(error);
+      const body = problemFor(error, reply.request, logger);
+      lines.end(`${JSON.stringify({ status: body.status, body })}\n`);
+    };
+    work(onProgress).then(succeed, fail);
   });
-  if (lines) lines.end(`${JSON.stringify({ status, body })}\n`);
-  else
-    await reply
-      .status(status)
-      .headers(headers ?? {})
-      .send(body);
 }

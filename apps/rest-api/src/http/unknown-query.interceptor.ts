@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import type { CallHandler, ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import { getMetadataStorage } from 'class-validator';
 import { diffChars } from 'diff';
@@ -35,7 +36,12 @@ export class UnknownQueryWarnings implements NestInterceptor<WithFindings> {
       .map((key) => this.warningFor(key.slice(0, KEY_LENGTH)));
     if (warnings.length === 0) return next.handle();
     return next.handle().pipe(
-      map((answer) => ({ ...answer, findings: [...answer.findings, ...warnings] })),
+      // An answer that comes as lines of progress has begun already.
+      map((answer) =>
+        answer instanceof Readable
+          ? answer
+          : { ...answer, findings: [...answer.findings, ...warnings] },
+      ),
       catchError((error: unknown) => {
         if (!(error instanceof Refusal)) throw error;
         const findings = [...(error.details.findings ?? []), ...warnings];

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import {
   Body,
   Controller,
@@ -23,13 +24,19 @@ import {
 } from '#libs/registry';
 import { CurrentCaller, Needs } from '../access/index.js';
 import { paged } from '../http/paging.js';
-import { sendWithProgress } from '../http/progress.js';
+import { withProgress } from '../http/progress.js';
 import { UnknownQueryWarnings } from '../http/unknown-query.interceptor.js';
 import { Documented } from '../openapi/documented.js';
 import { listOf, ref } from '../openapi/shapes.js';
 import { API_PARTS, type ApiParts } from '../parts.js';
 import { BatchDto, ProposalsQuery } from './dtos.js';
-import { BATCH_RESULT, BatchCheckResult, Proposal, ProposalDetails } from './responses.js';
+import {
+  BATCH_RESULT,
+  BatchCheckResult,
+  Proposal,
+  ProposalDetails,
+  type BatchResult,
+} from './responses.js';
 import { batchView, detailsView, proposalView } from './views.js';
 
 const PAGE = 1000;
@@ -54,9 +61,9 @@ export class ProposalsController {
   submit(
     @CurrentCaller() caller: Caller,
     @Body() batch: BatchDto,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return sendWithProgress(reply, this.parts.logger, async (onProgress) => {
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<BatchResult | Readable> {
+    return withProgress(reply, this.parts.logger, async (onProgress) => {
       const options = { ...batch, onProgress };
       const submitted = await this.submissions.submit(caller, contractsOf(batch), options);
       const { changes, proposal } = submitted;
@@ -73,9 +80,9 @@ export class ProposalsController {
   check(
     @CurrentCaller() caller: Caller,
     @Body() batch: BatchDto,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return sendWithProgress(reply, this.parts.logger, async (onProgress) => {
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<BatchCheckResult | Readable> {
+    return withProgress(reply, this.parts.logger, async (onProgress) => {
       const options = { ...batch, onProgress };
       const report = await this.submissions.checkAll(caller, contractsOf(batch), options);
       const { contracts, findings } = report;

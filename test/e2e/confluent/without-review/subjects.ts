@@ -194,7 +194,7 @@ describe('HTTP', () => {
     [{ ...avro(['a']), version: 2 }, 42201],
     [{ ...avro(['a']), references: [{ name: 'a' }] }, 42201],
     [{ ...avro(['a']), id: 5 }, 42205],
-    [{ schema: `"${'x'.repeat(4 * 2 ** 20)}"` }, 42209],
+    [{ schema: `"${'x'.repeat(5 * 2 ** 20)}"` }, 42209],
     [{ schema: { type: 'string' } }, 400],
     [{ ...avro(['a']), references: [null] }, 400],
     [{ ...avro(['a']), metadata: { sensitive: ['x'.repeat(2 ** 18)] } }, 42209],

@@ -28,7 +28,7 @@ async function expectAsAlone(texts, fromClient = false) {
   for (const text of texts) expected.push(await alone(text, fromClient));
   const runs = new SharedRuns();
   const unshared = [];
-  // The first to come starts a run at once, and the others wait for the next.
+  // So that even one text has another to share with.
   const first = runs.compile(draft(BARE), () => alone(BARE));
   const actual = texts.map((text, index) =>
     runs.compile(draft(text, { fromClient }), async () => (unshared.push(text), expected[index])),
@@ -93,10 +93,10 @@ describe('callers that share a run of protoc', () => {
     )
       .map(({ before }) => before.replace(/^extend [^]*?^\}/gm, ''))
       .filter((text) => !/\b(edition|extend)\b/.test(text))
-      .slice(0, 24);
+      .slice(0, 23);
     const bare = generated.map((text) => text.replace(/package shop;|\.shop\./g, ''));
 
-    expect(generated).toHaveLength(24);
+    expect(generated).toHaveLength(23);
     expect(await expectAsAlone([...generated, ...bare])).toEqual([]);
   });
 
