@@ -13,6 +13,7 @@ export {
   isWellKnown,
   yieldsToPublishedCopy,
 } from './protobuf/built-ins.js';
+export { builtInsOf, forwarderTo } from './protobuf/tree-files.js';
 export { hasPlaceholders } from './protobuf/clients/arrange.js';
 export { LOST_IN_JAVA } from './protobuf/clients/java-fingerprints.js';
 export { withEscapedZeroBytes, withPlainExponents } from './protobuf/clients/java-text.js';

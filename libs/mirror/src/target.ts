@@ -82,7 +82,11 @@ export class Target {
       const { is_compatible: fits, messages } =
         (await ask('versions')) ?? (await ask('versions/latest')) ?? {};
       if (fits !== false) return null;
-      return shortened([messages ?? []].flat().join(' ') || 'It is not compatible.');
+      // Confluent's messages end with the whole earlier schema and its settings.
+      const causes = [messages ?? []]
+        .flat()
+        .filter((one) => !/^\{(oldSchema|validateFields)/.test(one));
+      return shortened(causes.join(' ') || 'It is not compatible.');
     } catch (cause) {
       if (cause instanceof TargetError && cause.status < 500) return cause.message;
       throw cause;

@@ -94,6 +94,7 @@ describe('the mirror', () => {
       () => stage.github.pull(number).body.includes('MIRROR_REFUSED'),
       'the refusal in the pull request',
     );
+    expect(stage.github.pull(number).body).not.toContain('oldSchema');
 
     stage.github.merge(number);
     await stage.reaches(id, 'merged');

@@ -68,7 +68,7 @@ function Column({
         {title} <span class="count">{total}</span>
       </h2>
       <ul class={side}>
-        {nodes.length === 0 && <li class="muted">Nothing</li>}
+        {nodes.length === 0 && <li class="muted">None known</li>}
         {nodes.map(({ name, note, href, isRemote }) => (
           <li>
             <a class={isRemote ? 'node remote' : 'node'} href={href} title={name}>

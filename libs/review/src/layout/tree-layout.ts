@@ -1,4 +1,4 @@
-import { isBuiltIn } from '#libs/formats';
+import { builtInsOf, isBuiltIn } from '#libs/formats';
 import {
   contextOf,
   indexByVersion,
@@ -10,13 +10,7 @@ import {
 } from '#libs/registry';
 import type { Repository } from '../host.js';
 import type { FilePlan, Layout, Listing, PublishedText } from './layout.js';
-import {
-  builtInsOf,
-  placeTree,
-  TreeFolders,
-  type TreeContract,
-  type TreeFile,
-} from './tree-placement.js';
+import { placeTree, TreeFolders, type TreeContract, type TreeFile } from './tree-placement.js';
 import { readTreeChanges, type PlacedChange } from './tree-reading.js';
 
 export interface TreeQuery {

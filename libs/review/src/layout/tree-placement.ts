@@ -1,14 +1,5 @@
 import { posix } from 'node:path';
-import {
-  builtInText,
-  EXTENSIONS,
-  FileNames,
-  importStatementsOf,
-  isBuiltIn,
-  isPortable,
-  isWellKnown,
-  usualName,
-} from '#libs/formats';
+import { EXTENSIONS, FileNames, forwarderTo, isPortable, usualName } from '#libs/formats';
 import { contextOf, DEFAULT_CONTEXT, type Reference, type VersionKey } from '#libs/registry';
 import { contextFolderOf, contextOfFolder, stemOf, type NamedVersion } from '../names.js';
 
@@ -106,29 +97,11 @@ export async function placeTree(
         files.set(file, { kind: 'copy', of: { subject, version } });
         imports.push(...(await referencesOf({ subject, version })));
       } else {
-        // A second copy would define everything twice.
-        files.set(file, {
-          kind: 'forwarder',
-          text: `syntax = "proto3";\n\nimport public "${target}";\n`,
-        });
+        files.set(file, { kind: 'forwarder', text: forwarderTo(target) });
       }
     }
   }
   return files;
-}
-
-/** The built-in files that a text needs, but for those that protoc and buf bring themselves. */
-export function builtInsOf(text: string): Map<string, string> {
-  const found = new Map<string, string>();
-  const texts = [text];
-  for (const importer of texts) {
-    for (const { name } of importStatementsOf(importer)) {
-      if (found.has(name) || !isBuiltIn(name) || isWellKnown(name)) continue;
-      found.set(name, builtInText(name));
-      texts.push(builtInText(name));
-    }
-  }
-  return found;
 }
 
 /** A path that is imported as it stands goes before one that lacks its extension. Then the older. */

@@ -1,13 +1,11 @@
 import type { Contract } from '#libs/client';
 import {
   besideFile,
-  builtInText,
+  builtInsOf,
   EXTENSIONS,
   FileNames,
-  importStatementsOf,
-  isBuiltIn,
+  forwarderTo,
   isPortable,
-  isWellKnown,
   sha256,
   usualName,
 } from '#libs/formats';
@@ -52,16 +50,10 @@ export function filesOf(placed: readonly Placed[]): Map<string, string> {
     const isProto = contract.schemaType === 'PROTOBUF';
     files.set(file, contract.schema);
     if (isProto) protos.push(contract.schema);
-    // A second copy of a .proto file would define everything twice.
-    const forwarder = `syntax = "proto3";\n\nimport public "${file}";\n`;
-    for (const alias of aliases) files.set(alias, isProto ? forwarder : contract.schema);
+    for (const alias of aliases) files.set(alias, isProto ? forwarderTo(file) : contract.schema);
   }
   for (const text of protos) {
-    for (const { name } of importStatementsOf(text)) {
-      if (files.has(name) || !isBuiltIn(name) || isWellKnown(name)) continue;
-      files.set(name, builtInText(name));
-      protos.push(builtInText(name));
-    }
+    for (const builtIn of builtInsOf(text, (name) => files.has(name))) files.set(...builtIn);
   }
   return files;
 }
