@@ -3,6 +3,9 @@ import { waitFor } from '../support/wait.js';
 import type { Replica } from './cluster.js';
 import type { RunRecord } from './record.js';
 
+/** Without a limit, the list would end at 1,000. */
+export const ALL_PROPOSALS = '/proposals?limit=10000';
+
 /** Takes the APIs in turn, as a load balancer would. */
 export class Client {
   private turn = 0;

@@ -5,6 +5,7 @@ import { http } from '../support/http.js';
 import { queryOn, takeSnapshot } from '../support/snapshots.js';
 import { waitFor } from '../support/wait.js';
 import type { Blow } from './blows.js';
+import { ALL_PROPOSALS } from './client.js';
 import type { Cluster } from './cluster.js';
 import type { Silences } from './silences.js';
 import type { World } from './team.js';
@@ -73,7 +74,7 @@ export class Disasters {
     return client.paused(async () => {
       const before: { id: number; state: string }[] = await this.until(
         'the proposals',
-        async () => (await client.attempt('GET', '/proposals'))?.body,
+        async () => (await client.attempt('GET', ALL_PROPOSALS))?.body,
       );
       const isRecorded = ({ id, state }) =>
         state === 'withdrawn' ? this.stateInLedger(id) === state : this.stateInLedger(id);

@@ -1,6 +1,7 @@
 import type { ContractEvent } from '#libs/registry';
 import { http } from '../support/http.js';
 import { LEDGER } from '../support/ledger.js';
+import { ALL_PROPOSALS } from './client.js';
 import type { Cluster } from './cluster.js';
 import { fileOf, nameOf, type Change, type RunRecord, type Ticket } from './record.js';
 import { bare, type World } from './team.js';
@@ -15,7 +16,7 @@ const pullStatesAfter = ({ fate }: Ticket, onBase: boolean): string[] => {
 
 /** Compares each acknowledged proposal with the API's account of it, and with GitHub's. */
 export async function checkProposals({ client, github, record }: World): Promise<void> {
-  const listed = await client.get('/proposals');
+  const listed = await client.get(ALL_PROPOSALS);
   const pulls = github.pulls();
   record.expect('kept', 'the number of proposals', listed.length, record.tickets.length);
   for (const ticket of record.tickets) {

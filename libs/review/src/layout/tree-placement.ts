@@ -1,5 +1,12 @@
 import { posix } from 'node:path';
-import { EXTENSIONS, FileNames, forwarderTo, isPortable, usualName } from '#libs/formats';
+import {
+  EXTENSIONS,
+  FileNames,
+  forwarderTo,
+  isPortable,
+  isWellKnown,
+  usualName,
+} from '#libs/formats';
 import { contextOf, DEFAULT_CONTEXT, type Reference, type VersionKey } from '#libs/registry';
 import { contextFolderOf, contextOfFolder, stemOf, type NamedVersion } from '../names.js';
 
