@@ -55,9 +55,12 @@ export class Disasters {
       await queryOn(postgres, drop, 'postgres');
       await Promise.all(replicas.map((replica) => replica.start()));
       const checkout = checkOut(github);
-      const { status, stdout, stderr } = await runProduct(['restore', checkout], {
-        CONTRACTS_URL: apis[0].url,
-      });
+      const { status, stdout, stderr } = await runProduct(
+        ['restore', checkout, '--timeout', `${this.world.client.patienceMs / 1000}`],
+        {
+          CONTRACTS_URL: apis[0].url,
+        },
+      );
       removeFolder(checkout);
       const warnings = `${stdout}${stderr}`.match(/^.*(differs from|cannot be checked).*$/gm);
       this.world.record.expect('ledger', 'the outcome of a restore', [status, warnings], [0, null]);

@@ -6,7 +6,7 @@ import { INVARIANTS } from './record.js';
 import { runFaults, type Report } from './run.js';
 
 const USAGE =
-  'Usage: npm run faults -- [--proposals 1..5000] [--seed N] [--layout versions|tree] [--patience SECONDS]';
+  'Usage: npm run faults -- [--proposals 1..5000] [--rounds N] [--seed N] [--layout versions|tree] [--patience SECONDS]';
 const MOST_PROPOSALS = 5000;
 const VIOLATIONS_SHOWN = 10;
 
@@ -15,15 +15,19 @@ function readOptions() {
     const option = (value: string) => ({ type: 'string', default: value }) as const;
     const options = {
       proposals: option('200'),
+      rounds: { type: 'string' } as const,
       seed: option('1'),
       patience: option('120'),
       layout: option('versions'),
     };
-    const { proposals, seed, patience, layout } = parseArgs({ options }).values;
-    const areCounts = [proposals, seed, patience].every((text) => /^[1-9]\d{0,8}$/.test(text));
+    const { proposals, rounds, seed, patience, layout } = parseArgs({ options }).values;
+    const areCounts = [proposals, rounds ?? '1', seed, patience].every((text) =>
+      /^[1-9]\d{0,8}$/.test(text),
+    );
     if (!areCounts || Number(proposals) > MOST_PROPOSALS) throw new Error('Out of range.');
     if (layout !== 'versions' && layout !== 'tree') throw new Error('No such layout.');
-    return { proposals: +proposals, seed: +seed, layout, patienceMs: +patience * 1000 } as const;
+    const counts = { proposals: +proposals, rounds: rounds ? +rounds : undefined, seed: +seed };
+    return { ...counts, layout, patienceMs: +patience * 1000 } as const;
   } catch {
     console.error(USAGE);
     process.exit(2);
@@ -50,7 +54,8 @@ function log(line: string): void {
 
 const options = readOptions();
 // Every server is tethered to this process, so leaving ends them too.
-const limitMs = 600_000 + options.proposals * 2000 + options.patienceMs * 2;
+const limitMs =
+  600_000 + options.proposals * 2000 + (options.rounds ?? 0) * 200_000 + options.patienceMs * 2;
 setTimeout(() => {
   log('The run passed its time limit.');
   process.exit(1);

@@ -18,6 +18,8 @@ const SCENARIOS = { versions: versionsScenario, tree: treeScenario };
 
 export interface RunOptions {
   proposals: number;
+  /** How often each fault strikes. */
+  rounds?: number;
   seed: number;
   layout: keyof typeof SCENARIOS;
   /** How long anyone waits for one thing to happen. */
@@ -38,6 +40,7 @@ const LONGEST_LULL_MS = 1500;
 
 export async function runFaults(options: RunOptions): Promise<Report> {
   const { proposals, seed, layout, patienceMs } = options;
+  const { rounds = Math.ceil(proposals / PROPOSALS_A_ROUND) } = options;
   const cluster = await startCluster(seed, { CONTRACTS_LAYOUT: layout });
   const { github, apis, readers, kafka } = cluster;
   const record = new RunRecord((violation) => options.log(`BROKEN ${violation}`));
@@ -51,7 +54,7 @@ export async function runFaults(options: RunOptions): Promise<Report> {
     const dice = new Dice(seed, 'blows');
     const silences = new Silences(cluster, new Dice(seed, 'silences'));
     const disasters = new Disasters(world, cluster, silences);
-    const blows = Array.from({ length: Math.ceil(proposals / PROPOSALS_A_ROUND) }, () =>
+    const blows = Array.from({ length: rounds }, () =>
       dice.shuffled([
         ...blowsTo(cluster, topics, new Dice(seed, 'replay')),
         ...silences.blows(),
