@@ -123,7 +123,7 @@ describe('a batch that names stored texts by their hash', () => {
       grants: [{ role: 'reader' as const, context }],
     });
     expect((await submissions.checkAll(reader('.lagging'), batch)).contracts).toHaveLength(2);
-    expect((await refusal(submissions.checkAll(reader('.plain'), batch))).code).toBe('forbidden');
+    expect((await refusal(submissions.checkAll(reader('.plain'), batch))).code).toBe('text-needed');
     expect((await refusal(submissions.submit(reader('.lagging'), batch))).code).toBe('forbidden');
   });
 

@@ -1,4 +1,4 @@
-import { authorize, type Caller } from '../model/access.js';
+import { can, type Caller } from '../model/access.js';
 import { Refusal } from '../model/errors.js';
 import { groupBy } from '../model/group-by.js';
 import type { Reader } from '../model/ports.js';
@@ -6,7 +6,7 @@ import { contextOf, indexByVersion, parseSubject } from '../model/subject.js';
 import { addsAnnotations } from '../policy/annotations.js';
 import type { Policies } from '../policy/policies.js';
 import type { StoredText } from '../tree/ports.js';
-import { requireDistinctSubjects, type SubmissionInput } from './submission.js';
+import { checkTotalBytes, requireDistinctSubjects, type SubmissionInput } from './submission.js';
 
 /** A file of a batch. One whose text the registry has may give that text's hash in its place. */
 export type BatchInput = Omit<SubmissionInput, 'schema'> &
@@ -28,8 +28,8 @@ export async function withStoredTexts(
   if (hashed.size === 0) return { inputs: all as SubmissionInput[], untouched: [] };
   requireDistinctSubjects(all.map(({ subject }) => parseSubject(subject)));
   const subjects = [...hashed.keys()];
-  for (const subject of subjects) authorize(caller, 'read', subject);
-  const texts = groupBy(await reader.storedTexts(subjects), ({ subject }) => subject);
+  const readable = subjects.filter((subject) => can(caller, 'read', subject));
+  const texts = groupBy(await reader.storedTexts(readable), ({ subject }) => subject);
   const textOf = (subject: string): StoredText | undefined =>
     texts.get(subject)?.find(({ sha256 }) => sha256 === hashed.get(subject)?.schemaSha256);
   requireTexts([...hashed].flatMap(([subject, file]) => (textOf(subject) ? [] : file.subject)));
@@ -45,6 +45,7 @@ export async function withStoredTexts(
   const untouched = withUntouchedImports(alike);
 
   const needed = subjects.flatMap((subject) => (!untouched.has(subject) && textOf(subject)) || []);
+  checkTotalBytes(needed.reduce((sum, { bytes }) => sum + bytes, 0));
   const contractAt = indexByVersion(await reader.contracts(needed));
   const inputs = all.flatMap(({ schemaSha256, ...file }) => {
     const subject = parseSubject(file.subject);

@@ -107,7 +107,6 @@ function readSubmission(engine: SchemaEngine, { schema, ...input }: SubmissionIn
 }
 
 export function checkLimits(inputs: readonly SubmissionInput[]): void {
-  const mebibytes = (bytes: number): string => `${bytes / 1024 / 1024} MiB`;
   checkFileCount(inputs);
   let total = 0;
   for (const { subject, schema, metadata, ruleSet } of inputs) {
@@ -122,15 +121,20 @@ export function checkLimits(inputs: readonly SubmissionInput[]): void {
       throw tooLarge(`"${name}" is over the limit of ${mebibytes(LIMITS.fileBytes)} a file`);
     }
   }
-  if (total > LIMITS.proposalBytes) {
-    throw tooLarge(`A proposal holds at most ${mebibytes(LIMITS.proposalBytes)}`);
-  }
+  checkTotalBytes(total);
+}
+
+export function checkTotalBytes(total: number): void {
+  if (total <= LIMITS.proposalBytes) return;
+  throw tooLarge(`A proposal holds at most ${mebibytes(LIMITS.proposalBytes)}`);
 }
 
 export function checkFileCount({ length }: readonly unknown[]): void {
   if (length <= LIMITS.proposalFiles) return;
   throw tooLarge(`A proposal holds at most ${LIMITS.proposalFiles} files`);
 }
+
+const mebibytes = (bytes: number): string => `${bytes / 1024 / 1024} MiB`;
 
 function tooLarge(limit: string): Refusal {
   return new Refusal('too-large', `${limit}. Split it up.`);

@@ -24,6 +24,7 @@ export interface LinkedFile extends TreeFile {
 /** A subject's latest version, or a pending one, with the hash of its text. */
 export interface StoredText extends Omit<LinkedFile, 'digest' | 'fingerprint' | 'retired'> {
   sha256: string;
+  bytes: number;
   state: VersionState;
   semver: string;
   findings: Finding[];

@@ -139,7 +139,7 @@ export function storedTexts(sql: Sql, subjects: readonly string[]): Promise<Stor
   return sql.query(
     `SELECT v.subject, v.version, v.path, v.schema_type AS "schemaType", s.module, ${REFERENCES},
        v.state, v.semver, v.findings, v.proposal_id AS "proposalId",
-       encode(sha256(convert_to(v.text, 'UTF8')), 'hex') AS sha256,
+       encode(sha256(convert_to(v.text, 'UTF8')), 'hex') AS sha256, octet_length(v.text) AS bytes,
        NOT ${IS_RETIRED} AND NOT EXISTS (SELECT FROM changes WHERE subject = s.name AND open)
          AND v.state = 'published' AS "isCurrent"
      FROM subjects s CROSS JOIN LATERAL (
