@@ -176,3 +176,32 @@ describe('after publication', () => {
     expect((await core.latest('off')).version).toBe(2);
   });
 });
+
+describe('a stored proposal', () => {
+  it('has the findings of its reopening', async () => {
+    const { proposalId } = await core.submit('reopened', [ID]);
+    await core.reject(proposalId);
+    const rules = { forbiddenTypes: ['string'], lint: { FORBIDDEN_TYPES: 'warning' as const } };
+    await core.setPolicy('reopened', { rules });
+    await core.registry.reviews.reopen(proposalId);
+    expect(rulesOf((await core.registry.reviews.proposal(proposalId))!)).toContain(
+      'FORBIDDEN_TYPES',
+    );
+  });
+
+  it('no longer calls a file that a reviewer edited a follower', async () => {
+    const file = (body: string) => `syntax = "proto3"; package edited; ${body}`;
+    const user = (more = '') => file(`import "base"; message User { Base base = 1; ${more} }`);
+    const push = async (fields: string) => {
+      const base = { subject: 'base', schema: file(`message Base { ${fields} }`) };
+      const inputs = [base, { subject: 'user', schema: user() }];
+      return (await core.registry.submissions.submit(ADMIN, inputs)).proposal!;
+    };
+    await core.merge((await push('')).id);
+    const { id, changes } = await push('bool more = 1;');
+    expect(changes[1].follows).toHaveLength(1);
+    await core.merge(id, { user: user('bool own = 2;') });
+    const stored = await core.registry.reviews.proposal(id);
+    expect([stored?.state, stored?.changes[1].follows]).toEqual(['merged', undefined]);
+  });
+});

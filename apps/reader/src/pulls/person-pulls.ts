@@ -90,7 +90,7 @@ export class PersonPulls {
     const reviewers = preview.reviewers.filter((name) => name.toLowerCase() !== author);
     await ensureReviewers(site, pull, reviewers, note);
     const approvals = await site.approvals(pull);
-    if (proposal !== undefined) await this.reviews.approvers(proposal.id, approvals.names);
+    if (proposal !== undefined) await this.reviews.recordApprovers(proposal.id, approvals.names);
     return preview.independentApproval ? heldUntilApproved(check, approvals, author) : check;
   }
 

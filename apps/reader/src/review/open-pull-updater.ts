@@ -52,7 +52,7 @@ export class OpenPullUpdater {
       await this.state.saveNote(id, note);
     }
     if (approvals.names.join() !== proposal.approvers.join()) {
-      await this.reviews.approvers(id, approvals.names);
+      await this.reviews.recordApprovers(id, approvals.names);
     }
 
     const { autoMerge = false } = this.settings.github ?? {};

@@ -25,7 +25,7 @@ export class PullOpener {
     const pull = found ?? (state === 'open' ? await this.open(locked) : null);
     if (pull !== null && (pull.number !== known?.number || pull.url !== known.url)) {
       const link = { number: pull.number, url: pull.url, branch: pull.branch };
-      await this.reviews.attach(id, link);
+      await this.reviews.attachPull(id, link);
       locked.proposal = { ...locked.proposal, pull: link };
       locked.log('Pull request opened');
     }

@@ -41,10 +41,10 @@ export interface CheckParts {
   content: ContentChecks;
 }
 
-/** Their comparisons then share a message to a worker. */
+/** Versions are checked in groups, so that their comparisons reach a worker in one message. */
 const VERSIONS_AT_ONCE = 32;
 
-/** Step two of every write: the one verdict on what a proposal would add and retire. */
+/** Step three of every write: the one verdict on what a proposal would add and retire. */
 export class VersionChecks {
   constructor(private readonly parts: CheckParts) {}
 

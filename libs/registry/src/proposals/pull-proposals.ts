@@ -23,7 +23,7 @@ import { isRetiredSince, type ProposalCheck, type ProposalChecker } from './prop
 import { demandsOf, type ProposalDetailsLoader } from './proposal-details.js';
 import type { ReviewedSourceReader } from './reviewed-sources.js';
 import type { Reviews } from './reviews.js';
-import { closeProposal, lockProposal } from './transitions.js';
+import { closeProposal, isUndecided, lockProposal } from './transitions.js';
 
 /** What a pull request that a person opened would submit. */
 export interface PullSubmission {
@@ -203,10 +203,6 @@ function refused(findings: readonly Finding[]): PullPreview {
     ...demandsOf([]),
   };
   return { ok: false, findings: [...findings], ...nothing };
-}
-
-function isUndecided({ state }: Proposal): boolean {
-  return state === 'open' || state === 'rejected';
 }
 
 function filesOf({ changes }: Proposal, preview: PullPreview): ReviewedFile[] {

@@ -7,7 +7,13 @@ import type { Policies } from '../policy/policies.js';
 import type { PublishedFile, Store, Writer } from '../model/ports.js';
 import { hasEvents, proposedEvent } from './events.js';
 import type { VersionPublisher } from '../publish/version-publisher.js';
-import { auditProposal, closeProposal, concludeProposal, lockProposal } from './transitions.js';
+import {
+  auditProposal,
+  closeProposal,
+  concludeProposal,
+  isUndecided,
+  lockProposal,
+} from './transitions.js';
 import type {
   ProposalDetails,
   MergeDetails,
@@ -64,7 +70,7 @@ export class Reviews {
     } while (after !== undefined);
   }
 
-  attach(id: number, pull: PullRequest): Promise<Proposal> {
+  attachPull(id: number, pull: PullRequest): Promise<Proposal> {
     return this.annotate(id, { pull });
   }
 
@@ -72,7 +78,7 @@ export class Reviews {
     return this.annotate(id, { lastError: message?.replaceAll('\0', '') ?? null });
   }
 
-  approvers(id: number, approvers: string[]): Promise<Proposal> {
+  recordApprovers(id: number, approvers: string[]): Promise<Proposal> {
     return this.annotate(id, { approvers });
   }
 
@@ -93,11 +99,11 @@ export class Reviews {
       this.store.transaction((writer) => work(writer, new Date())),
   ): Promise<Proposal> {
     const found = await loadProposal(this.store.reader, id);
-    if (!canMerge(found)) return found;
+    if (!isUndecided(found)) return found;
     const texts = await this.texts.read(this.store.reader, found, files);
     return transaction(async (writer, now) => {
       const proposal = await lockProposal(writer, found, texts.importedSubjects);
-      if (!canMerge(proposal)) return proposal;
+      if (!isUndecided(proposal)) return proposal;
       const check = await this.checker.check(writer, proposal, texts, 'published');
       const { changes, additions, findings } = check;
       const record = { commit, approvers, lastError: null, decidedAt: now };
@@ -143,7 +149,13 @@ export class Reviews {
         if (row.id === null)
           await writer.updateVersions([row], { state: 'pending', semver, findings });
       }
-      const reopened: Proposal = { ...proposal, state: 'open', decidedBy: null, decidedAt: null };
+      const reopened: Proposal = {
+        ...proposal,
+        state: 'open',
+        changes: changes.map(({ change }) => change),
+        decidedBy: null,
+        decidedAt: null,
+      };
       await writer.saveProposal(reopened);
       const announced = changes.filter(({ change }) => hasEvents(change));
       await writer.emit(announced.map((c) => proposedEvent(id, c.change, c.row.text)));
@@ -177,9 +189,4 @@ export class Reviews {
       }
     }
   }
-}
-
-/** A rejected PR can be reopened and merged between two polls. */
-function canMerge({ state }: Proposal): boolean {
-  return state === 'open' || state === 'rejected';
 }

@@ -114,6 +114,11 @@ export async function concludeProposal(
   return decided;
 }
 
+/** A rejected PR can be reopened and merged between two polls. */
+export function isUndecided({ state }: Proposal): boolean {
+  return state === 'open' || state === 'rejected';
+}
+
 export function mayWithdraw(caller: Caller, proposal: Proposal): boolean {
   const permission = isOwn(caller, proposal) ? 'propose' : 'administer';
   return proposedSubjects(proposal).every((subject) => can(caller, permission, subject));

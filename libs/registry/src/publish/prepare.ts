@@ -49,7 +49,7 @@ export interface PreparedVersion extends Pick<Candidate, 'schema' | 'lint' | 'ro
   /** Set on a follower. */
   follows: VersionKey[] | undefined;
   leavesBehind: string[];
-  /** As its submission has them. */
+  /** Copied from the submission. `isAutomatic` marks a follower that the registry added. */
   dependency?: boolean;
   isAutomatic?: boolean;
   breakingReason: string | undefined;
@@ -57,7 +57,7 @@ export interface PreparedVersion extends Pick<Candidate, 'schema' | 'lint' | 'ro
   waivers: readonly string[] | 'all';
 }
 
-/** Step one of every write: settles a version's number, references, metadata and rule set. */
+/** Step two of every write: settles a version's number, references, metadata and rule set. */
 export class VersionPreparer {
   constructor(
     private readonly engine: SchemaEngine,

@@ -202,7 +202,13 @@ export class Submissions {
       await writer.lock(subjects);
       const plan = await batch.planAgain(writer);
       if (!isSamePlan(batch.plan, plan)) return undefined;
-      return this.carryOut(writer, caller, { ...batch, plan }, options, (all) => (checked = all));
+      return this.checkAndCommit(
+        writer,
+        caller,
+        { ...batch, plan },
+        options,
+        (all) => (checked = all),
+      );
     };
     const committing = isSmallAndUnreviewed(batch.plan, options)
       ? this.store.sharedTransaction(subjects, work)
@@ -210,7 +216,7 @@ export class Submissions {
     return committing.finally(() => this.count(checked));
   }
 
-  private async carryOut(
+  private async checkAndCommit(
     writer: Writer,
     caller: Caller,
     batch: Batch,

@@ -23,7 +23,7 @@ export interface Committed {
   added: Contract[];
 }
 
-/** Step three of every write, and the one writer of checked versions and their ids. */
+/** Step four of every write: stores checked versions, pending or published with their ids. */
 export class VersionPublisher {
   constructor(private readonly schemas: CompiledSchemaCache) {}
 
@@ -111,7 +111,7 @@ export function changesOf({ versions, retirements }: CheckedChanges): Change[] {
   return [...versions.map(changeOf), ...retirements.map((each) => changeFor('retire', each))];
 }
 
-export function changeOf(version: CheckedVersion): Change {
+function changeOf(version: CheckedVersion): Change {
   const { follows, leavesBehind } = version;
   return {
     ...changeFor('add', version),

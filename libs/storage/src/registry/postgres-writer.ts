@@ -200,11 +200,16 @@ export class PostgresWriter extends PostgresReader implements Writer {
   async saveProposal({ id, ...values }: Proposal): Promise<void> {
     await this.tx.manager.update(ProposalEntity, { id }, proposalRow(values));
     await this.tx.query(
-      `UPDATE changes c SET open = $2, findings = saved.findings::json
-       FROM unnest($3::text[]) WITH ORDINALITY AS saved (findings, place)
+      `UPDATE changes c SET open = $2, findings = saved.findings::json, follows = saved.follows::json
+       FROM unnest($3::text[], $4::text[]) WITH ORDINALITY AS saved (findings, follows, place)
        WHERE c.proposal_id = $1 AND c.position = saved.place - 1
-         AND (c.open <> $2 OR c.findings::text <> saved.findings)`,
-      [id, values.state === 'open', values.changes.map(({ findings }) => JSON.stringify(findings))],
+         AND (c.open, c.findings::text, c.follows::text) IS DISTINCT FROM ($2, saved.findings, saved.follows)`,
+      [
+        id,
+        values.state === 'open',
+        values.changes.map(({ findings }) => json(findings)),
+        values.changes.map(({ follows }) => json(follows)),
+      ],
     );
     await this.touchProposal({ id, ...values });
   }
