@@ -1,5 +1,5 @@
 // Transpiles what changed into dist/. Types are checked by `npm run typecheck`, not here.
-import { transformFile } from '@swc/core';
+import { parseFile, transform } from '@swc/core';
 import fs from 'node:fs';
 import path from 'node:path';
 import { buildCommand } from './build-command.js';
@@ -7,6 +7,7 @@ import { buildConsole } from './build-console.js';
 import { buildTypes } from './build-types.js';
 import { copyBuiltInProtos } from './copy-built-in-protos.js';
 import { filesUnder, isOlderThan, ROOT } from './files.js';
+import { stabilizeShapes } from './stable-shapes.js';
 
 const SOURCE_FOLDERS = ['apps/cli', 'apps/reader', 'apps/rest-api', 'libs', 'test'];
 
@@ -14,8 +15,10 @@ const outputOf = (source) => path.join('dist', source.replace(/\.ts$/, '.js'));
 
 async function transpile(source) {
   const output = outputOf(source);
-  if (!isOlderThan(output, [source, '.swcrc'])) return;
-  const { code } = await transformFile(source);
+  if (!isOlderThan(output, [source, '.swcrc', 'scripts/stable-shapes.js'])) return;
+  const tree = await parseFile(source, { syntax: 'typescript', decorators: true });
+  stabilizeShapes(tree);
+  const { code } = await transform(tree, { filename: source });
   fs.mkdirSync(path.dirname(output), { recursive: true });
   fs.writeFileSync(output, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
 }

@@ -20,6 +20,7 @@ describe('createLogger', () => {
   it.each([
     { token: 'hunter2' },
     { settings: { postgres: { password: 'hunter2' } } },
+    { a: { b: { c: [{ privateKey: { pem: 'hunter2' } }] } } },
     { github: { webhookSecret: 'hunter2' } },
     { req: { headers: { authorization: 'token hunter2' } } },
     { url: 'postgres://registry:p@ss-hunter2@db/contracts' },

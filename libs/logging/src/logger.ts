@@ -1,6 +1,6 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { build as pretty } from 'pino-pretty';
-import { maskSecrets, SECRET_FIELDS, serializeError } from './secrets.js';
+import { maskSecrets, serializeError } from './secrets.js';
 
 export interface LoggerOptions {
   level: string;
@@ -22,7 +22,6 @@ export function createLogger(
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
       serializers: { err: serializeError, error: serializeError },
-      redact: SECRET_FIELDS,
       hooks: { streamWrite: maskSecrets },
     },
     destination,

@@ -11,14 +11,20 @@ const NAMES = [
 ];
 const MAX_CAUSES = 4;
 
-export const SECRET_FIELDS = NAMES.flatMap((name) => [name, `*.${name}`, `*.*.${name}`]);
+const SECRET_KEY = new RegExp(`"(${NAMES.join('|')})":`);
 
-/** Masks what looks like a credential anywhere in a line of JSON, which stays valid. */
+/** Masks the secret fields of a line of JSON, and what looks like a credential anywhere in it. */
 export function maskSecrets(line: string): string {
-  return line
+  return (SECRET_KEY.test(line) ? withMaskedFields(line) : line)
     .replace(/(:\/\/[^\s"\\/:@]*:)[^\s"\\/]+@/g, `$1${MASK}@`)
     .replace(/\b(Bearer|Basic) [\w.~+/=-]{16,}/g, `$1 ${MASK}`)
     .replace(/\b(gh[oprsu]|github_pat|crk)_\w{16,}/g, MASK);
+}
+
+// pino's `redact` would walk the fields of every line, which costs more than writing it.
+function withMaskedFields(line: string): string {
+  const masked = (key: string, value: unknown): unknown => (NAMES.includes(key) ? MASK : value);
+  return `${JSON.stringify(JSON.parse(line), masked)}\n`;
 }
 
 /** Keeps known members only: clients hang requests, headers and SQL parameters on their errors. */
