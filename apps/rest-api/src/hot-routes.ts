@@ -1,7 +1,8 @@
-import { setImmediate } from 'node:timers/promises';
 import type { INestApplicationContext } from '@nestjs/common';
 import type { FastifyInstance, FastifyReply, preParsingHookHandler } from 'fastify';
+import { endOfTurn } from '#libs/async';
 import { callerOf } from './access/index.js';
+import { CompatibilityController } from './confluent/compatibility.controller.js';
 import { SchemasController } from './confluent/schemas.controller.js';
 import { SubjectsController } from './confluent/subjects.controller.js';
 import { lookupOf } from './contracts/address.js';
@@ -12,15 +13,16 @@ type Handler = (reply: FastifyReply) => Promise<void>;
 const SMALL_BODY_BYTES = 64 * 1024;
 
 /**
- * Has Fastify call the controllers itself for the reads that every client makes at its start:
- * Nest's way to a handler costs more than these handlers do. They stay Nest's routes in all else,
+ * Has Fastify call the controllers itself for the requests that every client makes:
+ * Nest's way to a handler costs more than a cached read does. They stay Nest's routes in all else,
  * with their permission, their errors and their documentation. Called before `app.init()`.
  */
 export function shortenHotRoutes(server: FastifyInstance, app: INestApplicationContext): void {
-  const [contracts, schemas, subjects] = [
+  const [contracts, schemas, subjects, compatibility] = [
     app.get(ReadingController),
     app.get(SchemasController),
     app.get(SubjectsController),
+    app.get(CompatibilityController),
   ];
   const handlers: Record<string, Handler | undefined> = {
     'GET /contracts/:subject/latest': (reply) =>
@@ -28,6 +30,8 @@ export function shortenHotRoutes(server: FastifyInstance, app: INestApplicationC
     'GET /schemas/ids/:id': (reply) => schemas.byId(reply),
     'GET /subjects/:subject/versions/:version': (reply) => subjects.version(reply),
     'POST /subjects/:subject': (reply) => subjects.lookUp(reply),
+    'POST /subjects/:subject/versions': (reply) => subjects.register(reply),
+    'POST /compatibility/subjects/:subject/versions/:version': (reply) => compatibility.check(reply),
   };
   server.addHook('onRoute', (route) => {
     const handler = handlers[`${String(route.method)} ${route.url}`];
@@ -43,11 +47,7 @@ export function shortenHotRoutes(server: FastifyInstance, app: INestApplicationC
  * quarter of their processor time, as the same code stays in cache and clients are woken less often.
  */
 function inBatches(handle: Handler): Handler {
-  let endOfTurn: Promise<void> | undefined;
-  return (reply) => {
-    endOfTurn ??= setImmediate().then(() => (endOfTurn = undefined));
-    return endOfTurn.then(() => handle(reply));
-  };
+  return (reply) => endOfTurn().then(() => handle(reply));
 }
 
 /** Fastify binds an async resource to read a body, which on Node 20 is an eighth of a lookup. */

@@ -91,7 +91,6 @@ export class Gate {
         { retryAfterSeconds },
       );
     };
-    // Members after a spread would cost every lookup a new hidden class.
     return { requestId, spendWrite, ...caller };
   }
 }

@@ -4,7 +4,7 @@ import type { SchemaEngine } from '../engine.js';
 import { importsOf } from '../formats.js';
 import { isBuiltIn } from '../protobuf/built-ins.js';
 import { DEFAULT_TIME_LIMIT_MS } from '../protobuf/compiler/compile.js';
-import { protocFoldersRemoved } from '../protobuf/compiler/protoc.js';
+import { runFoldersRemoved } from '../protobuf/compiler/run-folder.js';
 import type { Compilation, Draft, Schema } from '../types.js';
 import { CompileCache } from './compile-cache.js';
 import { CompileQueue, type QueueLimits } from './compile-queue.js';
@@ -105,7 +105,7 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
       runner.run(before.text.length + after.text.length, 'diff', before, after),
     async close() {
       await queue.drain();
-      await Promise.all([runner.close(), protocFoldersRemoved()]);
+      await Promise.all([runner.close(), runFoldersRemoved()]);
     },
   };
 }

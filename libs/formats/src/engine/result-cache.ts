@@ -3,7 +3,7 @@ import { sha256 } from '../digest.js';
 
 const CACHE_BYTES = 4 * 1024 * 1024;
 /** Less work than this is done again, which costs no more than keeping its result. */
-const SMALLEST_WORK = 8 * 1024;
+const SMALLEST_WORK = 32 * 1024;
 
 /** A proposal is judged when it is made, reviewed and merged, mostly on the same schemas. */
 export class ResultCache {

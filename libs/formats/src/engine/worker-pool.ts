@@ -1,8 +1,8 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { constants, getPriority, setPriority, tmpdir } from 'node:os';
 import path from 'node:path';
-import { setImmediate as endOfTurn } from 'node:timers/promises';
 import PQueue from 'p-queue';
+import { batched, endOfTurn } from '#libs/async';
 import { DIST_FOLDER } from '../dist-folder.js';
 import type { Call } from './tasks.js';
 
@@ -22,53 +22,35 @@ export class WorkerPool {
   /** Each with the timer that ends it. The one that has waited longest comes first. */
   private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
 
-  private gathering: { calls: Call[]; replies: Promise<Reply[]> } | undefined;
+  /**
+   * Calls that are made in one turn go in one message, which holds each of their imports once. Any
+   * of them may end the worker.
+   */
+  private readonly sendTogether = batched(
+    (calls: readonly Call[]) => this.send(calls),
+    () => true,
+  );
 
   async run(call: Call): Promise<unknown> {
-    const reply = GATHERED.includes(call.task) ? await this.together(call) : await this.alone(call);
+    const sending = GATHERED.includes(call.task) ? this.sendTogether([call]) : this.send([call]);
+    const reply = (await sending).get(call) as Reply;
     if ('error' in reply) throw reply.error;
     return reply.result;
   }
 
   async close(): Promise<void> {
-    await this.gathering?.replies.catch(() => undefined);
+    await endOfTurn();
     await this.queue.onIdle();
     for (const worker of this.idle.keys()) this.end(worker);
   }
 
-  /** Calls that are made in one turn go in one message, which holds each of their imports once. */
-  private async together(call: Call): Promise<Reply> {
-    const { calls, replies } = (this.gathering ??= this.gather());
-    const index = calls.push(call) - 1;
-    try {
-      return (await replies)[index] as Reply;
-    } catch (error) {
-      // Another call may have ended the worker.
-      if (calls.length > 1) return this.alone(call);
-      throw error;
-    }
-  }
-
-  private gather(): { calls: Call[]; replies: Promise<Reply[]> } {
-    const calls: Call[] = [];
-    const replies = endOfTurn().then(() => {
-      this.gathering = undefined;
-      return this.send(calls);
-    });
-    return { calls, replies };
-  }
-
-  private async alone(call: Call): Promise<Reply> {
-    return (await this.send([call]))[0] as Reply;
-  }
-
-  private send(calls: Call[]): Promise<Reply[]> {
+  private send(calls: readonly Call[]): Promise<Map<Call, Reply | undefined>> {
     return this.queue.add(async () => {
       const worker = [...this.idle.keys()].at(-1) ?? this.start();
       this.forget(worker);
       const replies = await ask(worker, calls);
       this.idle.set(worker, setTimeout(() => this.end(worker), IDLE_LIMIT_MS).unref());
-      return replies;
+      return new Map(calls.map((call, index) => [call, replies[index]]));
     });
   }
 
@@ -107,7 +89,7 @@ function giveWay({ pid }: ChildProcess): void {
 }
 
 /** A worker keeps this process alive only while it is being waited for. */
-function ask(worker: ChildProcess, calls: Call[]): Promise<Reply[]> {
+function ask(worker: ChildProcess, calls: readonly Call[]): Promise<Reply[]> {
   return new Promise((resolve, reject) => {
     const onExit = (status: number | null, signal: string | null): void =>
       reject(new Error(`The worker ended with ${signal ?? status} during "${calls[0]?.task}".`));

@@ -1,5 +1,5 @@
 // The entry point of a worker process. It answers one list of calls at a time.
-import { protocFoldersRemoved } from '../protobuf/compiler/protoc.js';
+import { runFoldersRemoved } from '../protobuf/compiler/run-folder.js';
 import { perform, type Call } from './tasks.js';
 import type { Reply } from './worker-pool.js';
 
@@ -10,7 +10,7 @@ async function replyTo(call: Call): Promise<Reply> {
     return { error: error as Error };
   } finally {
     // An idle worker may be killed at any time.
-    await protocFoldersRemoved();
+    await runFoldersRemoved();
   }
 }
 

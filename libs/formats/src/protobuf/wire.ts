@@ -18,17 +18,30 @@ export const FILE_FIELD = {
 } as const;
 
 /** One encoded field of a message. */
-export interface WireField {
-  number: number;
-  wireType: number;
-  /** Without the tag, the length or a group's end. */
-  value: Buffer;
+export class WireField {
+  constructor(
+    readonly number: number,
+    readonly wireType: number,
+    private readonly message: Buffer,
+    private readonly start: number,
+    private readonly valueStart: number,
+    private readonly end: number,
+  ) {}
+
+  /** Without the tag, the length or a group's end. A view takes time to make, and few are used. */
+  get value(): Buffer {
+    const endTagLength = this.wireType === WIRE.group ? this.valueStart - this.start : 0;
+    return this.message.subarray(this.valueStart, this.end - endTagLength);
+  }
+
   /** As it was encoded. */
-  whole: Buffer;
+  get whole(): Buffer {
+    return this.message.subarray(this.start, this.end);
+  }
 }
 
 function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** Splits a message into its fields, with no copy. @throws when the bytes are no message. */
@@ -44,9 +57,7 @@ export function wireFields(bytes: Uint8Array): WireField[] {
     const valueStart = reader.pos;
     if (length === undefined) reader.skipType(wireType, 0, number);
     else reader.skip(length);
-    const endTagLength = wireType === WIRE.group ? valueStart - start : 0;
-    const value = buffer.subarray(valueStart, reader.pos - endTagLength);
-    fields.push({ number, wireType, value, whole: buffer.subarray(start, reader.pos) });
+    fields.push(new WireField(number, wireType, buffer, start, valueStart, reader.pos));
   }
   return fields;
 }

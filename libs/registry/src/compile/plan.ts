@@ -89,15 +89,17 @@ export async function planSubmission(
   submissions: readonly Submission[],
   { purpose, pins, hasPull }: PlanOptions,
 ): Promise<Plan> {
-  const { files, histories: current } = await planAsNew(reader, caller, submissions, purpose);
+  const subjects = submissions.map(({ subject }) => subject);
+  const [{ files, histories: current }, stored] = await Promise.all([
+    planAsNew(reader, caller, submissions, purpose),
+    policies.load(reader, subjects),
+  ]);
   const ids = submissions.flatMap((submission) => supersededBy(submission, current) ?? []);
   const superseded = ids.length === 0 ? [] : await reader.proposals({ ids });
   const arriving = hasPull ? current.all.flatMap(({ entries }) => entries.filter(isArriving)) : [];
   const disregarded = [...ids, ...arriving.flatMap(({ open }) => open?.proposalId ?? [])];
   const histories = current.without(disregarded);
   const matchable = (subject: string): VersionEntry[] => latestAndPending(histories.of(subject));
-  const subjects = submissions.map(({ subject }) => subject);
-  const stored = await policies.load(reader, subjects);
   const policyOf = hasPull ? underReview(stored) : stored;
   // A client's schema is matched by Confluent's rule, once it is compiled.
   const keys = submissions.flatMap((s) => (s.fromClient ? [] : matchable(s.subject)));

@@ -1,7 +1,8 @@
 import { createHash, type Hash } from 'node:crypto';
 import { sha256, type SchemaType } from '#libs/formats';
 import type { Annotations, Metadata, Reference } from './types.js';
-import { splitSubject } from './subject.js';
+import type { ContentKey } from './ports.js';
+import { contextOf, splitSubject } from './subject.js';
 
 export interface Identifiable extends Annotations {
   schemaType: SchemaType;
@@ -18,6 +19,10 @@ export function identify(
   const references = schema.references.map((reference) => relativeTo(context, reference));
   const parts = [schemaType, references, metadata, ruleSet, canonical];
   return { identity: sha256(sortedJson(parts)), guid: guidOf({ ...schema, references }) };
+}
+
+export function contentKeyOf(version: { subject: string; identity: string }): ContentKey {
+  return { context: contextOf(version.subject), identity: version.identity };
 }
 
 /** A reference within the context is written without it, unless a client sent it otherwise. */

@@ -137,8 +137,8 @@ export interface Writer extends Reader {
   updateVersions(keys: readonly VersionKey[], patch: VersionPatch): Promise<void>;
   /** Saves all of stored versions that can change. `content` is that of a reviewer's edit. */
   saveVersions(versions: readonly { row: Version; content?: Content }[]): Promise<void>;
-  /** The id of each identity: the one it has in the context, or else the next. */
-  assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>>;
+  /** The id of each content: the one it has in its context, or else the next. */
+  assignIds(contents: readonly ContentKey[]): Promise<(of: ContentKey) => number | null>;
   /** Binds an imported id to its content. False if it stands for other content. */
   claimId(context: string, id: number, identity: string): Promise<boolean>;
   addProposal(proposal: Omit<Proposal, 'id'>): Promise<Proposal>;
@@ -152,6 +152,12 @@ export interface Writer extends Reader {
   audit(entries: readonly AuditEntry[]): Promise<void>;
 }
 
+/** What an id stands for. */
+export interface ContentKey {
+  context: string;
+  identity: string;
+}
+
 export interface Store {
   /** Reads the latest committed state, statement by statement. */
   readonly reader: Reader;
@@ -159,7 +165,10 @@ export interface Store {
   snapshot<Result>(work: (reader: Reader) => Promise<Result>): Promise<Result>;
   /** `work` may run more than once. Refused while the registry waits for a restore. */
   transaction<Result>(work: (writer: Writer) => Promise<Result>): Promise<Result>;
-  /** A transaction for a small write, which those that lock other subjects may share. */
+  /**
+   * A transaction for a small write, which those that lock other subjects may share. The versions,
+   * events and audit entries that it adds are stored at its end, so it cannot read them.
+   */
   sharedTransaction<Result>(
     subjects: readonly string[],
     work: (writer: Writer) => Promise<Result>,

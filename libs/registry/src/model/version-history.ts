@@ -21,6 +21,8 @@ export interface VersionHistory {
   /** The highest number ever given. */
   lastVersion: number;
   retired: boolean;
+  /** Whether any version, in any state, imports one of these. */
+  isImported: boolean;
   module: string | null;
   entries: VersionEntry[];
 }

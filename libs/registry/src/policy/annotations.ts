@@ -32,6 +32,7 @@ export function orNull<Value extends object>(value: Value | null | undefined): V
 }
 
 function overlayMetadata(layers: (Metadata | null | undefined)[]): Metadata {
+  if (!layers.some(Boolean)) return {};
   return tidyMetadata(
     layers.reduce<Metadata>(
       (lower, upper) => ({
@@ -49,6 +50,7 @@ export function overlayRuleSets(
   layers: (RuleSet | null | undefined)[],
   dropped: readonly string[] = [],
 ): RuleSet {
+  if (!layers.some(Boolean)) return {};
   const phases = RULE_PHASES.map((phase): [string, Rule[]] => {
     const rules = new Map<string, Rule>();
     for (const rule of layers.flatMap((layer) => (layer?.[phase] ?? []) as Rule[])) {
@@ -102,6 +104,7 @@ export function versionIn({ metadata }: Annotations): string | undefined {
 
 /** Without a number, the property is removed. */
 export function withVersion({ metadata, ruleSet }: Annotations, version?: number): Annotations {
+  if (metadata === null && version === undefined) return { metadata, ruleSet };
   const { [VERSION_PROPERTY]: replaced, ...properties } = metadata?.properties ?? {};
   if (version !== undefined) properties[VERSION_PROPERTY] = String(version);
   return { metadata: orNull(tidyMetadata({ ...metadata, properties })), ruleSet };

@@ -7,9 +7,8 @@ import {
 import type { CompiledSchemaCache } from '../compile/compiled-schema-cache.js';
 import { authorize, type Caller } from '../model/access.js';
 import { passes } from '../model/findings.js';
-import { groupBy } from '../model/group-by.js';
+import { contentKeyOf } from '../model/identity.js';
 import type { Writer } from '../model/ports.js';
-import { contextOf } from '../model/subject.js';
 import type { Change, Contract, Proposal, PullRequest, Version } from '../model/types.js';
 import { requireWritable } from '../policy/policies.js';
 import { recordUnreviewed } from '../proposals/events.js';
@@ -74,17 +73,11 @@ export class VersionPublisher {
     { proposalId, now = new Date() }: { proposalId?: number; now?: Date } = {},
   ): Promise<Version[]> {
     const unnumbered = rowsOf(versions).filter(({ id }) => id === null);
-    const byContext = groupBy(unnumbered, ({ subject }) => contextOf(subject));
-    const ids = new Map<string, Map<string, number>>();
-    // Sorted, so that two transactions lock contexts in one order.
-    for (const context of [...byContext.keys()].sort()) {
-      const identities = (byContext.get(context) ?? []).map(({ identity }) => identity);
-      ids.set(context, await writer.assignIds(context, identities));
-    }
+    const idOf = await writer.assignIds(unnumbered.map(contentKeyOf));
     return this.store(writer, versions, (row) => ({
       ...row,
       state: 'published',
-      id: row.id ?? ids.get(contextOf(row.subject))?.get(row.identity) ?? null,
+      id: row.id ?? idOf(contentKeyOf(row)),
       proposalId: proposalId ?? row.proposalId,
       publishedAt: row.publishedAt ?? now,
     }));

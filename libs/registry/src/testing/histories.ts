@@ -16,6 +16,7 @@ export function historyOf(...described: string[]): VersionHistory {
   return {
     subject: 's',
     caseCollisionIndex: 0,
+    isImported: false,
     lastVersion: entries.length,
     entries,
   } as VersionHistory;

@@ -117,8 +117,9 @@ async function takeId(
   identity: string,
   wanted: number | undefined,
 ): Promise<number> {
-  const id = wanted ?? (await writer.assignIds(context, [identity])).get(identity);
-  if (id !== undefined && (await writer.claimId(context, id, identity))) return id;
+  const content = { context, identity };
+  const id = wanted ?? (await writer.assignIds([content]))(content);
+  if (id !== null && (await writer.claimId(context, id, identity))) return id;
   throw conflict(`Overwrite new schema with id ${id} is not permitted.`);
 }
 

@@ -27,6 +27,7 @@ interface File {
 /** What a proposal makes of one subject's file in the current tree. */
 export interface FileChange {
   subject: string;
+  isImported: boolean;
   policy: Policy;
   before: Schema | undefined;
   /** Null where the subject leaves the tree. */
@@ -57,6 +58,7 @@ export class ImporterChecks {
     const imported = changes.flatMap(
       ({ after }) => after?.references.map((to) => to.subject) ?? [],
     );
+    if (importers.length + imported.length === 0) return new Map();
     const outside = [...importers, ...imported].filter((subject) => !changed.has(subject));
 
     const current = await this.load(reader, outside);
@@ -98,7 +100,9 @@ export class ImporterChecks {
       const schemaOf = await this.schemas.load(reader, [latest, next]);
       const { references } = await loadContract(reader, next);
       const after = { schema: schemaOf(next), references };
-      const change = { subject, policy: policyOf(subject), before: schemaOf(latest), after };
+      const { isImported } = history;
+      const before = schemaOf(latest);
+      const change = { subject, isImported, policy: policyOf(subject), before, after };
       const found = (await this.check(reader, [change], mayName)).get(subject) ?? [];
       return found.map((finding) => ({
         ...finding,
@@ -111,8 +115,9 @@ export class ImporterChecks {
     }
   }
 
-  private async isRisky({ before, after }: FileChange): Promise<boolean> {
-    if (before === undefined || after === null) return before !== undefined;
+  private async isRisky({ isImported, before, after }: FileChange): Promise<boolean> {
+    if (!isImported || before === undefined) return false;
+    if (after === null) return true;
     const alone = (schema: Schema): Schema => ({ ...schema, imports: [] });
     return this.engine.mayBreakImporters(alone(before), alone(after.schema));
   }

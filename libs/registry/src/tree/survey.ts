@@ -5,7 +5,6 @@ import { LATEST } from '../model/selector.js';
 import { contextOf, splitSubject } from '../model/subject.js';
 import type { Progress } from '../model/types.js';
 import { pathSetter, select } from '../model/version-history.js';
-import type { Policy } from '../policy/policy.js';
 import type { PreparedVersion } from '../publish/prepare.js';
 import {
   inOneContext,
@@ -96,18 +95,19 @@ export class Survey {
   fileChanges(): FileChange[] {
     const { versions, retirements, isPartial } = this.changes;
     if (isPartial) return [];
-    const changeOf = (subject: string, policy: Policy, after: FileChange['after']): FileChange => {
-      return { subject, policy, before: this.previous.get(subject)?.schema, after };
+    const changeOf = (
+      { history: { subject, isImported }, policy }: PreparedVersion | Retirement,
+      after: FileChange['after'],
+    ): FileChange => {
+      return { subject, isImported, policy, before: this.previous.get(subject)?.schema, after };
     };
     return [
       ...versions
         .filter(({ row, history }) => row.version > (select(history, LATEST)?.version ?? 0))
         // One that imports a retired subject has a finding for that already.
         .filter(({ imports }) => !imports.some(({ isRetired }) => isRetired))
-        .map(({ row: { subject, references }, policy, schema }) =>
-          changeOf(subject, policy, { schema, references }),
-        ),
-      ...retirements.map(({ row, policy }) => changeOf(row.subject, policy, null)),
+        .map((one) => changeOf(one, { schema: one.schema, references: one.row.references })),
+      ...retirements.map((one) => changeOf(one, null)),
     ];
   }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOf, type ArchiveRecord, type VersionRecord } from '#libs/archive';
-import { contextOf, indexByVersion, Refusal, type Writer } from '#libs/registry';
+import { contentKeyOf, indexByVersion, Refusal, type Writer } from '#libs/registry';
 import type { Transaction } from '../database/index.js';
 import { PostgresWriter } from '../registry/index.js';
 import { noteChanges, settleChanges, type NotedChange } from './changes.js';
@@ -68,12 +68,8 @@ async function reserveIds(tx: Transaction, records: ArchiveRecord[]): Promise<Ar
   const unnumbered = published
     .filter((own) => (storedAt(own)?.id ?? null) === null)
     .sort((a, b) => Number(a.id) - Number(b.id));
-  for (const context of new Set(unnumbered.map(({ subject }) => contextOf(subject)).sort())) {
-    const inContext = unnumbered.filter(({ subject }) => contextOf(subject) === context);
-    const identities = inContext.map(({ identity }) => identity);
-    const ids = await writer.assignIds(context, identities);
-    for (const version of inContext) version.id = ids.get(version.identity) ?? null;
-  }
+  const idOf = await writer.assignIds(unnumbered.map(contentKeyOf));
+  for (const version of unnumbered) version.id = idOf(contentKeyOf(version));
   await noteChanges(tx, records.map(keyOf));
   return records;
 }

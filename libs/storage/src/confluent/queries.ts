@@ -13,7 +13,7 @@ import {
   type VersionKey,
   type VersionListingQuery,
 } from '#libs/registry';
-import { batched, prepared } from '../database/index.js';
+import { batchedQuery, prepared } from '../database/index.js';
 import { proposalLink, VERSION } from '../registry/columns.js';
 import { select, type Parameters, type Sql } from '../registry/sql.js';
 
@@ -31,7 +31,7 @@ const hasVersion = (which: Deletedness): string =>
   `EXISTS (SELECT FROM versions v WHERE v.subject = s.name AND ${STATES[which]})`;
 
 export class PostgresConfluentQueries implements ConfluentQueries {
-  private readonly versionsOf = batched(async (subjects: readonly string[]) => {
+  private readonly versionsOf = batchedQuery(async (subjects: readonly string[]) => {
     const rows = await this.sql.query<ListedWithMetadata>(
       prepared(`SELECT ${LISTED}, v.metadata FROM versions v
        WHERE v.subject = ANY($1::text[]) AND ${STATES.all} ORDER BY v.version`),

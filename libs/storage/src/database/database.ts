@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DataSource, type EntityManager, type QueryRunner } from 'typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
 import type { PostgresSettings } from '#libs/config';
 import type { Logger } from '#libs/logging';
 import { Refusal } from '#libs/registry';
@@ -14,7 +14,7 @@ import { prepared } from './prepared.js';
 import { ReadCache } from './read-cache.js';
 import type { Session } from './session.js';
 import { BLOCKED_WRITE_MS, LEASE_MS, LONG_STATEMENT_TIMEOUT_MS } from './time-limits.js';
-import { rowsOf, type Transaction, transactionOn } from './transaction.js';
+import { Checkout, type Transaction } from './transaction.js';
 import { WriteScheduler } from './write-scheduler.js';
 
 export interface TransactionOptions {
@@ -59,7 +59,7 @@ export class Database {
   /** For statements that only read. They never depend on a lease, so any callers may share one. */
   readonly reads = {
     query: <Row>(sql: string, params?: unknown[]): Promise<Row[]> =>
-      this.withRunner((runner) => rowsOf<Row>(runner, sql, params)).catch(refuseIfTimeout),
+      this.checkOut((connection) => connection.query<Row>(sql, params)).catch(refuseIfTimeout),
   };
   private readonly subscribers = new Set<(changes: Changes) => void>();
   private readonly writes = new WriteScheduler(WRITE_CONNECTIONS, async () => {
@@ -110,13 +110,13 @@ export class Database {
 
   query<Row>(sql: string, params?: unknown[]): Promise<Row[]> {
     const mayWrite = !/^\s*SELECT\b/i.test(sql);
-    const statement = (runner: QueryRunner): Promise<Row[]> => rowsOf<Row>(runner, sql, params);
+    const statement = (tx: Transaction): Promise<Row[]> => tx.query(sql, params);
     return retryingCollisions(() => this.standalone(statement, mayWrite)).catch(refuseIfTimeout);
   }
 
   /** Runs `work` on one connection. Its statements need not be one transaction. */
   run<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    return this.standalone((runner) => work(runner.manager), true).catch(refuseIfTimeout);
+    return this.standalone(({ manager }) => work(manager), true).catch(refuseIfTimeout);
   }
 
   /**
@@ -130,10 +130,10 @@ export class Database {
     const isolation = snapshot ? 'REPEATABLE READ' : undefined;
     const attempt = (lockWaitMs?: number): Promise<T> =>
       retryingCollisions(() =>
-        this.inTransaction(isolation, async (runner, tx) => {
-          if (long) await runner.query(LONG_LIMITS);
-          else if (lockWaitMs) await runner.query(`SET LOCAL lock_timeout = ${lockWaitMs}`);
-          return work(tx);
+        this.inTransaction(isolation, async (tx) => {
+          const limits = long ? LONG_LIMITS : lockWaitMs && `SET LOCAL lock_timeout = ${lockWaitMs}`;
+          const [, result] = await Promise.all([limits && tx.query(limits), work(tx)]);
+          return result;
         }),
       );
     return (snapshot ? attempt() : this.writes.run(attempt)).catch(refuseIfTimeout);
@@ -170,35 +170,33 @@ export class Database {
   }
 
   /** Under a lease, a write needs a transaction, whose commit can be made to depend on the lease. */
-  private standalone<T>(work: (runner: QueryRunner) => Promise<T>, mayWrite: boolean): Promise<T> {
+  private standalone<T>(work: (tx: Transaction) => Promise<T>, mayWrite: boolean): Promise<T> {
     const needsLease = mayWrite && this.leases.current().length > 0;
-    return needsLease ? this.inTransaction(undefined, work) : this.withRunner(work);
+    return needsLease ? this.inTransaction(undefined, work) : this.checkOut(work);
   }
 
   private inTransaction<T>(
     isolation: 'REPEATABLE READ' | undefined,
-    work: (runner: QueryRunner, tx: Transaction) => Promise<T>,
+    work: (tx: Transaction) => Promise<T>,
   ): Promise<T> {
     const leases = this.leases.current();
-    return this.withRunner(async (runner) => {
-      const tags = new Set<string>();
-      const tx = transactionOn(runner, tags);
-      await runner.startTransaction(isolation);
-      const result = await work(runner, tx);
+    return this.checkOut(async (tx) => {
+      await tx.runner.startTransaction(isolation);
+      const result = await work(tx);
       for (const lease of leases) await lease.confirm(tx);
-      await this.commit(runner, [...tags]);
+      await this.commit(tx);
       return result;
     });
   }
 
-  private async commit(runner: QueryRunner, tags: string[]): Promise<void> {
-    // Sent even with no tags: after a swallowed error it fails, where COMMIT would quietly roll back.
-    await rowsOf(runner, NOTIFY, [
-      CHANGES_CHANNEL,
-      tags.length === 0 ? [] : this.feed.payloadsFor(tags),
-    ]);
+  private async commit(tx: Checkout): Promise<void> {
+    const tags = [...tx.tags];
+    const payloads = tags.length === 0 ? [] : this.feed.payloadsFor(tags);
+    // Sent even with no tags: after a swallowed error it fails, where COMMIT quietly rolls back.
+    const notifying = tx.query(NOTIFY, [CHANGES_CHANNEL, payloads]);
+    tx.isEnded = true;
     try {
-      await runner.commitTransaction();
+      await Promise.all([notifying, tx.runner.commitTransaction()]);
     } catch (error) {
       this.feed.changeOrigin();
       throw error;
@@ -218,16 +216,18 @@ export class Database {
     }
   }
 
-  private async withRunner<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
+  private async checkOut<T>(work: (connection: Checkout) => Promise<T>): Promise<T> {
     if (this.feed.serverSilent || this.closed !== undefined) throw unavailable();
     const runner = this.source.createQueryRunner();
     const session = (await runner.connect().catch((error: unknown) => {
       throw unavailable(error);
     })) as Session;
+    const checkout = new Checkout(runner, session);
     try {
       await session.forgetOldPlans();
-      return await work(runner);
+      return await work(checkout);
     } catch (error) {
+      checkout.isEnded = true;
       // TypeORM releases a runner as soon as its connection breaks.
       const lost = runner.isReleased || meansLoss(error);
       if (lost) session.hangUp();

@@ -8,6 +8,7 @@ export class StorageError extends Error {}
 const LOSS = /^(08(?!P01)|53|57P0|25P0[34]|25006)/;
 const COLLISION = /^(40001|40P01)$/;
 const DATA_EXCEPTION = '22';
+const IN_FAILED_TRANSACTION = '25P02';
 const LOCK_TIMEOUT = '55P03';
 const STATEMENT_TIMEOUT = '57014';
 
@@ -28,6 +29,10 @@ export function isCollision(error: unknown): boolean {
 
 export function isBadValue(error: unknown): boolean {
   return codeOf(error).startsWith(DATA_EXCEPTION);
+}
+
+export function followsFailure(error: unknown): boolean {
+  return codeOf(error) === IN_FAILED_TRANSACTION;
 }
 
 export function isLockTimeout(error: unknown): boolean {

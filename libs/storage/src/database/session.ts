@@ -65,7 +65,7 @@ export class Session extends pg.Client {
   private isInquiring = false;
 
   constructor(private readonly sessionOptions: SessionOptions) {
-    super(sessionOptions.client);
+    super({ ...sessionOptions.client, pipeline: true });
     // A broken connection also fails the statement that is waiting, or the next one.
     this.on('error', () => undefined);
   }
@@ -78,11 +78,24 @@ export class Session extends pg.Client {
     return opened;
   }
 
-  /** A kept plan that reads a whole table was right only while that table was small. */
+  /** Like `query`, but statements that are given at once leave in one packet. */
+  send(statement: pg.QueryConfig): Promise<pg.QueryResult> {
+    const { stream } = this.connection;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
+    return this.query(statement);
+  }
+
+  /**
+   * A kept plan that reads a whole table was right only while that table was small. So were the
+   * costs by which PostgreSQL decides whether to keep a statement's plan at all.
+   */
   async forgetOldPlans(): Promise<void> {
     if (performance.now() - this.plansSince < PLAN_LIFE_MS) return;
     this.plansSince = performance.now();
-    await this.query('DISCARD PLANS');
+    await this.query('DEALLOCATE ALL; DISCARD PLANS');
+    // pg's own list of the statements that the server has.
+    Object.assign(this.connection, { parsedStatements: {} });
   }
 
   /** Ends the connection without waiting for a server that may never answer. */

@@ -1,35 +1,44 @@
 import { QueryRunnerAlreadyReleasedError, type EntityManager, type QueryRunner } from 'typeorm';
+import { followsFailure } from './errors.js';
 import { queryConfig } from './prepared.js';
 import type { Session } from './session.js';
 
 export interface Transaction {
   manager: EntityManager;
+  /** Statements run in the order of the calls. Those that are made at once share a round trip. */
   query<Row>(sql: string, params?: unknown[]): Promise<Row[]>;
   /** On commit, drops what every replica has cached under `tag`, and tells their subscribers. */
   announce(tag: string): void;
 }
 
-/** Goes past TypeORM, which cannot prepare a statement. */
-export async function rowsOf<Row>(
-  runner: QueryRunner,
-  sql: string,
-  params?: unknown[],
-): Promise<Row[]> {
-  if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
-  const session = (await runner.connect()) as Session;
-  return (await session.query(queryConfig(sql, params))).rows as Row[];
-}
+/** One use of a pooled connection, for a transaction or for statements that need none. */
+export class Checkout implements Transaction {
+  readonly manager: EntityManager;
+  readonly tags = new Set<string>();
+  /** Set before a commit or a rollback, after which a late statement would commit by itself. */
+  isEnded = false;
+  private failure: unknown;
 
-export function transactionOn(runner: QueryRunner, tags: Set<string>): Transaction {
-  // A connection takes one statement at a time.
-  let last: Promise<unknown> = Promise.resolve();
-  return {
-    manager: runner.manager,
-    query<Row>(sql: string, params?: unknown[]): Promise<Row[]> {
-      const rows = last.then(() => rowsOf<Row>(runner, sql, params));
-      last = rows.catch(() => undefined);
-      return rows;
-    },
-    announce: (tag) => void tags.add(tag),
-  };
+  constructor(
+    readonly runner: QueryRunner,
+    private readonly session: Session,
+  ) {
+    this.manager = runner.manager;
+  }
+
+  /** Goes past TypeORM, which cannot prepare a statement. */
+  async query<Row>(sql: string, params?: unknown[]): Promise<Row[]> {
+    if (this.isEnded || this.runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    try {
+      return (await this.session.send(queryConfig(sql, params))).rows as Row[];
+    } catch (error) {
+      // The statements that were sent behind a failed one fail for its reason.
+      this.failure = followsFailure(error) ? (this.failure ?? error) : error;
+      throw this.failure;
+    }
+  }
+
+  announce(tag: string): void {
+    this.tags.add(tag);
+  }
 }

@@ -1,6 +1,6 @@
 import type { ContractEvent } from '#libs/registry';
 import type { PullHint } from '#libs/review';
-import { batched, type Database, type Transaction } from '../database/index.js';
+import { batchedQuery, type Database, type Transaction } from '../database/index.js';
 import { HINTS_JOINED, MERGED_IN_TREE_LAYOUT, OPENED_BY_READER } from './pull-note-repository.js';
 import { ReaderTaskEntity } from './reader.entity.js';
 
@@ -33,7 +33,7 @@ const RUN_AGAIN = `DO UPDATE SET revision = task.revision + 1,
 
 /** The readers' shared queue. A task names what to reconcile, never what to do about it. */
 export class TaskQueue {
-  private readonly requestForEvents = batched((events: readonly ContractEvent[]) => {
+  private readonly requestForEvents = batchedQuery((events: readonly ContractEvent[]) => {
     const rows = `
       SELECT 'proposal', id, false FROM proposals
       WHERE id = ANY($1) AND (state = 'withdrawn' OR state = 'open' AND pull_number IS NULL)

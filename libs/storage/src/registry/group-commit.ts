@@ -5,10 +5,7 @@ import { SharedWriter } from './shared-writer.js';
 
 type Work<Result> = (writer: Writer) => Promise<Result>;
 
-interface Transactions {
-  alone<Result>(work: Work<Result>): Promise<Result>;
-  shared<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result>;
-}
+type Transact = <Result>(work: (tx: Transaction) => Promise<Result>) => Promise<Result>;
 
 interface Member {
   subjects: readonly string[];
@@ -33,7 +30,7 @@ export class GroupCommit {
     ({ subjects }) => subjects,
   );
 
-  constructor(private readonly transactions: Transactions) {}
+  constructor(private readonly transact: Transact) {}
 
   run<Result>(subjects: readonly string[], work: Work<Result>): Promise<Result> {
     return new Promise<unknown>((resolve, reject) => {
@@ -42,29 +39,26 @@ export class GroupCommit {
   }
 
   private async commit(group: Member[]): Promise<void> {
-    if (group.length === 1) return this.oneByOne(group);
     try {
-      const results = await this.transactions.shared((tx) => together(tx, group));
+      const results = await this.transact((tx) => together(tx, group));
       group.forEach(({ resolve }, index) => resolve(results[index]));
     } catch (error) {
-      if (error instanceof MemberFailed) return this.oneByOne(group);
-      for (const { reject } of group) reject(error);
+      if (error instanceof MemberFailed) await Promise.all(group.map((one) => this.commit([one])));
+      else for (const { reject } of group) reject(error);
     }
-  }
-
-  private async oneByOne(group: Member[]): Promise<void> {
-    await Promise.all(
-      group.map(({ work, resolve, reject }) => this.transactions.alone(work).then(resolve, reject)),
-    );
   }
 }
 
-/** Waits for all even after a failure, so that none sends a statement after the rollback. */
 async function together(tx: Transaction, group: Member[]): Promise<unknown[]> {
   const writer = new SharedWriter(tx);
-  const outcomes = await Promise.allSettled(group.map(({ work }) => work(writer)));
-  return outcomes.map((outcome) => {
-    if (outcome.status === 'rejected') throw new MemberFailed();
-    return outcome.value;
-  });
+  const works = group.map(({ work }) => work(writer));
+  try {
+    const results = await Promise.all(works);
+    await writer.finish();
+    return results;
+  } catch (error) {
+    // So that none sends a statement after the rollback.
+    await Promise.allSettled(works);
+    throw group.length > 1 ? new MemberFailed() : error;
+  }
 }

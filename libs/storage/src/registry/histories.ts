@@ -19,10 +19,11 @@ const FIRST_CURRENT = `least(
 // OFFSET has `first` worked out once for a subject, whichever way the join is planned.
 const HISTORIES = prepared(`
   SELECT s.name AS subject, s.namesake AS "caseCollisionIndex", s.last_version AS "lastVersion",
-    s.retired, s.module, v.version, v.state, v.semver, v.digest, v.fingerprint, v.disabled,
-    v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
+    s.retired, s.imported AS "isImported", s.module, v.version, v.state, v.semver, v.digest,
+    v.fingerprint, v.disabled, v.deprecation, v.path, v.metadata, v.rule_set AS "ruleSet",
     CASE WHEN c.open THEN json_build_object('action', c.action, 'proposalId', c.proposal_id) END AS open
   FROM (SELECT s.*, ${IS_RETIRED} AS retired,
+          (SELECT true FROM version_references WHERE target_subject = s.name LIMIT 1) IS TRUE AS imported,
           CASE WHEN s.name = ANY($2::text[]) THEN 0 ELSE ${FIRST_CURRENT} END AS first
         FROM subjects s WHERE s.name = ANY($1::text[]) OFFSET 0) s
   LEFT JOIN versions v ON v.subject = s.name AND v.version >= s.first ${OPEN_CHANGE}
@@ -37,12 +38,13 @@ export async function histories(
   const subjects = lists.map((list) => list.map(({ subject }) => subject));
   const found = new Map<string, VersionHistory>();
   for (const row of await sql.query<Row>(HISTORIES, subjects)) {
-    const { subject, caseCollisionIndex, lastVersion, retired, module } = row;
+    const { subject, caseCollisionIndex, lastVersion, retired, isImported, module } = row;
     const history = found.get(subject) ?? {
       subject,
       caseCollisionIndex,
       lastVersion,
       retired,
+      isImported,
       module,
       entries: [],
     };
@@ -54,5 +56,5 @@ export async function histories(
 
 export function emptyHistory(subject: string): VersionHistory {
   const unused = { caseCollisionIndex: 0, lastVersion: 0, retired: false, module: null };
-  return { subject, ...unused, entries: [] };
+  return { subject, ...unused, isImported: false, entries: [] };
 }

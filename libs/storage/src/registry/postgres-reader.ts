@@ -31,7 +31,7 @@ import {
   SUMMARY,
   VERSION,
 } from './columns.js';
-import { batched, prepared } from '../database/index.js';
+import { batchedQuery, prepared } from '../database/index.js';
 import { emptyHistory, histories, type HistoryQuery } from './histories.js';
 import { PostgresUsageReader } from '../usage/usage-reader.js';
 import { listSubjects, searchCatalogue } from './listings.js';
@@ -40,24 +40,21 @@ import * as tree from './tree-queries.js';
 
 export class PostgresReader implements Reader {
   // Every registration and every check asks these.
-  private readonly historiesOf = batched((asked: readonly HistoryQuery[]) =>
+  private readonly historiesOf = batchedQuery((asked: readonly HistoryQuery[]) =>
     histories(this.sql, asked),
   );
-  private readonly recordsOf = batched(async (scopes: readonly string[]) => {
+  private readonly recordsOf = batchedQuery(async (scopes: readonly string[]) => {
     const rows = await this.sql.query<{ scope: string; record: PolicyRecord }>(
       prepared('SELECT scope, record FROM policies WHERE scope = ANY($1::text[])'),
       [[...new Set(scopes)]],
     );
     return new Map(rows.map(({ scope, record }) => [scope, record]));
   });
-  private readonly claimsOf = batched((queries: readonly ClaimQuery[]) =>
+  private readonly claimsOf = batchedQuery((queries: readonly ClaimQuery[]) =>
     tree.claims(this.sql, {
       names: queries.flatMap(({ names }) => names),
       paths: queries.flatMap(({ paths = [] }) => paths),
     }),
-  );
-  private readonly importedAmong = batched((subjects: readonly string[]) =>
-    tree.importedAmong(this.sql, subjects),
   );
 
   constructor(protected readonly sql: Sql) {}
@@ -137,9 +134,8 @@ export class PostgresReader implements Reader {
     return tree.treeFiles(this.sql, subjects);
   }
 
-  async treeImporters(subjects: readonly string[]): Promise<string[]> {
-    const imported = await this.importedAmong(subjects);
-    return subjects.some((one) => imported.has(one)) ? tree.treeImporters(this.sql, subjects) : [];
+  treeImporters(subjects: readonly string[]): Promise<string[]> {
+    return tree.treeImporters(this.sql, subjects);
   }
 
   storedTexts(subjects: readonly string[]): Promise<StoredText[]> {

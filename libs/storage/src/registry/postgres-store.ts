@@ -7,10 +7,7 @@ import { PostgresWriter } from './postgres-writer.js';
 
 export class PostgresStore implements Store {
   readonly reader: Reader;
-  private readonly groups = new GroupCommit({
-    alone: (work) => this.transaction(work),
-    shared: (work) => this.unfenced(work),
-  });
+  private readonly groups = new GroupCommit((work) => this.unfenced(work));
 
   constructor(private readonly database: Database) {
     this.reader = new PostgresReader(database.reads);

@@ -1,11 +1,13 @@
-import { In, type EntityTarget, type ObjectLiteral } from 'typeorm';
+import { In } from 'typeorm';
 import {
   CacheTag,
   chunks,
   contextOf,
+  groupBy,
   type Actor,
   type AuditEntry,
   type Content,
+  type ContentKey,
   type ContractEvent,
   type NewVersion,
   type PolicyRecord,
@@ -17,6 +19,7 @@ import {
 } from '#libs/registry';
 import { prepared, type Transaction } from '../database/index.js';
 import { requestProposalTasks } from '../reader/task-queue.js';
+import { insertRows } from './insert.js';
 import { PostgresReader } from './postgres-reader.js';
 import { ChangeEntity, ProposalEntity } from './proposal.entity.js';
 import {
@@ -32,8 +35,8 @@ import { select } from './sql.js';
 import { SubjectEntity } from './subject.entity.js';
 import { ReferenceEntity, VersionEntity } from './version.entity.js';
 
-/** Rows hold whole files, and a statement is built in memory. */
-const ROWS_AT_ONCE = 200;
+/** An event may hold a whole file, and a statement is built in memory. */
+const EVENTS_AT_ONCE = 200;
 
 export class PostgresWriter extends PostgresReader implements Writer {
   constructor(protected readonly tx: Transaction) {
@@ -46,10 +49,10 @@ export class PostgresWriter extends PostgresReader implements Writer {
     let locked = 0;
     // Two new names that differ only in letter case take a round each.
     while (locked < names.length) {
-      await this.tx.query(
+      const creating = this.tx.query(
         prepared(`WITH wanted AS (
            SELECT * FROM unnest($1::text[], $2::text[], $3::text[]) AS w (name, context, lower_name)
-           WHERE NOT EXISTS (SELECT FROM subjects s WHERE s.name = w.name)
+           WHERE NOT EXISTS (SELECT FROM subjects s WHERE s.name = w.name OFFSET 0)
          ), new_contexts AS (
            INSERT INTO contexts (name) SELECT DISTINCT context FROM wanted w
            WHERE NOT EXISTS (SELECT FROM contexts c WHERE c.name = w.context) ON CONFLICT DO NOTHING
@@ -60,12 +63,13 @@ export class PostgresWriter extends PostgresReader implements Writer {
          FROM wanted w ORDER BY lower_name, name ON CONFLICT DO NOTHING`),
         [names, names.map(contextOf), names.map((name) => name.toLowerCase())],
       );
-      const rows = await this.tx.query(
+      const locking = this.tx.query(
         prepared(
           'SELECT FROM subjects WHERE name = ANY($1::text[]) ORDER BY name FOR NO KEY UPDATE',
         ),
         [names],
       );
+      const [, rows] = await Promise.all([creating, locking]);
       locked = rows.length;
     }
   }
@@ -95,15 +99,16 @@ export class PostgresWriter extends PostgresReader implements Writer {
 
   async addVersions(versions: readonly NewVersion[]): Promise<void> {
     if (versions.length === 0) return;
-    await this.insert(VersionEntity, versions.map(versionRow));
-    await this.insert(ReferenceEntity, versions.flatMap(referenceRows));
-    await this.tx.query(
+    const adding = insertRows(this.tx, VersionEntity, versions.map(versionRow));
+    const counting = this.tx.query(
       prepared(`UPDATE subjects SET last_version = greatest(last_version, added.version)
        FROM (SELECT subject, max(version) AS version
              FROM unnest($1::text[], $2::integer[]) AS a (subject, version) GROUP BY 1) added
-       WHERE name = added.subject`),
+       WHERE name = added.subject AND name = ANY($1::text[])`),
       [versions.map(({ subject }) => subject), versions.map(({ version }) => version)],
     );
+    await Promise.all([adding, counting]);
+    await insertRows(this.tx, ReferenceEntity, versions.flatMap(referenceRows));
     this.touch(versions);
   }
 
@@ -146,17 +151,32 @@ export class PostgresWriter extends PostgresReader implements Writer {
   private async replaceContent({ subject, version }: VersionKey, content: Content): Promise<void> {
     await this.tx.manager.update(VersionEntity, { subject, version }, contentRow(content));
     await this.tx.manager.delete(ReferenceEntity, { subject, version });
-    await this.insert(ReferenceEntity, referenceRows({ ...content, subject, version }));
+    await insertRows(this.tx, ReferenceEntity, referenceRows({ ...content, subject, version }));
   }
 
-  async assignIds(context: string, identities: readonly string[]): Promise<Map<string, number>> {
-    await this.tx.query(prepared('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE'), [
-      context,
-    ]);
-    const rows = await this.tx.query<{ identity: string; id: number }>(
+  async assignIds(contents: readonly ContentKey[]): Promise<(of: ContentKey) => number | null> {
+    const byContext = groupBy(contents, ({ context }) => context);
+    const ids = new Map<string, Map<string, number>>();
+    // Sorted, so that two transactions lock contexts in one order.
+    for (const context of [...byContext.keys()].sort()) {
+      const identities = (byContext.get(context) ?? []).map(({ identity }) => identity);
+      ids.set(context, await this.assignIdsIn(context, identities));
+    }
+    return ({ context, identity }) => ids.get(context)?.get(identity) ?? null;
+  }
+
+  private async assignIdsIn(context: string, identities: string[]): Promise<Map<string, number>> {
+    const locking = this.tx.query(
+      prepared('SELECT FROM contexts WHERE name = $1 FOR NO KEY UPDATE'),
+      [context],
+    );
+    // OFFSET keeps to the index. Until the table is analyzed, all of a context would be read.
+    const assigning = this.tx.query<{ identity: string; id: number }>(
       prepared(`WITH known AS (
-         SELECT identity, max(id) AS id FROM schema_ids
-         WHERE context = $1 AND identity = ANY($2::text[]) GROUP BY identity
+         SELECT w.identity, max(own.id) AS id FROM unnest($2::text[]) AS w (identity)
+         CROSS JOIN LATERAL (
+           SELECT id FROM schema_ids WHERE (context, identity) = ($1, w.identity) OFFSET 0) own
+         GROUP BY w.identity
        ), added AS (
          INSERT INTO schema_ids (context, id, identity)
          SELECT $1, c.last_schema_id + row_number() OVER (ORDER BY w.position), w.identity
@@ -170,6 +190,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
        SELECT * FROM known UNION ALL SELECT * FROM added`),
       [context, [...new Set(identities)]],
     );
+    const [, rows] = await Promise.all([locking, assigning]);
     return new Map(rows.map(({ identity, id }) => [identity, id]));
   }
 
@@ -192,7 +213,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
   async addProposal(draft: Omit<Proposal, 'id'>): Promise<Proposal> {
     const { identifiers } = await this.tx.manager.insert(ProposalEntity, proposalRow(draft));
     const proposal = { ...draft, id: (identifiers[0] as Pick<Proposal, 'id'>).id };
-    await this.insert(ChangeEntity, changeRows(proposal));
+    await insertRows(this.tx, ChangeEntity, changeRows(proposal));
     await this.touchProposal(proposal);
     return proposal;
   }
@@ -241,7 +262,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async emit(events: readonly ContractEvent[]): Promise<void> {
-    for (const part of chunks(events, ROWS_AT_ONCE)) {
+    for (const part of chunks(events, EVENTS_AT_ONCE)) {
       await this.tx.query(prepared('INSERT INTO outbox (event) SELECT unnest($1::text[])::json'), [
         part.map(json),
       ]);
@@ -250,6 +271,7 @@ export class PostgresWriter extends PostgresReader implements Writer {
   }
 
   async audit(entries: readonly AuditEntry[]): Promise<void> {
+    if (entries.length === 0) return;
     for (const { actor } of entries) actor.spendWrite?.();
     await this.tx.query(
       prepared(`INSERT INTO audit (actor_id, actor, action, subject, proposal_id, before, after)
@@ -285,13 +307,6 @@ export class PostgresWriter extends PostgresReader implements Writer {
 
   protected async lockName(name: string): Promise<void> {
     await this.tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name]);
-  }
-
-  private async insert<Row extends ObjectLiteral>(
-    entity: EntityTarget<Row>,
-    rows: Row[],
-  ): Promise<void> {
-    for (const part of chunks(rows, ROWS_AT_ONCE)) await this.tx.manager.insert(entity, part);
   }
 }
 

@@ -111,16 +111,6 @@ export function treeFiles(sql: Sql, subjects: readonly string[]): Promise<Linked
   );
 }
 
-/** Those that any version has ever imported. */
-export async function importedAmong(sql: Sql, subjects: readonly string[]): Promise<Set<string>> {
-  const rows = await sql.query<{ name: string }>(
-    prepared(`SELECT asked.name FROM unnest($1::text[]) AS asked (name)
-     WHERE (SELECT true FROM version_references WHERE target_subject = asked.name LIMIT 1)`),
-    [subjects],
-  );
-  return new Set(rows.map(({ name }) => name));
-}
-
 export async function treeImporters(sql: Sql, subjects: readonly string[]): Promise<string[]> {
   const rows = await sql.query<{ name: string }>(
     `WITH RECURSIVE found (name) AS (

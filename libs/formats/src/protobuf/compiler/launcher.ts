@@ -30,10 +30,13 @@ const MARKER = randomUUID();
 const LAST_LINE = new RegExp(`${MARKER} (\\d+)\\n$`);
 
 // A signal to the whole process group is left to the server, which lets work finish.
-// The shell ends when the pipe from this process closes.
-const SCRIPT = `trap '' INT TERM; trap 'kill -s KILL $run; wait; exit' USR1
-while IFS= read -r program && IFS= read -r folder; do
-  (cd "$folder" || exit ${CANNOT_RUN}; exec "$program" @${ARGUMENTS_FILE}) 2>&1 >/dev/null &
+// The shell ends when the pipe from this process closes. A held program first reads arguments from
+// its input, which gives none and ends when this process sends one more line.
+const SCRIPT = `trap '' INT TERM; trap 'kill -s KILL $run; wait; exit' USR1; exec 3<&0
+start() { cd "$folder" || exit ${CANNOT_RUN}; exec "$program" "$@" @${ARGUMENTS_FILE} 3<&-; }
+while IFS= read -r program && IFS= read -r folder && read -r held; do
+  if [ "$held" ]; then read -r go <&3 | start @/dev/stdin 2>&1 >/dev/null &
+  else start 2>&1 >/dev/null & fi
   run=$!; wait $run; status=$?; run=
   echo "$0 $status"
 done`;
@@ -47,14 +50,20 @@ export const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.s
  * Starts a program from one of a few small shells that stay. Node would fork this whole process
  * for each run, which stops the event loop and costs more than compiling a small file.
  */
-export async function launch(job: Job): Promise<Ending> {
-  if (!hasShell || (job.program + job.folder).includes('\n')) return launchDirectly(job);
-  const [shell = startShell()] = idleShells;
-  idleShells.delete(shell);
-  const ending = await runIn(shell, job);
-  if (typeof ending.status === 'number') idleShells.add(shell);
-  else shell.kill('SIGUSR1');
-  return ending;
+export function launch(job: Job): Promise<Ending> {
+  if (!suitsShell(job)) return launchDirectly(job);
+  return runIn(takeShell(), `${job.program}\n${job.folder}\n\n`, job.timeLimitMs);
+}
+
+/**
+ * Starts a program before its files are written, and gives the way to let it go on, which must be
+ * taken once. Half of the time that protoc takes for a small file is its own start.
+ */
+export function launchHeld(job: Omit<Job, 'timeLimitMs'>): (timeLimitMs: number) => Promise<Ending> {
+  if (!suitsShell(job)) return (timeLimitMs) => launchDirectly({ ...job, timeLimitMs });
+  const shell = takeShell();
+  shell.stdin.write(`${job.program}\n${job.folder}\nheld\n`);
+  return (timeLimitMs) => runIn(shell, '\n', timeLimitMs);
 }
 
 export function launchDirectly({ program, folder, timeLimitMs }: Job): Promise<Ending> {
@@ -72,6 +81,16 @@ export function launchDirectly({ program, folder, timeLimitMs }: Job): Promise<E
   });
 }
 
+function suitsShell({ program, folder }: Omit<Job, 'timeLimitMs'>): boolean {
+  return hasShell && !(program + folder).includes('\n');
+}
+
+function takeShell(): Shell {
+  const [shell = startShell()] = idleShells;
+  idleShells.delete(shell);
+  return shell;
+}
+
 function startShell(): Shell {
   const shell = spawn(SHELL, ['-c', SCRIPT, MARKER], {
     env: {},
@@ -80,18 +99,21 @@ function startShell(): Shell {
   // The shell's own `error` or `exit` tells of whatever breaks its pipe.
   shell.stdin.on('error', () => undefined);
   shell.stdout.setEncoding('utf8');
-  shell.on('exit', () => idleShells.delete(shell));
+  const forget = (): unknown => idleShells.delete(shell);
+  shell.on('exit', forget).on('error', forget);
   // During a run, its timer keeps this process alive.
   for (const handle of [shell, shell.stdin as Socket, shell.stdout as Socket]) handle.unref();
   return shell;
 }
 
-function runIn(shell: Shell, { program, folder, timeLimitMs }: Job): Promise<Ending> {
+function runIn(shell: Shell, lines: string, timeLimitMs: number): Promise<Ending> {
   return new Promise((resolve) => {
     let stderr = '';
     const end = (status: Ending['status']): void => {
       clearTimeout(timer);
       shell.off('error', onLoss).off('exit', onLoss).stdout.off('data', onText);
+      if (typeof status !== 'number') shell.kill('SIGUSR1');
+      else if (isAlive(shell)) idleShells.add(shell);
       resolve({ status, stderr: stderr.replace(LAST_LINE, '') });
     };
     const onLoss = (): void => end(CANNOT_RUN);
@@ -103,6 +125,11 @@ function runIn(shell: Shell, { program, folder, timeLimitMs }: Job): Promise<End
     };
     const timer = setTimeout(() => end('timed-out'), timeLimitMs);
     shell.on('error', onLoss).on('exit', onLoss).stdout.on('data', onText);
-    shell.stdin.write(`${program}\n${folder}\n`);
+    if (isAlive(shell)) shell.stdin.write(lines);
+    else onLoss();
   });
+}
+
+function isAlive({ pid, exitCode, signalCode }: Shell): boolean {
+  return pid !== undefined && exitCode === null && signalCode === null;
 }

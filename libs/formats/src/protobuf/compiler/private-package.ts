@@ -86,7 +86,7 @@ function withRenamedRoot(
     name.replace(/\w+/g, (part) => (part === word ? old : part));
   return {
     text: renamed + text.slice(renamed.length),
-    restore: (encoded) => withNames(encoded, IN_FILE, nameBack),
+    restore: (encoded) => withNames(encoded, IN_FILE, word, nameBack),
   };
 }
 
@@ -109,19 +109,23 @@ function withPackage(
     name.startsWith(`.${word}.`) ? name.slice(word.length + 1) : name;
   return {
     text: `${text}\npackage ${word};`,
-    restore: (encoded) => withoutPackage(withNames(encoded, IN_FILE, nameBack)),
+    restore: (encoded) => withoutPackage(withNames(encoded, IN_FILE, word, nameBack)),
   };
 }
 
 function withNames(
   encoded: Uint8Array,
   paths: NamePaths,
+  word: string,
   change: (name: string) => string,
 ): Buffer {
-  const parts = wireFields(encoded).map(({ number, value, whole }) => {
-    const path = paths[number];
-    if (path === undefined) return whole;
-    const changed = path === 'name' ? change(value.toString()) : withNames(value, path, change);
+  const parts = wireFields(encoded).map((field) => {
+    const path = paths[field.number];
+    // Most fields of a message name no type.
+    if (path === undefined || !field.value.includes(word)) return field.whole;
+    const { number, value } = field;
+    const changed =
+      path === 'name' ? change(value.toString()) : withNames(value, path, word, change);
     return delimitedField(number, changed);
   });
   return Buffer.concat(parts);

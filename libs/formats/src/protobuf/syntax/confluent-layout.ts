@@ -22,7 +22,7 @@ export function printAsConfluent(file: Statement[]): string {
 export function withPseudoOptionsLast(file: Statement[]): Statement[] {
   const rank = ({ name }: Option): number => PSEUDO_OPTIONS.indexOf(name);
   return mapStatements(file, (statement) =>
-    statement.kind === 'field'
+    statement.kind === 'field' && statement.options.length > 1
       ? [{ ...statement, options: statement.options.toSorted((a, b) => rank(a) - rank(b)) }]
       : [statement],
   );

@@ -8,16 +8,29 @@ const COMMENT = /\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)/;
 const STRING = /"[^"\\\n]*(?:\\[^\n][^"\\\n]*)*"?|'[^'\\\n]*(?:\\[^\n][^'\\\n]*)*'?/;
 const NUMBER = /0[xX]\w+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?\w*/;
 const OTHER = /\w+|[\u0080-\uFFFF]+|[^ \t-\r]/;
-const TOKEN = new RegExp(
-  `${COMMENT.source}|(${STRING.source}|${NUMBER.source}|${OTHER.source})`,
-  'g',
-);
+const SPACE = /[ \t-\r]*/y;
+const A_COMMENT = new RegExp(COMMENT.source, 'y');
+const TOKEN = new RegExp(`${STRING.source}|${NUMBER.source}|${OTHER.source}`, 'y');
 
 /** What is neither white space nor a comment. Any text has tokens: judging them is protoc's job. */
 export function* tokensOf(source: string): Generator<Token, undefined> {
-  for (const { 1: text, index } of source.matchAll(TOKEN)) {
-    const isByteOrderMark = index === 0 && text === '\uFEFF';
-    if (text && !isByteOrderMark) yield { text, start: index, end: index + text.length };
+  for (const cursor = new Cursor(source); cursor.next; cursor.take()) {
+    const { next: text, start } = cursor;
+    yield { text, start, end: start + text.length };
+  }
+}
+
+/** Where a match that starts at `offset` ends, or `offset`. `exec` would make an array for each. */
+function past(pattern: RegExp, source: string, offset: number): number {
+  pattern.lastIndex = offset;
+  return pattern.test(source) ? pattern.lastIndex : offset;
+}
+
+function pastBlanks(source: string, offset: number): number {
+  for (let start = offset; ; ) {
+    const end = past(SPACE, source, start);
+    start = source[end] === '/' ? past(A_COMMENT, source, end) : end;
+    if (start === end) return end;
   }
 }
 
@@ -39,24 +52,25 @@ export function isString(token: string): boolean {
 
 /** Reads tokens with one of look-ahead. Past the end, the token is empty. */
 export class Cursor {
-  private readonly tokens: Generator<Token, undefined>;
   /** The token that `take` will give, and where it starts. */
   next = '';
   start = 0;
   /** Where the last token taken ended. */
   end = 0;
 
-  constructor(source: string) {
-    this.tokens = tokensOf(source);
+  constructor(private readonly source: string) {
     this.take();
+    const isByteOrderMark = this.start === 0 && this.next === '\uFEFF';
+    if (isByteOrderMark) this.take();
+    this.end = 0;
   }
 
   take(): string {
     const taken = this.next;
     this.end = this.start + taken.length;
-    const token = this.tokens.next().value;
-    this.next = token?.text ?? '';
-    this.start = token?.start ?? this.end;
+    const start = pastBlanks(this.source, this.end);
+    this.next = this.source.slice(start, past(TOKEN, this.source, start));
+    this.start = this.next ? start : this.end;
     return taken;
   }
 

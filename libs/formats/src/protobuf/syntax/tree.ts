@@ -52,9 +52,10 @@ export function only<Kind extends Statement['kind']>(
   body: readonly Statement[],
   ...kinds: Kind[]
 ): StatementOf<Kind>[] {
-  return kinds.flatMap((kind) =>
-    body.filter((each): each is StatementOf<Kind> => each.kind === kind),
-  );
+  // `flatMap` is slow, and this runs a dozen times for each message.
+  const found: Statement[] = [];
+  for (const kind of kinds) for (const each of body) if (each.kind === kind) found.push(each);
+  return found as StatementOf<Kind>[];
 }
 
 export function* walk(body: readonly Statement[]): Generator<Statement> {

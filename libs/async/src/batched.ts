@@ -1,5 +1,4 @@
-import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { isBadValue } from './errors.js';
+import { endOfTurn } from './end-of-turn.js';
 
 interface Batch<Item, Result> {
   calls: (readonly Item[])[];
@@ -8,10 +7,11 @@ interface Batch<Item, Result> {
 
 /**
  * Calls that are made in one turn of the event loop share one call of `run`, and all get its whole
- * result. A statement costs far more than one more row in it.
+ * result. After a failure that one of them may have caused, each runs again alone.
  */
 export function batched<Item, Result>(
   run: (items: readonly Item[]) => Promise<Result>,
+  mayBeOwnFault: (error: unknown) => boolean = () => false,
 ): (items: readonly Item[]) => Promise<Result> {
   let open: Batch<Item, Result> | undefined;
   const start = (): Batch<Item, Result> => {
@@ -26,8 +26,7 @@ export function batched<Item, Result>(
     const { calls, result } = (open ??= start());
     calls.push(items);
     return result.catch((error: unknown) => {
-      // A value that PostgreSQL refuses must fail only the call that brought it.
-      if (calls.length > 1 && isBadValue(error)) return run(items);
+      if (calls.length > 1 && mayBeOwnFault(error)) return run(items);
       throw error;
     });
   };
