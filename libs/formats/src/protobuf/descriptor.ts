@@ -1,8 +1,8 @@
-import { LRUCache } from 'lru-cache';
 import { createRequire } from 'node:module';
 import protobuf from 'protobufjs/light.js';
 import type { Schema } from '../types.js';
 import { builtInArtifact } from './built-ins.js';
+import { DerivedCache } from './derived-cache.js';
 import type { FileDescriptorProto } from './descriptor-types.js';
 import { FILE_FIELD, wireFields, withoutFields } from './wire.js';
 
@@ -18,16 +18,16 @@ const root = protobuf.Root.fromJSON(
 const FILE = root.lookupType('google.protobuf.FileDescriptorProto');
 const SOURCE_INFO = root.lookupType('google.protobuf.SourceCodeInfo');
 
-/** Sized by encoded bytes. A decoded descriptor takes some twenty times as many. */
-const CACHE_BYTES = 1024 * 1024;
-const decoded = new LRUCache<string, FileDescriptorProto>({ max: 200, maxSize: CACHE_BYTES });
+/** A decoded descriptor takes some twenty times its encoded bytes. */
+const decoded = new DerivedCache<FileDescriptorProto>(1024 * 1024);
 const builtIns = new Map<string, FileDescriptorProto>();
 
 /** The result is shared: never change it. */
-export function descriptorOf({ digest, artifact }: Schema): FileDescriptorProto {
-  const descriptor = decoded.get(digest) ?? decodeDescriptor(artifact);
-  // One task reads a large descriptor many times, so it is kept even if it does not fit.
-  decoded.set(digest, descriptor, { size: Math.min(artifact.length + 1, CACHE_BYTES / 4) });
+export function descriptorOf(schema: Schema): FileDescriptorProto {
+  const known = decoded.get(schema);
+  if (known) return known;
+  const descriptor = decodeDescriptor(schema.artifact);
+  decoded.set(schema, descriptor);
   return descriptor;
 }
 

@@ -1,16 +1,52 @@
+import { deserialize, serialize } from 'node:v8';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import { nameOf, type Contract, type VersionKey } from '#libs/registry';
+import { nameOf, type Contract, type Reference, type VersionKey } from '#libs/registry';
 import { approximateBytes } from '../database/approximate-bytes.js';
 
-/** A version that has an id, and that id's cache tag. */
-export interface CopiedVersion {
-  tag: string;
-  contract: Contract;
+/** A larger row is kept as it is, since compressing it would hold up other requests. */
+const MOST_BYTES_COMPRESSED = 16 * 1024;
+const COMPRESSION = { level: 1, windowBits: 13, memLevel: 5, chunkSize: 2048 };
+
+/** A version that has an id. Its row is read only in an outage, and so is kept compressed. */
+export class CopiedVersion {
+  readonly subject: string;
+  readonly version: number;
+  readonly guid: string;
+  readonly path: string;
+  readonly references: Reference[];
+  /** What the row takes when it is not compressed. */
+  readonly bytes: number;
+  private readonly row: Contract | string;
+
+  /** @param tag the cache tag of its id. */
+  constructor(
+    readonly tag: string,
+    row: Contract,
+  ) {
+    this.subject = row.subject;
+    this.version = row.version;
+    this.guid = row.guid;
+    this.path = row.path;
+    this.references = row.references;
+    this.bytes = approximateBytes(row);
+    // A string, because a small buffer would keep a larger one alive.
+    this.row =
+      this.bytes > MOST_BYTES_COMPRESSED
+        ? row
+        : deflateRawSync(serialize(row), COMPRESSION).toString('latin1');
+  }
+
+  get contract(): Contract {
+    const { row } = this;
+    if (typeof row !== 'string') return row;
+    return deserialize(inflateRawSync(Buffer.from(row, 'latin1'))) as Contract;
+  }
 }
 
 interface Entry {
   /** Every version that has the id. */
-  versions: Contract[];
+  versions: CopiedVersion[];
   usedAt: number;
 }
 
@@ -25,7 +61,7 @@ export class IdCopies {
   constructor(readonly maxBytes: number) {
     this.entries = new LRUCache<string, Entry>({
       maxSize: maxBytes,
-      sizeCalculation: approximateBytes,
+      sizeCalculation: ({ versions }) => versions.reduce((sum, { bytes }) => sum + bytes, 0),
       dispose: ({ versions }, tag) => {
         // An erased version's number may by now belong to another id.
         for (const name of versions.map(nameOf)) {
@@ -44,11 +80,12 @@ export class IdCopies {
   }
 
   /** With no versions, the id is forgotten. */
-  set(tag: string, versions: Contract[]): void {
+  set(tag: string, rows: Contract[]): void {
+    const versions = rows.map((row) => new CopiedVersion(tag, row));
     this.entries.delete(tag);
     if (versions.length > 0) this.entries.set(tag, { versions, usedAt: -Infinity });
     if (!this.entries.has(tag)) return;
-    for (const contract of versions) this.byName.set(nameOf(contract), { tag, contract });
+    for (const copied of versions) this.byName.set(nameOf(copied), copied);
   }
 
   /** Marks an id, and then all that it imports, as recently used. */
@@ -59,7 +96,7 @@ export class IdCopies {
     for (const imported of this.withImports(entry.versions) ?? []) this.entries.get(imported.tag);
   }
 
-  versionsWithId(tag: string): Contract[] | undefined {
+  versionsWithId(tag: string): CopiedVersion[] | undefined {
     return this.entries.peek(tag)?.versions;
   }
 
@@ -72,13 +109,13 @@ export class IdCopies {
     const found = new Set(keys.map((key) => this.version(key)));
     for (const copied of found) {
       if (copied === undefined) return undefined;
-      for (const reference of copied.contract.references) found.add(this.version(reference));
+      for (const reference of copied.references) found.add(this.version(reference));
     }
     return [...found].filter((copied) => copied !== undefined);
   }
 
   /** It looks at every version, which is quick enough for an outage. */
-  filter(matches: (version: Contract) => boolean): CopiedVersion[] {
-    return [...this.byName.values()].filter(({ contract }) => matches(contract));
+  filter(matches: (version: CopiedVersion) => boolean): CopiedVersion[] {
+    return [...this.byName.values()].filter(matches);
   }
 }

@@ -9,7 +9,7 @@ import {
 } from '#libs/registry';
 import type { Changes } from '../database/change-feed.js';
 import { type Database, isUnavailable } from '../database/index.js';
-import { IdCopies } from './id-copies.js';
+import { IdCopies, type CopiedVersion } from './id-copies.js';
 import {
   idOf,
   idsInUse,
@@ -86,7 +86,7 @@ export class ServedIds {
   }
 
   /** The database may have more that match, so nothing that is made from these stays cached. */
-  search(matches: (version: Contract) => boolean): Contract[] {
+  search(matches: (version: CopiedVersion) => boolean): Contract[] {
     this.uncache([CacheTag.published]);
     return this.ids.filter(matches).map(({ contract }) => contract);
   }

@@ -199,7 +199,7 @@ class ServingQueries extends PostgresConfluentQueries {
   ): Promise<Answer> {
     return orCopy(asked, this.served, () => {
       const tag = CacheTag.id(context, id);
-      const versions = this.served.ids.versionsWithId(tag);
+      const versions = this.served.ids.versionsWithId(tag)?.map(({ contract }) => contract);
       return versions && { answer: answerFrom(versions), tags: [tag] };
     });
   }

@@ -1,6 +1,6 @@
-import { LRUCache } from 'lru-cache';
 import type { Schema } from '../../types.js';
 import { isWellKnown } from '../built-ins.js';
+import { DerivedCache } from '../derived-cache.js';
 import { builtInDescriptor, descriptorOf, type FileDescriptorProto } from '../descriptor.js';
 import { declareAll } from './declare.js';
 import { fileFeatures } from './features.js';
@@ -17,9 +17,8 @@ export * from './ranges.js';
 export type * from './types.js';
 export * from './wording.js';
 
-/** Sized by the descriptors' encoded bytes. A model takes some thirty times as many. */
-const CACHE_BYTES = 2 * 1024 * 1024;
-const cache = new LRUCache<string, FileModel>({ max: 200, maxSize: CACHE_BYTES });
+/** A model takes some thirty times the bytes of its encoded descriptor. */
+const cache = new DerivedCache<FileModel>(2 * 1024 * 1024);
 const builtIns = new Map<string, FileModel>();
 
 /** A file with its types resolved through its imports. The result is shared: never change it. */
@@ -29,8 +28,8 @@ export function modelOf(schema: Schema): FileModel {
 
 /** `built` keeps a file that many import from being built twice, whatever the cache drops. */
 function modelWith(schema: Schema, built: Map<string, FileModel>): FileModel {
-  const { digest, imports, artifact } = schema;
-  const known = built.get(digest) ?? cache.get(digest);
+  const { digest, imports } = schema;
+  const known = built.get(digest) ?? cache.get(schema);
   if (known) return known;
   const targets = new Map(imports.map(({ name, target }) => [name, target]));
   const model = build(descriptorOf(schema), digest, (name) => {
@@ -38,8 +37,7 @@ function modelWith(schema: Schema, built: Map<string, FileModel>): FileModel {
     return target && !isWellKnown(name) ? modelWith(target, built) : builtInModel(name);
   });
   built.set(digest, model);
-  // A large file is linted and then compared, so it is kept even if it does not fit.
-  cache.set(digest, model, { size: Math.min(artifact.length + 1, CACHE_BYTES / 4) });
+  cache.set(schema, model);
   return model;
 }
 
