@@ -121,6 +121,7 @@ function retire(schema: Schema, options: RetirementOptions): Break[] {
 
 function mayBreakImporters(before: Schema, after: Schema): boolean {
   if (before.schemaType !== after.schemaType) return true;
+  if (before.text === after.text && before.path === after.path) return false;
   const { declarations } = FORMATS[after.schemaType];
   if (!declarations) return before.canonical !== after.canonical;
   return !declarations.onlyAddsMembers(before, after);

@@ -1,7 +1,11 @@
 // The entry point of a worker process. It answers one list of calls at a time.
 import { runFoldersRemoved } from '../protobuf/compiler/run-folder.js';
+import { DerivedCache } from '../protobuf/derived-cache.js';
 import { perform, type Call } from './tasks.js';
 import type { Reply } from './worker-pool.js';
+
+// A tree's files are compiled, remembered and compared in turn, and a worker soon ends.
+DerivedCache.room = 4;
 
 async function replyTo(call: Call): Promise<Reply> {
   try {

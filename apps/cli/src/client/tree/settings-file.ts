@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isNode, parseDocument, type Document } from 'yaml';
+import type { Document } from 'yaml';
 import { Failure } from '../shell/failures.js';
 import { readSaved, shown } from './read-file.js';
 import { InvalidFiles, placeIn, type SavedFile } from './source.js';
 import { isFileWithin } from './walk.js';
+import { yaml } from './yaml-library.js';
 
 export type Key = (string | number)[];
 
@@ -16,7 +17,7 @@ export class SettingsFile {
 
   constructor(file: string) {
     this.saved = readSaved(file, 'JSON');
-    this.document = parseDocument(this.saved.text, { prettyErrors: false, stringKeys: true });
+    this.document = yaml().parseDocument(this.saved.text, { prettyErrors: false, stringKeys: true });
     const [error] = this.document.errors;
     if (error) throw this.faultAt(error.pos[0], `${error.message}.`);
     try {
@@ -68,7 +69,7 @@ export class SettingsFile {
 
   fault(key: Key, message: string, fix?: string): InvalidFiles {
     const node = this.document.getIn(key, true);
-    return this.faultAt((isNode(node) && node.range?.[0]) || 0, message, fix);
+    return this.faultAt((yaml().isNode(node) && node.range?.[0]) || 0, message, fix);
   }
 
   private faultAt(offset: number, message: string, fix?: string): InvalidFiles {

@@ -1,6 +1,7 @@
-import { type Document, isMap, isNode, isScalar, parseDocument } from 'yaml';
+import type { Document } from 'yaml';
 import { applyEdits, type Edit } from './edits.js';
 import { InvalidFiles, placeIn, type SavedFile, type Source } from './source.js';
+import { yaml } from './yaml-library.js';
 
 export function isYaml(file: string): boolean {
   return /\.ya?ml$/i.test(file);
@@ -8,16 +9,16 @@ export function isYaml(file: string): boolean {
 
 /** The top members of a text that need not be valid YAML. Only scalars are given by value. */
 export function yamlMembersOf(text: string): Record<string, unknown> {
-  const { contents } = parseDocument(text);
-  const pairs = isMap(contents) ? contents.items : [];
+  const { contents } = yaml().parseDocument(text);
+  const pairs = yaml().isMap(contents) ? contents.items : [];
   return Object.fromEntries(
-    pairs.map(({ key, value }) => [String(key), isScalar(value) ? value.value : value]),
+    pairs.map(({ key, value }) => [String(key), yaml().isScalar(value) ? value.value : value]),
   );
 }
 
 /** The file as JSON, with the edits that lead from a place in that back to the YAML. */
 export function yamlAsJson(saved: SavedFile): Pick<Source, 'text' | 'edits'> {
-  const document = parseDocument(saved.text, {
+  const document = yaml().parseDocument(saved.text, {
     merge: true,
     intAsBigInt: true,
     prettyErrors: false,
@@ -71,7 +72,7 @@ function scalarAsJson(value: unknown): string | undefined {
 /** What an alias or a merge brings in has no node of its own, and gives 0. */
 function offsetOf(document: Document, keys: unknown[]): number {
   const node: unknown = keys.length === 0 ? document.contents : document.getIn(keys, true);
-  return (isNode(node) && node.range?.[0]) || 0;
+  return (yaml().isNode(node) && node.range?.[0]) || 0;
 }
 
 function notJson(saved: SavedFile, offset: number, reason: string): InvalidFiles {
