@@ -46,7 +46,8 @@ const onlyWhatIsUsed = {
 /** Call it once the sources are transpiled. */
 export async function buildCommand() {
   const modules = [SOURCES, path.join(DIST, 'libs')].flatMap(filesUnder);
-  if (!isOlderThan(MAIN, [...modules, path.join(ROOT, 'package.json'), import.meta.filename])) return;
+  if (!isOlderThan(MAIN, [...modules, path.join(ROOT, 'package.json'), import.meta.filename]))
+    return;
   const { build } = await import('esbuild');
   const actions = {};
   const main = await build({

@@ -31,7 +31,8 @@ export function shortenHotRoutes(server: FastifyInstance, app: INestApplicationC
     'GET /subjects/:subject/versions/:version': (reply) => subjects.version(reply),
     'POST /subjects/:subject': (reply) => subjects.lookUp(reply),
     'POST /subjects/:subject/versions': (reply) => subjects.register(reply),
-    'POST /compatibility/subjects/:subject/versions/:version': (reply) => compatibility.check(reply),
+    'POST /compatibility/subjects/:subject/versions/:version': (reply) =>
+      compatibility.check(reply),
   };
   server.addHook('onRoute', (route) => {
     const handler = handlers[`${String(route.method)} ${route.url}`];

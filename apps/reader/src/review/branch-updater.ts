@@ -89,7 +89,7 @@ export class BranchUpdater {
     return planBranchUpdate(this.host.repository, {
       pull,
       base,
-      changes: (await locked.details()).changes,
+      changes: await locked.files(),
       plan: await this.files.plan(locked),
       reviewed: await this.files.read(locked, { head: pull.head }),
       list: (commit) => tree.list(commit),

@@ -1,5 +1,5 @@
 import type { Logger } from '#libs/logging';
-import type { Proposal, ProposalDetails, Reviews } from '#libs/registry';
+import type { Proposal, ProposalDetails, ProposedFile, Reviews } from '#libs/registry';
 import { branchOf, type FilePlan, type PullAddress } from '#libs/review';
 import type { ReaderNote } from '#libs/storage';
 
@@ -9,6 +9,7 @@ export class LockedProposal {
   /** Whether the reader has something to do once the pull request is approved. */
   awaitsApproval = false;
   private loadedDetails: Promise<ProposalDetails> | undefined;
+  private loadedFiles: Promise<ProposedFile[]> | undefined;
 
   constructor(
     public proposal: Proposal,
@@ -28,8 +29,13 @@ export class LockedProposal {
     return (this.loadedDetails ??= this.reviews.details(this.proposal.id));
   }
 
+  files(): Promise<ProposedFile[]> {
+    return (this.loadedFiles ??=
+      this.loadedDetails?.then(({ changes }) => changes) ?? this.reviews.files(this.proposal));
+  }
+
   forgetLoaded(): void {
-    this.loadedDetails = this.plan = undefined;
+    this.loadedDetails = this.loadedFiles = this.plan = undefined;
   }
 
   /** The lock keeps other readers out, but the API can withdraw the proposal at any time. */

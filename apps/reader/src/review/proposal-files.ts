@@ -13,17 +13,16 @@ export class ProposalFiles {
   ) {}
 
   async plan(locked: LockedProposal): Promise<FilePlan> {
-    return (locked.plan ??= await this.layouts.current.plan((await locked.details()).changes));
+    return (locked.plan ??= await this.layouts.current.plan(await locked.files()));
   }
 
   /** A pull request from before a change of layout has its files where the former layout put them. */
   async read(locked: LockedProposal, commits: ReviewedCommits): Promise<ReviewedChange[]> {
-    const { changes } = await locked.details();
     const files = await (await this.plan(locked)).read(commits);
     const isMissing = (file: ReviewedChange): boolean => file.edited && file.content === null;
     const former = files.some(isMissing) ? await this.layouts.former() : undefined;
     if (former === undefined) return files;
-    const formerFiles = await (await former.plan(changes)).read(commits);
+    const formerFiles = await (await former.plan(await locked.files())).read(commits);
     return files.map((file, at) =>
       isMissing(file) && formerFiles[at]?.content ? formerFiles[at] : file,
     );

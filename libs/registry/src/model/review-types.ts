@@ -14,13 +14,17 @@ export interface ProposalDetails extends ReviewDemands {
   changes: ChangeDetails[];
 }
 
-/** What can be said of a change before it is stored. */
-export interface ChangeSummary extends Change {
+/** A change with the version that it adds or removes. */
+export interface ProposedFile extends Change {
   path: string;
   text: string;
-  semver: string;
   /** The latest published version below an added one. */
   base: { version: number; semver: string; text: string } | null;
+}
+
+/** What can be said of a change before it is stored. */
+export interface ChangeSummary extends ProposedFile {
+  semver: string;
   /** Null for a first version, and where nothing is added. */
   change: ChangeKind | null;
   /** Unified, from `base` to an added text, or from a deleted or retired text to nothing. */

@@ -1,8 +1,8 @@
 import type { SchemaEngine } from '#libs/formats';
 import type { CompatibilityChecker } from '../checks/compatibility-checker.js';
 import { groupBy } from '../model/group-by.js';
-import { subjectsOf } from '../model/loading.js';
-import type { Proposal, VersionKey } from '../model/types.js';
+import { loadHistories, subjectsOf } from '../model/loading.js';
+import type { Change, Proposal, Version, VersionKey } from '../model/types.js';
 import type { Policies } from '../policy/policies.js';
 import type { Policy } from '../policy/policy.js';
 import type { Importer, Reader, Store } from '../model/ports.js';
@@ -12,6 +12,7 @@ import type {
   ChangeDetails,
   ChangeSummary,
   ProposalDetails,
+  ProposedFile,
   ReviewDemands,
   ReviewedFile,
 } from '../model/review-types.js';
@@ -33,6 +34,12 @@ import { NOTHING_SERVED, ServedChangeFinder } from './served-changes.js';
 const CARRIED_VERSIONS_SHOWN = 10;
 
 type Comparison = Pick<ChangeDetails, 'change' | 'additions' | 'carried'>;
+
+interface BasedChange {
+  change: Change;
+  row: Version;
+  base: Version | undefined;
+}
 
 export class ProposalDetailsLoader {
   constructor(
@@ -71,29 +78,29 @@ export class ProposalDetailsLoader {
     return { proposal, ...demands, reviewers, changes };
   }
 
+  async filesOf(proposal: Proposal): Promise<ProposedFile[]> {
+    const { reader } = this.store;
+    const histories = await loadHistories(reader, subjectsOf(proposal));
+    return (await withBases(reader, histories, await storedChanges(reader, proposal))).map(fileOf);
+  }
+
   /** Compares each version, stored or not, with the one that is served below it. */
   async summarize(
     histories: VersionHistories,
     changes: ProposalCheck['changes'],
   ): Promise<ChangeSummary[]> {
     const { reader } = this.store;
+    const based = await withBases(reader, histories, changes);
     const added = changes.filter(({ change }) => change.action === 'add').map(({ row }) => row);
-    const below = ({ subject, version }: VersionKey): VersionEntry | undefined =>
-      around(histories.of(subject).entries, version).below.find(isServed);
-    const contractAt = indexByVersion(
-      await reader.contracts(added.flatMap((row) => below(row) ?? [])),
-    );
-    const finder = new ServedChangeFinder(this.engine, reader, added);
+    const bases = based.flatMap(({ base }) => base ?? []);
+    const finder = new ServedChangeFinder(this.engine, reader, added, bases);
     const summaries: ChangeSummary[] = [];
-    for (const { change, row } of changes) {
-      const entry = change.action === 'add' ? below(row) : undefined;
-      const base = entry && contractAt(entry);
+    for (const { change, row, base } of based) {
       const [before, after] = change.action === 'add' ? [base, row] : [row, undefined];
-      const { path, text, semver } = row;
       summaries.push({
-        ...change,
-        ...{ path, text, semver, change: null },
-        base: base ? { version: base.version, semver: base.semver, text: base.text } : null,
+        ...fileOf({ change, row, base }),
+        semver: row.semver,
+        change: null,
         diff: await diffBetween(this.engine, before, after),
         served: after ? await finder.between(base, after) : NOTHING_SERVED,
       });
@@ -112,11 +119,7 @@ export class ProposalDetailsLoader {
       const { changes } = await this.checker.check(reader, proposal, texts, 'published');
       if (changes.length > 0) return changes;
     }
-    const storedAt = indexByVersion(await reader.contracts(proposal.changes));
-    return proposal.changes.flatMap((change) => {
-      const row = storedAt(change);
-      return row === undefined ? [] : { change, row };
-    });
+    return storedChanges(reader, proposal);
   }
 
   private async compare(
@@ -156,6 +159,42 @@ export function demandsOf(policies: readonly Policy[]): ReviewDemands {
     reviewers: [...new Set(policies.flatMap(({ reviewers }) => reviewers))],
     independentApproval: policies.some(({ independentApproval }) => independentApproval),
   };
+}
+
+async function storedChanges(
+  reader: Reader,
+  { changes }: Proposal,
+): Promise<ProposalCheck['changes']> {
+  const storedAt = indexByVersion(await reader.contracts(changes));
+  return changes.flatMap((change) => {
+    const row = storedAt(change);
+    return row === undefined ? [] : { change, row };
+  });
+}
+
+/** Gives each added version the one that is served below it. */
+async function withBases(
+  reader: Reader,
+  histories: VersionHistories,
+  changes: ProposalCheck['changes'],
+): Promise<BasedChange[]> {
+  const entries = changes.map(({ change: { action, subject, version } }) =>
+    action === 'add'
+      ? around(histories.of(subject).entries, version).below.find(isServed)
+      : undefined,
+  );
+  const contractAt = indexByVersion(
+    await reader.contracts(entries.flatMap((entry) => entry ?? [])),
+  );
+  return changes.map((one, index) => ({
+    ...one,
+    base: entries[index] && contractAt(entries[index]),
+  }));
+}
+
+function fileOf({ change, row: { path, text }, base }: BasedChange): ProposedFile {
+  const below = base && { version: base.version, semver: base.semver, text: base.text };
+  return { ...change, path, text, base: below ?? null };
 }
 
 function distinctKeys(importers: readonly Importer[]): VersionKey[] {

@@ -16,6 +16,7 @@ import {
 } from './transitions.js';
 import type {
   ProposalDetails,
+  ProposedFile,
   MergeDetails,
   ReviewedFile,
   Verdict,
@@ -59,6 +60,11 @@ export class Reviews {
   /** With `files`, as a reviewer has edited it. */
   async details(id: number, files?: readonly ReviewedFile[]): Promise<ProposalDetails> {
     return this.detailsLoader.of(await loadProposal(this.store.reader, id), files);
+  }
+
+  /** Far cheaper than `details`, which checks and compares each of them. */
+  files(proposal: Proposal): Promise<ProposedFile[]> {
+    return this.detailsLoader.filesOf(proposal);
   }
 
   async *published(): AsyncIterable<PublishedFile> {

@@ -24,7 +24,7 @@ const reader = {
     STORED.filter((v) => v.subject === key.subject && v.version === key.version),
 };
 const between = (base, version) =>
-  new ServedChangeFinder(engine, reader, [version]).between(base, version);
+  new ServedChangeFinder(engine, reader, [version], []).between(base, version);
 const repinned = () =>
   between(
     versionOf('bill', 1, importing('Money', 'money', 1)),

@@ -22,7 +22,10 @@ export class ServedChangeFinder {
     private readonly engine: SchemaEngine,
     private readonly reader: Reader,
     proposed: readonly Version[],
+    bases: readonly Version[],
   ) {
+    // A follower's former import is mostly the base of another change.
+    for (const base of bases) this.loaded.set(nameOf(base), Promise.resolve(base));
     this.proposedAt = indexByVersion(proposed);
   }
 

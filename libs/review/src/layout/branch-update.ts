@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { Finding } from '#libs/formats';
-import { nameOf, type ChangeDetails } from '#libs/registry';
+import { nameOf, type ProposedFile } from '#libs/registry';
 import { keyOfCommit } from '../branches.js';
 import type { FileEdit, Pull, Repository } from '../host.js';
 import { fileFinding } from './file-finding.js';
@@ -16,7 +16,7 @@ export interface BranchState {
   pull: Pull;
   /** The tip of the base branch. */
   base: string;
-  changes: readonly ChangeDetails[];
+  changes: readonly ProposedFile[];
   plan: FilePlan;
   /** What the head holds for each change. */
   reviewed: readonly ReviewedChange[];

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ChangeDetails, ReviewedFile, VersionKey } from '#libs/registry';
+import type { ProposedFile, ReviewedFile, VersionKey } from '#libs/registry';
 import type { FileEdit } from '../host.js';
 
 /** The id of each file's blob, by its path from the root of the repository. */
@@ -43,7 +43,7 @@ export interface Layout {
   isContractFile(file: string): boolean;
   /** The version that the name of a file stands for, if any. */
   versionOf(file: string): VersionKey | undefined;
-  plan(changes: readonly ChangeDetails[]): Promise<FilePlan>;
+  plan(changes: readonly ProposedFile[]): Promise<FilePlan>;
 }
 
 /** The id that Git gives a file with this text. */

@@ -4,7 +4,7 @@ import {
   indexByVersion,
   isSameVersion,
   nameOf,
-  type ChangeDetails,
+  type ProposedFile,
   type Version,
   type VersionKey,
 } from '#libs/registry';
@@ -87,7 +87,7 @@ export class TreeLayout implements Layout {
     return undefined;
   }
 
-  async plan(changes: readonly ChangeDetails[]): Promise<FilePlan> {
+  async plan(changes: readonly ProposedFile[]): Promise<FilePlan> {
     const [before, after] = await this.treesAround(changes);
     const [formerly, afterwards] = [filesBySubject(before), filesBySubject(after)];
     const additions = changes.filter(({ action }) => action === 'add');
@@ -142,7 +142,7 @@ export class TreeLayout implements Layout {
     return builtIns;
   }
 
-  private async treesAround(changes: readonly ChangeDetails[]): Promise<[Tree, Tree]> {
+  private async treesAround(changes: readonly ProposedFile[]): Promise<[Tree, Tree]> {
     const changed = new Set(changes.map(({ subject }) => subject));
     const added = changes.filter(({ action }) => action === 'add');
     const deleted = changes.filter(({ action }) => action === 'delete');

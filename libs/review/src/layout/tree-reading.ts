@@ -1,10 +1,10 @@
-import type { ChangeDetails, VersionKey } from '#libs/registry';
+import type { ProposedFile, VersionKey } from '#libs/registry';
 import type { Repository } from '../host.js';
 import { blobIdOf, type Listing, type ReviewedChange, type ReviewedCommits } from './layout.js';
 
 /** A change, and the file of its subject's latest version: after an addition, before a removal. */
 export interface PlacedChange {
-  change: ChangeDetails;
+  change: ProposedFile;
   file: string | undefined;
   /** Whether the changed version is that latest one. No other has a file. */
   isLatest: boolean;
@@ -31,7 +31,7 @@ export async function readTreeChanges(
    * Git may have merged the file with a change that landed just before. That counts if the other
    * change was published, and so reviewed. A direct push must not get published along with it.
    */
-  async function reviewedBlob(file: string, { base }: ChangeDetails): Promise<string | undefined> {
+  async function reviewedBlob(file: string, { base }: ProposedFile): Promise<string | undefined> {
     if (commits.landed === undefined || landed.get(file) === head.get(file)) return head.get(file);
     const parent = await repository.parent(commits.landed);
     const before = parent === null ? undefined : (await tree.list(parent)).get(file);

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import {
   indexByVersion,
-  type ChangeDetails,
+  type ProposedFile,
   type PublishedFile,
   type VersionKey,
 } from '#libs/registry';
@@ -46,7 +46,7 @@ export class VersionsLayout implements Layout {
     return versionOfFile(posix.relative(this.folder, file));
   }
 
-  plan(changes: readonly ChangeDetails[]): Promise<FilePlan> {
+  plan(changes: readonly ProposedFile[]): Promise<FilePlan> {
     const shown = changes
       .filter(({ action }) => action === 'add' || action === 'delete')
       .map((change) => ({ ...change, file: fileOf(this.folder, change) }));
@@ -70,7 +70,7 @@ export class VersionsLayout implements Layout {
 
   private async read(
     listing: Listing,
-    { action, subject, version, text }: ChangeDetails,
+    { action, subject, version, text }: ProposedFile,
     file: string | undefined,
   ): Promise<ReviewedChange> {
     const id = file === undefined ? undefined : listing.get(file);

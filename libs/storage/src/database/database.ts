@@ -131,7 +131,9 @@ export class Database {
     const attempt = (lockWaitMs?: number): Promise<T> =>
       retryingCollisions(() =>
         this.inTransaction(isolation, async (tx) => {
-          const limits = long ? LONG_LIMITS : lockWaitMs && `SET LOCAL lock_timeout = ${lockWaitMs}`;
+          const limits = long
+            ? LONG_LIMITS
+            : lockWaitMs && `SET LOCAL lock_timeout = ${lockWaitMs}`;
           const [, result] = await Promise.all([limits && tx.query(limits), work(tx)]);
           return result;
         }),

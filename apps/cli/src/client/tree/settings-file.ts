@@ -17,7 +17,10 @@ export class SettingsFile {
 
   constructor(file: string) {
     this.saved = readSaved(file, 'JSON');
-    this.document = yaml().parseDocument(this.saved.text, { prettyErrors: false, stringKeys: true });
+    this.document = yaml().parseDocument(this.saved.text, {
+      prettyErrors: false,
+      stringKeys: true,
+    });
     const [error] = this.document.errors;
     if (error) throw this.faultAt(error.pos[0], `${error.message}.`);
     try {

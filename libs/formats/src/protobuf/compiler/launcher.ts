@@ -59,7 +59,9 @@ export function launch(job: Job): Promise<Ending> {
  * Starts a program before its files are written, and gives the way to let it go on, which must be
  * taken once. Half of the time that protoc takes for a small file is its own start.
  */
-export function launchHeld(job: Omit<Job, 'timeLimitMs'>): (timeLimitMs: number) => Promise<Ending> {
+export function launchHeld(
+  job: Omit<Job, 'timeLimitMs'>,
+): (timeLimitMs: number) => Promise<Ending> {
   if (!suitsShell(job)) return (timeLimitMs) => launchDirectly({ ...job, timeLimitMs });
   const shell = takeShell();
   shell.stdin.write(`${job.program}\n${job.folder}\nheld\n`);

@@ -60,6 +60,7 @@ export async function runProtoc({
 /** Throws when the fault is the machine's, so that it is not blamed on the schema. */
 function failureOf({ status, stderr }: Ending): ProtocOutcome {
   if (status === 'timed-out') return { kind: 'timed-out' };
-  if (REFUSALS.includes(status) && !failedOnFiles({ status, stderr })) return { kind: 'refused', stderr };
+  if (REFUSALS.includes(status) && !failedOnFiles({ status, stderr }))
+    return { kind: 'refused', stderr };
   throw new Error(`protoc could not run: ${stderr || `status ${status}`}`);
 }

@@ -129,6 +129,8 @@ function removeNow(folder: string): void {
 }
 
 function track(work: Promise<unknown>): void {
-  const removal: Promise<unknown> = work.catch(() => undefined).then(() => removals.delete(removal));
+  const removal: Promise<unknown> = work
+    .catch(() => undefined)
+    .then(() => removals.delete(removal));
   removals.add(removal);
 }

@@ -27,7 +27,7 @@ function past(pattern: RegExp, source: string, offset: number): number {
 }
 
 function pastBlanks(source: string, offset: number): number {
-  for (let start = offset; ; ) {
+  for (let start = offset; ;) {
     const end = past(SPACE, source, start);
     start = source[end] === '/' ? past(A_COMMENT, source, end) : end;
     if (start === end) return end;
