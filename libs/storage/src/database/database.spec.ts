@@ -87,7 +87,7 @@ describe('transactions', () => {
 
   it('never reports a commit after a swallowed error', async () => {
     const swallowing = here.transaction((tx) => tx.query('SELECT 1 / 0').catch(() => []));
-    await expect(swallowing).rejects.toMatchObject({ code: '25P02' });
+    await expect(swallowing).rejects.toMatchObject({ code: '22012' });
   });
 
   it('runs the loser of a deadlock again', async () => {
