@@ -58,6 +58,8 @@ export class Git {
       GIT_CONFIG_GLOBAL: '/dev/null',
       GIT_LITERAL_PATHSPECS: '1',
       LC_ALL: 'C',
+      // Or glibc gives zlib's buffers back after each object, and a commit takes four times as long.
+      MALLOC_TOP_PAD_: String(4 * 1024 * 1024),
     };
   }
 }
