@@ -1,4 +1,3 @@
-import v8 from 'node:v8';
 import {
   loadEnvironment,
   noteOnExternalRegistry,
@@ -9,6 +8,7 @@ import { createLogger, type Logger } from '#libs/logging';
 import { useProxies } from '../proxy/use-proxies.js';
 import { bannerOf } from './banner.js';
 import { reportFailure } from './failures.js';
+import { limitHeapGrowth } from './heap-limits.js';
 import { Shutdown } from './shutdown.js';
 
 const RUN_BY_NPM = /^"?contracts"?( \w+)?$|main\.js serve$/;
@@ -16,10 +16,7 @@ const PARENT_CHECK_MS = 250;
 
 /** Runs until it is asked to stop, and then ends the process. */
 export async function runServer(role: ServerRole): Promise<never> {
-  // On a machine with much memory, V8 lets the heap grow fourfold between collections.
-  v8.setFlagsFromString('--heap-growing-percent=25');
-  // The space for new objects would double too, which makes nothing faster here.
-  v8.setFlagsFromString('--semi-space-growth-factor=1');
+  limitHeapGrowth();
   const stopRequest = whenAskedToStop();
   let shutdown: Shutdown | undefined;
   try {

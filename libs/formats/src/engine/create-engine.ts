@@ -34,7 +34,7 @@ export function createSchemaEngine(options: Partial<EngineOptions> = {}): Schema
   const queue = new CompileQueue(runner, settings);
   const cache = new CompileCache((drafts) => queue.compile(drafts), settings.cacheBytes);
   const known = new ResultCache();
-  const fingerprints = new LRUCache<string, string>({ max: 5000 });
+  const fingerprints = new LRUCache<string, string>({ max: 1000 });
   // A fingerprint does not depend on the path, which differs from subject to subject.
   const keyOf = (draft: Pick<Schema, 'schemaType' | 'text' | 'imports'>): string =>
     digestOf({ ...draft, path: '' }, draft.imports);

@@ -30,8 +30,10 @@ export interface VersionHistory {
 /** Whether open proposals count, as at submission, or only what is published, as at merge. */
 export type CheckScope = 'open' | 'published';
 
-export const isPublished = (entry: VersionEntry): boolean => entry.state === 'published';
-export const isServed = (entry: VersionEntry): boolean => isPublished(entry) && !entry.disabled;
+type Standing = Pick<VersionEntry, 'state' | 'disabled'>;
+
+export const isPublished = (entry: Standing): boolean => entry.state === 'published';
+export const isServed = (entry: Standing): boolean => isPublished(entry) && !entry.disabled;
 export const isArriving = (entry: VersionEntry): boolean => entry.open?.action === 'add';
 export const isLeaving = (entry: VersionEntry): boolean => entry.open?.action === 'delete';
 export const wasPublished = (entry: VersionEntry): boolean =>

@@ -17,7 +17,7 @@ import {
 } from '../model/ports.js';
 import { nameOf } from '../model/subject.js';
 import { LATEST, type Selector } from '../model/selector.js';
-import { isPublished, select } from '../model/version-history.js';
+import { isPublished, isServed, select } from '../model/version-history.js';
 import { notPublished, requireEntry, unknownSubject } from './missing.js';
 
 export interface Lookup {
@@ -49,7 +49,7 @@ export class ContractQueries {
     const contract = await this.store.cached(CacheTag.subject(subject), key, () =>
       this.store.snapshot((reader) => loadSelected(reader, subject, selector)),
     );
-    if (contract.state !== 'published' && !preview) throw notPublished(contract);
+    if (!isPublished(contract) && !preview) throw notPublished(contract);
     refuseIfDisabled(caller, contract, preview);
     return contract;
   }
@@ -74,7 +74,7 @@ export class ContractQueries {
     for (const part of chunks(keys, AT_ONCE)) {
       if (size >= MOST_CHARACTERS) break;
       const contracts = await reader.contracts(part);
-      for (const contract of contracts.filter((v) => v.state === 'published' && !v.disabled)) {
+      for (const contract of contracts.filter(isServed)) {
         found.push(contract);
         size += contract.text.length;
       }

@@ -11,7 +11,12 @@ import type { BuiltIns } from './built-ins.js';
 import { schemaNotFound, unlessInvalid } from '../errors.js';
 import { normalizes, type RegistrationParser } from '../register/registration-parser.js';
 import type { Registered, SchemaRequest } from '../model.js';
-import { possibleSubject, soughtSubject, type SubjectResolver } from './subject-resolver.js';
+import {
+  possibleSubject,
+  soughtSubject,
+  type ProducerSubject,
+  type SubjectResolver,
+} from './subject-resolver.js';
 import type { ConfluentStore } from '../ports.js';
 import type { MessageLayouts } from './message-layouts.js';
 import type { PublishedSchemaCache } from './published-schema-cache.js';
@@ -42,14 +47,14 @@ export class SchemaLookups {
     const named = soughtSubject(name);
     const builtIn = await this.builtIn(caller, named, request);
     if (builtIn !== undefined) return builtIn;
-    const subject = await subjectResolver.forProducer(
+    const { subject, policy } = await subjectResolver.forProducer(
       caller,
       named,
       request.schemaType === 'PROTOBUF',
     );
     const own =
-      (await this.byPaths(caller, subject, request, deleted)) ??
-      (await this.within(caller, subject, request, deleted));
+      (await this.byPaths(caller, { subject, policy }, request, deleted)) ??
+      (await this.within(caller, subject, request, deleted, policy));
     if (own !== undefined) return layouts.forProducer(own, request);
     for (const other of await subjectResolver.fallbacks(caller, subject)) {
       // There, the same references may mean other schemas, or none.
@@ -80,11 +85,12 @@ export class SchemaLookups {
    */
   async byPaths(
     caller: Caller,
-    subject: string,
+    { subject, policy }: ProducerSubject,
     request: SchemaRequest,
     deleted = false,
   ): Promise<Registered | undefined> {
-    if (request.schemaType !== 'PROTOBUF') return undefined;
+    const mayNamePath = policy.review === 'required' || request.references.length > 0;
+    if (request.schemaType !== 'PROTOBUF' || !mayNamePath) return undefined;
     const { subjectResolver } = this.parts;
     const references: Reference[] = [];
     for (const reference of request.references) {
@@ -129,8 +135,9 @@ export class SchemaLookups {
     subject: string,
     request: SchemaRequest,
     deleted: boolean,
+    known?: Policy,
   ): Promise<Registered | undefined> {
-    const policy = await this.parts.policies.inForce(subject);
+    const policy = known ?? (await this.parts.policies.inForce(subject));
     const all = await this.versionsWithSchema(caller, subject, request, policy, 'lookup');
     const versions = all.filter((found) => !found.disabled && (deleted || !found.deleted));
     const isReviewed = policy.review === 'required';

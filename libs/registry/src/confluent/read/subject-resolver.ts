@@ -2,11 +2,17 @@ import { yieldsToPublishedCopy } from '#libs/formats';
 import { authorize, can, type Caller } from '../../model/access.js';
 import { Refusal } from '../../model/errors.js';
 import type { Policies } from '../../policy/policies.js';
+import type { Policy } from '../../policy/policy.js';
 import { CacheTag, type VersionAtPath } from '../../model/ports.js';
 import { contextOf, DEFAULT_CONTEXT, parseSubject, splitSubject } from '../../model/subject.js';
 import { subjectNotFound } from '../errors.js';
 import type { ConfluentStore, NameRange } from '../ports.js';
 import type { PublishedSchemaCache } from './published-schema-cache.js';
+
+export interface ProducerSubject {
+  subject: string;
+  policy: Policy;
+}
 
 export const EVERY_CONTEXT = ':*:';
 
@@ -96,8 +102,14 @@ export class SubjectResolver {
   }
 
   /** The subject that a producer means when it names a schema, which may be a Protobuf import. */
-  async forProducer(caller: Caller, subject: string, isProtobuf: boolean): Promise<string> {
-    return this.follow(caller, isProtobuf ? await this.ownerOfPath(caller, subject) : subject);
+  async forProducer(caller: Caller, named: string, isProtobuf: boolean): Promise<ProducerSubject> {
+    const ofName = await this.policies.inForce(named);
+    const mayBePath = isProtobuf && ofName.review === 'required';
+    const subject = await this.follow(
+      caller,
+      mayBePath ? await this.ownerOfPath(caller, named) : named,
+    );
+    return { subject, policy: subject === named ? ofName : await this.policies.inForce(subject) };
   }
 
   async isReviewed(subject: string): Promise<boolean> {

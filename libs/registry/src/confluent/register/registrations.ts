@@ -28,7 +28,7 @@ import type { CompatibilityChecks } from './compatibility.js';
 import { answers, findAnnotated, findExistingVersion } from './existing-version.js';
 import type { RegistrationParser } from './registration-parser.js';
 
-interface Parts extends Pick<Registry, 'policies' | 'submissions' | 'importer'> {
+interface Parts extends Pick<Registry, 'submissions' | 'importer'> {
   store: ConfluentStore;
   publishedSchemas: PublishedSchemaCache;
   subjectResolver: SubjectResolver;
@@ -84,17 +84,20 @@ export class Registrations {
     name: string,
     request: SchemaRequest,
   ): Promise<Registered> {
-    const { policies, subjectResolver, lookups } = this.parts;
+    const { subjectResolver, lookups } = this.parts;
     const named = parseSubject(name);
     const isPlain = request.id === undefined;
     const builtIn = isPlain ? await lookups.builtIn(caller, named, request) : undefined;
     if (builtIn !== undefined) return builtIn;
     const isProtobuf = request.schemaType === 'PROTOBUF';
-    const subject = await subjectResolver.forProducer(caller, named, isPlain && isProtobuf);
-    const policy = await policies.inForce(subject);
+    const { subject, policy } = await subjectResolver.forProducer(
+      caller,
+      named,
+      isPlain && isProtobuf,
+    );
     const asksForAny = isPlain && request.version === undefined && !request.retagging;
     const known =
-      (asksForAny ? await lookups.byPaths(caller, subject, request) : undefined) ??
+      (asksForAny ? await lookups.byPaths(caller, { subject, policy }, request) : undefined) ??
       (await this.known(caller, subject, request, policy));
     if (known !== undefined) return known;
 
