@@ -11,7 +11,7 @@ const MEMORY_MS = 100;
 
 /**
  * Runs one group at a time, for work that costs little more for many than for one. Whoever comes
- * meanwhile joins the next group. A caller that is alone never waits.
+ * meanwhile joins the next group. A caller waits for others only just after some overlapped.
  */
 export class GroupQueue<Item> {
   private waiting: Item[] = [];

@@ -90,6 +90,37 @@ describe('transactions', () => {
     await expect(swallowing).rejects.toMatchObject({ code: '22012' });
   });
 
+  it('runs statements that are sent at once in their order', async () => {
+    const rows = await here.transaction((tx) =>
+      Promise.all([
+        tx.query(`SELECT set_config('test.word', 'set', true)`),
+        tx.query(`SELECT current_setting('test.word') AS word`),
+      ]),
+    );
+    expect(rows[1]).toEqual([{ word: 'set' }]);
+  });
+
+  it('gives the statements behind a failed one its error', async () => {
+    const failing = here.transaction((tx) => {
+      tx.query('SELECT 1 / 0').catch(() => undefined);
+      return tx.query('SELECT 1');
+    });
+    await expect(failing).rejects.toMatchObject({ code: '22012' });
+  });
+
+  it('takes no statement once it is being rolled back', async () => {
+    await here.query('CREATE TABLE late (n integer)');
+    let late;
+    const failing = here.transaction((tx) => {
+      late = tx.query('SELECT pg_sleep(0.05)').then(() => tx.query('INSERT INTO late VALUES (1)'));
+      late = late.catch(() => 'refused');
+      return Promise.reject(new Error('Its own fault.'));
+    });
+    await expect(failing).rejects.toThrow('Its own fault.');
+    expect(await late).toBe('refused');
+    expect(await here.query('SELECT FROM late')).toEqual([]);
+  });
+
   it('runs the loser of a deadlock again', async () => {
     let holders = 0;
     const lockBoth = (first: number, second: number) =>

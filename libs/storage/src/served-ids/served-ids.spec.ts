@@ -3,6 +3,7 @@ import { silentLogger } from '#libs/logging';
 import { CacheTag } from '#libs/registry';
 import { createTestDatabase } from '../../../../test/support/postgres.js';
 import { Database } from '../database/index.js';
+import { IdCopies } from './id-copies.js';
 import { ServedIds } from './served-ids.js';
 
 // Ids 1 to 40 are versions 1 to 40 of `long`, of 20 kB each. Id 41, the oldest, is all of `old`.
@@ -42,6 +43,15 @@ describe('served ids', () => {
   it("warm each subject's latest, and then the newest, within the bound", async () => {
     await served.keep({ context: '.', id: 40 });
     expect(kept().sort()).toEqual([36, 37, 38, 39, 40, 41]);
+  });
+
+  it.each([10, 100_000])('give a row of %i characters back as it was', (length) => {
+    const text = 'é😀'.repeat(length);
+    const row = { subject: 's', version: 1, references: [], text, publishedAt: new Date(5) };
+    const copies = new IdCopies(10 * 1024 * 1024);
+    copies.set('tag', [row]);
+    const { publishedAt, ...rest } = copies.version(row).contract;
+    expect({ ...rest, publishedAt: new Date(publishedAt.getTime()) }).toEqual(row);
   });
 
   it('keep an id that is in use, and what it imports, while others come and go', async () => {

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { removeFolder, temporaryFolder } from '../../../../../test/support/folders.js';
 import { waitFor } from '../../../../../test/support/wait.js';
-import { ARGUMENTS_FILE, launch, launchDirectly, statusAfter } from './launcher.js';
+import { ARGUMENTS_FILE, launch, launchDirectly, launchHeld, statusAfter } from './launcher.js';
 
 const folder = temporaryFolder('odd $name; *');
 afterAll(() => removeFolder(folder));
@@ -48,5 +48,20 @@ describe.each([
       }
     };
     await waitFor(isGone, 'the program to end');
+  });
+});
+
+describe('a program that is held', () => {
+  it('starts at once, and sees the files that are written before it goes on', async () => {
+    const [started, late] = ['started', 'late'].map((name) => path.join(folder, name));
+    const resume = launchHeld(job('echo > started; cat "${1#@}" late >&2'));
+    await waitFor(() => fs.existsSync(started), 'the program to start');
+    fs.writeFileSync(late, 'written late');
+    expect(await resume(60_000)).toEqual({ status: 0, stderr: 'written late' });
+  });
+
+  it('is stopped when it then takes too long, and the next one runs', async () => {
+    expect((await launchHeld(job('exec sleep 60'))(50)).status).toBe('timed-out');
+    expect(await launch(job('exit 0'))).toEqual({ status: 0, stderr: '' });
   });
 });

@@ -74,7 +74,10 @@ export class SubjectResolver {
    * for the contract that holds that path, unless it is a subject itself.
    */
   async ownerOfPath(caller: Caller, subject: string): Promise<string> {
-    if (!(await this.isReviewed(subject))) return subject;
+    return (await this.isReviewed(subject)) ? this.ownerUnderReview(caller, subject) : subject;
+  }
+
+  private async ownerUnderReview(caller: Caller, subject: string): Promise<string> {
     const hasVersions = await this.store.cached(CacheTag.subject(subject), 'has versions', () =>
       this.store.queries.hasVersions(subject),
     );
@@ -107,7 +110,7 @@ export class SubjectResolver {
     const mayBePath = isProtobuf && ofName.review === 'required';
     const subject = await this.follow(
       caller,
-      mayBePath ? await this.ownerOfPath(caller, named) : named,
+      mayBePath ? await this.ownerUnderReview(caller, named) : named,
     );
     return { subject, policy: subject === named ? ofName : await this.policies.inForce(subject) };
   }

@@ -39,7 +39,7 @@ export class VersionReads {
       const file = await this.builtIns.get(name);
       if (version === file.version || version === LATEST_NUMBER) return file;
     }
-    const subject = await this.subjectResolver.forProducer(caller, name, true);
+    const { subject } = await this.subjectResolver.forProducer(caller, name, true);
     const own = await this.find(subject, address);
     if (own !== undefined) return own;
     for (const other of await this.subjectResolver.fallbacks(caller, subject)) {
@@ -51,7 +51,7 @@ export class VersionReads {
   }
 
   async list(caller: Caller, name: string, which: Deletedness, slice: Slice): Promise<Listed[]> {
-    const subject = await this.subjectResolver.forProducer(caller, soughtSubject(name), true);
+    const { subject } = await this.subjectResolver.forProducer(caller, soughtSubject(name), true);
     await this.requireSubject(subject, which !== 'live');
     const listed = await this.publishedSchemas.listVersions(subject);
     const chosen = listed.filter((entry) => isAmong(which, entry));
