@@ -29,6 +29,7 @@ export * from './model/selector.js';
 export * from './model/semver.js';
 export type { VersionEntry, VersionHistory } from './model/version-history.js';
 export * from './usage/index.js';
+export { isUndecided } from './proposals/transitions.js';
 export { groupBy } from './model/group-by.js';
 export type { BatchInput } from './compile/stored-texts.js';
 export { chunks } from './model/chunks.js';

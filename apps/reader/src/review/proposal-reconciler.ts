@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import {
   comesFromPull,
+  isUndecided,
   Reviews,
   type Actor,
   type Proposal,
@@ -105,8 +106,7 @@ export class ProposalReconciler {
   }
 
   private async followMerge(locked: LockedProposal, pull: Pull): Promise<void> {
-    const { state } = locked.proposal;
-    if (state === 'open' || state === 'rejected') {
+    if (isUndecided(locked.proposal)) {
       await (pull.onBase ? this.publish(locked, pull) : this.reject(locked, pull.mergedBy));
     }
     const notice = noticeAfterMerge(locked.proposal, pull);

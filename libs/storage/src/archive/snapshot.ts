@@ -50,7 +50,7 @@ const LISTINGS: Record<RecordKind, Listing> = {
       ${REFERENCES}, metadata, rule_set AS "ruleSet", proposal_id AS "proposalId", findings,
       deprecation, disabled, ${iso('created_at')} AS "createdAt",
       ${iso('published_at')} AS "publishedAt", guid, identity, fingerprint, digest,
-      string_to_array(symbols, E'\\n') AS symbols, canonical, text`,
+      to_json(string_to_array(symbols, E'\\n')) AS symbols, canonical, text`,
     from: 'versions v',
     key: 'subject, version',
     order: 'subject, version',
