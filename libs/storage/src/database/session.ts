@@ -93,7 +93,7 @@ export class Session extends pg.Client {
   async forgetOldPlans(): Promise<void> {
     if (performance.now() - this.plansSince < PLAN_LIFE_MS) return;
     this.plansSince = performance.now();
-    await this.query('DEALLOCATE ALL; DISCARD PLANS');
+    await this.query('DISCARD PLANS; DEALLOCATE ALL');
     // pg's own list of the statements that the server has.
     Object.assign(this.connection, { parsedStatements: {} });
   }

@@ -60,6 +60,13 @@ describe('a program that is held', () => {
     expect(await resume(60_000)).toEqual({ status: 0, stderr: 'written late' });
   });
 
+  it('keeps its status if it ends before it is to go on', async () => {
+    await launch(job('exit 0'));
+    const resume = launchHeld(job('echo > ended; exit 3'));
+    await waitFor(() => fs.existsSync(path.join(folder, 'ended')), 'the program to end');
+    expect((await resume(60_000)).status).toBe(3);
+  });
+
   it('is stopped when it then takes too long, and the next one runs', async () => {
     expect((await launchHeld(job('exec sleep 60'))(50)).status).toBe('timed-out');
     expect(await launch(job('exit 0'))).toEqual({ status: 0, stderr: '' });

@@ -24,18 +24,19 @@ type Shell = ChildProcessByStdio<Writable, Readable, null>;
 export const ARGUMENTS_FILE = randomUUID();
 
 const SHELL = '/bin/sh';
-const CANNOT_RUN = 127;
+export const CANNOT_RUN = 127;
 const MAX_STDERR_LENGTH = 1024 * 1024;
 const MARKER = randomUUID();
 const LAST_LINE = new RegExp(`${MARKER} (\\d+)\\n$`);
 
 // A signal to the whole process group is left to the server, which lets work finish.
 // The shell ends when the pipe from this process closes. A held program first reads arguments from
-// its input, which gives none and ends when this process sends one more line.
+// its input, which gives none and ends when this process sends one more line, or has ended.
 const SCRIPT = `trap '' INT TERM; trap 'kill -s KILL $run; wait; exit' USR1; exec 3<&0
+hold() { read -r go || rmdir "$folder"; }
 start() { cd "$folder" || exit ${CANNOT_RUN}; exec "$program" "$@" @${ARGUMENTS_FILE} 3<&-; }
 while IFS= read -r program && IFS= read -r folder && read -r held; do
-  if [ "$held" ]; then read -r go <&3 | start @/dev/stdin 2>&1 >/dev/null &
+  if [ "$held" ]; then hold <&3 | start @/dev/stdin 2>&1 >/dev/null &
   else start 2>&1 >/dev/null & fi
   run=$!; wait $run; status=$?; run=
   echo "$0 $status"

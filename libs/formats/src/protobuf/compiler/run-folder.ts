@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import PQueue from 'p-queue';
-import { launch, launchHeld, type Ending } from './launcher.js';
+import { CANNOT_RUN, launch, launchHeld, type Ending } from './launcher.js';
 
 export interface FolderJob {
   program: string;
@@ -36,13 +36,13 @@ const removals = new Set<Promise<unknown>>();
 /** Started after a small run, for the next one. */
 let spare: (Started & { timer: NodeJS.Timeout }) | undefined;
 
-/** A small job takes a tenth of the processor time in memory. Any fault there sends it to disk. */
+/** A small job costs far less in memory. Any fault there sends it to disk. */
 export async function runInFolder(job: FolderJob): Promise<FolderResult> {
   const { files } = job;
   const bytes = [...files.values()].reduce((sum, { length }) => sum + length, 0);
   const isSmall = hasMemoryFolder && files.size <= SMALL.files && bytes <= SMALL.bytes;
   const result = isSmall ? await runInMemory(job).catch(() => undefined) : undefined;
-  return result && !failedOnFiles(result) ? result : runOnDisk(job);
+  return result && result.status !== CANNOT_RUN && !failedOnFiles(result) ? result : runOnDisk(job);
 }
 
 /** Whether protoc could not read its arguments or write its output, which no schema can cause. */
