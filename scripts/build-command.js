@@ -10,7 +10,7 @@ const SERVERS = path.join(SOURCES, 'server');
 /** What every run loads: the package's `bin`. */
 const MAIN = path.join(DIST, 'contracts.cjs');
 /** As deep as a library's own files, from which it finds `dist`. */
-const ACTIONS = path.join(DIST, 'apps/cli/actions');
+const ACTIONS = path.join(DIST, 'bundled/cli/actions');
 
 const SHARED = { absWorkingDir: ROOT, bundle: true, platform: 'node', logLevel: 'error' };
 
