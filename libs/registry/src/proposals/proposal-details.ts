@@ -22,7 +22,6 @@ import {
   entryAt,
   isPublished,
   isServed,
-  type VersionEntry,
   type VersionHistories,
   type VersionHistory,
 } from '../model/version-history.js';
