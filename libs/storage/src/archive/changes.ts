@@ -30,7 +30,9 @@ export async function settleChanges(
   changes: readonly NotedChange[],
   writtenAt: Date,
 ): Promise<void> {
-  await tx.query(
+  // The table is often empty when it is analyzed, and is then read whole for each written change.
+  const planning = tx.query('SET LOCAL enable_nestloop = off');
+  const settling = tx.query(
     `WITH free AS (
        SELECT kind, name, number, written.count, c.count AS total
        FROM ${KEYS}, $4::integer[]) AS written (kind, name, number, count)
@@ -45,4 +47,5 @@ export async function settleChanges(
      UPDATE registry SET settled_revision = settled_revision + (SELECT coalesce(sum(count), 0) FROM free)`,
     [...columnsOf(changes), changes.map(({ count }) => count), writtenAt],
   );
+  await Promise.all([planning, settling, tx.query('SET LOCAL enable_nestloop TO DEFAULT')]);
 }
