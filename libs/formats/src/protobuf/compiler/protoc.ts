@@ -25,8 +25,6 @@ interface Asset {
 }
 
 const REFUSALS = [1, statusAfter('SIGABRT'), statusAfter('SIGSEGV'), 'said-too-much'];
-// An import of this name would find the file, so it must be one that nobody can know.
-const IMPORTED = randomUUID();
 let executable: string | undefined;
 const require = createRequire(import.meta.url);
 
@@ -47,8 +45,10 @@ export async function runProtoc({
   const files = new Map<string, string | Buffer>(sources);
   const flags = ['-I.', `-o${OUTPUT_FILE}`, '--include_source_info', '--retain_options'];
   if (imported.length > 0) {
-    files.set(IMPORTED, joinDescriptorSet(imported));
-    flags.push(`--descriptor_set_in=${IMPORTED}`);
+    // An import of this name would find the file, so it must be one that nobody can know.
+    const name = randomUUID();
+    files.set(name, joinDescriptorSet(imported));
+    flags.push(`--descriptor_set_in=${name}`);
   }
   files.set(ARGUMENTS_FILE, [...flags, ...sources.keys()].join('\n'));
 

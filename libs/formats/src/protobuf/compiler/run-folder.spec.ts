@@ -2,8 +2,11 @@ import { afterAll, describe, expect, it } from '@jest/globals';
 import fs from 'node:fs';
 import path from 'node:path';
 import { removeFolder, temporaryFolder } from '../../../../../test/support/folders.js';
+import { draft } from '../testing/compile.js';
+import { compile } from './compile.js';
 import { ARGUMENTS_FILE } from './launcher.js';
-import { OUTPUT_FILE, runFoldersRemoved, runInFolder } from './run-folder.js';
+import { protocPath } from './protoc.js';
+import { failedOnFiles, OUTPUT_FILE, runFoldersRemoved, runInFolder } from './run-folder.js';
 
 const programs = temporaryFolder('programs');
 afterAll(() => removeFolder(programs));
@@ -42,5 +45,13 @@ it('runs on disk what cannot write its output in memory', async () => {
   const full = 'case $PWD in /dev/shm/contracts-*) echo "out: No space left" >&2; exit 1;; esac';
   const ended = await run(program('full', `${full}; pwd > ${OUTPUT_FILE}`), { file: 'a' });
   expect(ended.status).toBe(0);
+  await runFoldersRemoved();
+});
+
+it("tells protoc's missing arguments from an import with those words in its name", async () => {
+  const job = { program: protocPath(), files: new Map(), timeLimitMs: 60_000 };
+  expect(failedOnFiles(await runInFolder(job))).toBe(true);
+  const [result] = await compile([draft('import "x\\nFailed to open argument file: y";')]);
+  expect(result).toMatchObject({ ok: false, errors: expect.arrayContaining([expect.anything()]) });
   await runFoldersRemoved();
 });

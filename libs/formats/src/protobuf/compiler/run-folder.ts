@@ -45,9 +45,10 @@ export async function runInFolder(job: FolderJob): Promise<FolderResult> {
   return result && result.status !== CANNOT_RUN && !failedOnFiles(result) ? result : runOnDisk(job);
 }
 
-/** Whether protoc could not read its arguments or write its output, which no schema can cause. */
+/** Whether protoc could not read its arguments or write its output. */
 export function failedOnFiles({ stderr }: Ending): boolean {
-  return /^(out: |Failed to open argument file: )/m.test(stderr);
+  // protoc says the second alone. Amid other lines it would be the name of an import.
+  return /^out: /m.test(stderr) || /^Failed to open argument file: \S+\s*$/.test(stderr);
 }
 
 /** A result does not wait for its folder to go, so a process must wait for this before it ends. */
